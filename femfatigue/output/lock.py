@@ -1,30 +1,45 @@
 """A lock between threads and processes, which the system releases when its holder dies."""
 
-import errno
 import os
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from enum import Enum, auto
 from pathlib import Path
 
 _POLL_S = 0.02
-_UNSUPPORTED = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP}
+
+
+class Lock(Enum):
+    """The outcome of an attempt to take a lock."""
+
+    HELD = auto()
+    BUSY = auto()
+    """Another thread or process holds the lock."""
+    UNSUPPORTED = auto()
+    """The file system has no locks, so nothing shows whether the file is in use."""
 
 
 @contextmanager
-def locked(path: Path, wait: bool = True) -> Iterator[bool]:
-    """Hold the file `path`, which exists only meanwhile. Yields whether it is held.
+def locked(path: Path, wait: bool = True) -> Iterator[Lock]:
+    """Lock the file `path`, which exists only while it is locked.
 
-    On a file system without locks, every caller holds it.
+    Args:
+        path: The lock file.
+        wait: Whether to wait for a busy lock. No caller waits on a file system without locks.
+
+    Yields:
+        The outcome, which is `Lock.BUSY` only if `wait` is false.
     """
-    while (descriptor := _take(path)) is None:
+    while (taken := _take(path)) is None:
         if not wait:
-            yield False
+            yield Lock.BUSY
             return
         time.sleep(_POLL_S)  # A blocking call would time out on Windows.
+    descriptor, outcome = taken
     try:
-        yield True
+        yield outcome
     finally:
         if sys.platform == "win32":
             os.close(descriptor)  # The removal then fails if the next holder has it open.
@@ -34,16 +49,20 @@ def locked(path: Path, wait: bool = True) -> Iterator[bool]:
             os.close(descriptor)
 
 
-def _take(path: Path) -> int | None:
-    descriptor, is_held = _open(path), False
+def _take(path: Path) -> tuple[int, Lock] | None:
+    """Return the open lock file and the outcome, or None if the lock is busy."""
+    descriptor, is_taken = _open(path), False
     try:
+        outcome = _try_lock(descriptor)
         # The last holder may have removed the file since it was opened.
         with suppress(FileNotFoundError):
-            is_held = _try_lock(descriptor) and os.path.samestat(os.fstat(descriptor), path.stat())
+            is_taken = outcome is Lock.UNSUPPORTED or (
+                outcome is Lock.HELD and os.path.samestat(os.fstat(descriptor), path.stat())
+            )
     finally:
-        if not is_held:
+        if not is_taken:
             os.close(descriptor)
-    return descriptor if is_held else None
+    return (descriptor, outcome) if is_taken else None
 
 
 def _open(path: Path, retries: int = 10) -> int:
@@ -58,7 +77,7 @@ def _open(path: Path, retries: int = 10) -> int:
     return _open(path, retries - 1)
 
 
-def _try_lock(descriptor: int) -> bool:
+def _try_lock(descriptor: int) -> Lock:
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -69,8 +88,7 @@ def _try_lock(descriptor: int) -> bool:
 
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
-        return False
-    except OSError as error:
-        if error.errno not in _UNSUPPORTED:
-            raise
-    return True
+        return Lock.BUSY
+    except OSError:  # File systems differ in the error number: ENOSYS, ENOLCK, EINVAL and more.
+        return Lock.UNSUPPORTED
+    return Lock.HELD

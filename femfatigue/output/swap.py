@@ -3,22 +3,26 @@
 Each command writes in a hidden workspace of its own, whose lock shows that it lives. Holding the
 folder's lock, it lists its moves in a journal, moves every earlier file out, and then every new
 one in. The set's last file leaves first and arrives last, so it is there only with all the others.
+
+On a file system without locks, a workspace names its computer and its process instead.
 """
 
 import errno
 import json
 import os
 import shutil
+import socket
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
-from femfatigue.output.lock import locked
+from femfatigue.output.lock import Lock, locked
 
 NEW = "new"
 """The folder of a workspace to write in."""
-_EARLIER, _JOURNAL, _ALIVE = "earlier", "moves.json", "alive"
+_EARLIER, _JOURNAL, _ALIVE, _OWNER = "earlier", "moves.json", "alive", "owner.json"
 _LOCK, _WORKSPACE = ".femfatigue-lock", ".femfatigue-writing-"
 
 
@@ -31,7 +35,9 @@ def workspace(folder: Path) -> Iterator[Path]:
         with ExitStack() as alive:
             with alone_in(folder):
                 (space / NEW).mkdir(parents=True)
-                alive.enter_context(locked(space / _ALIVE))
+                if alive.enter_context(locked(space / _ALIVE)) is Lock.UNSUPPORTED:
+                    owner = [socket.gethostname(), os.getpid()]
+                    (space / _OWNER).write_text(json.dumps(owner), "ascii")
             yield space
     finally:
         if not (space / _JOURNAL).exists():  # or else it still holds earlier files
@@ -47,11 +53,23 @@ def alone_in(folder: Path) -> Iterator[None]:
                 continue
             _settle(space)
             with suppress(OSError):  # It has just ended, or is another user's.
-                with locked(space / _ALIVE, wait=False) as is_dead:
-                    pass
-                if is_dead:
+                if _is_abandoned(space):
                     shutil.rmtree(space)
         yield
+
+
+def _is_abandoned(space: Path) -> bool:
+    """Tell whether the command that made the workspace is known to have ended."""
+    with locked(space / _ALIVE, wait=False) as outcome:
+        if outcome is Lock.BUSY:
+            return False
+    try:
+        computer, process = json.loads((space / _OWNER).read_bytes())
+        if computer == socket.gethostname() and sys.platform != "win32":
+            os.kill(process, 0)  # Signal 0 only asks whether the process exists.
+    except (FileNotFoundError, ProcessLookupError, ValueError, TypeError):
+        return True
+    return False
 
 
 def repair(folder: Path) -> None:

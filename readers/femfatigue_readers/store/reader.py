@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from .._hdf5 import open_hdf5
 from .._linked import with_linked
 from ..errors import ReadError
 from ..results import Case, FloatArray, IndexArray, Results
@@ -30,13 +31,13 @@ def read(path: Path) -> Results:
     if not h5py.is_hdf5(path):
         raise _foreign(path, "is not an HDF5 file")
     try:
-        file = h5py.File(path, "r", rdcc_nbytes=_CACHE_BYTES)
+        file = open_hdf5(path, rdcc_nbytes=_CACHE_BYTES)
         try:
             return _results(path, file)
         except BaseException:
             file.close()
             raise
-    except (ReadError, BlockingIOError):
+    except ReadError:
         raise
     except _DAMAGE as error:
         raise _damaged(path, error) from error

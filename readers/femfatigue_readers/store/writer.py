@@ -15,6 +15,7 @@ import h5py
 import numpy as np
 
 from .. import formats
+from .._hdf5 import open_hdf5
 from .._matching import Match, match_nodes
 from ..errors import ReadError
 from ..results import Case, Results
@@ -125,10 +126,8 @@ def _check_not_read(store: Path, inputs: Sequence[Path]) -> None:
 def _is_foreign(path: Path) -> bool:
     """A solver's own .h5 file must not be lost to a slip of the pen; a cut-off store may be."""
     try:
-        with h5py.File(path, "r") as file:
+        with open_hdf5(path) as file:
             return FORMAT not in str(file.attrs.get("format"))
-    except BlockingIOError:  # another program is writing it
-        return True
     except OSError:
         return not h5py.is_hdf5(path)
 
@@ -139,7 +138,7 @@ def _replacing(store: Path, scratch: Path) -> Iterator[h5py.File]:
     partial = scratch / f".{uuid4().hex[:12]}.h5.partial"
     try:
         # Whole chunks are written. Without a cache, a full disk fails the write, not the close.
-        file = h5py.File(partial, "x", libver=HDF5_VERSIONS, rdcc_nbytes=0)
+        file = open_hdf5(partial, "x", libver=HDF5_VERSIONS, rdcc_nbytes=0)
         try:
             yield file
         except BaseException:

@@ -139,10 +139,13 @@ def _progress(compiles: bool = True) -> Iterator[Progress]:
         stage = f"Assessing {total:,} nodes" if done < total else "Writing"
         if done == 0 and compiles:
             from femfatigue.kernels import is_compiled
+            from femfatigue.kernels.compiling import find_kernel_cache
 
             if not is_compiled():
                 stage = "Compiling"
-                tell("Note", ["Compiling the kernels for this computer; later runs reuse them."])
+                folder = find_kernel_cache()
+                kept = f"; later runs reuse them from {folder}" if folder else ""
+                tell("Note", [f"Compiling the kernels for this computer{kept}."])
         bar.update(task, description=stage, completed=done, total=total)
 
     if sys.stderr.isatty():

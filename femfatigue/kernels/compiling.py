@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from femfatigue_readers._jit_cache import attach_cache, find_cache_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add is the only liberty taken with IEEE arithmetic, so NaN stays NaN.
@@ -43,10 +45,12 @@ def entry_point(function: Function) -> Function:
     Beside a read-only install, numba caches in the user's own cache folder.
     """
     function.__qualname__ += f"_{_DIGEST}"
-    try:
-        return cast(Function, _njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder at all is writable
-        return cast(Function, _njit(nogil=True, **_OPTIONS)(function))
+    return cast(Function, attach_cache(_njit(nogil=True, **_OPTIONS)(function), function))
+
+
+def find_kernel_cache() -> str | None:
+    """Return the folder that keeps the compiled kernels, or None if no folder is writable."""
+    return find_cache_folder(entry_point)  # All files of one package share a cache folder.
 
 
 def is_cached(kernel: Any) -> bool:

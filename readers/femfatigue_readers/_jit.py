@@ -8,6 +8,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ._jit_cache import attach_cache
+
 Words: TypeAlias = NDArray[np.int32]
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -17,10 +19,7 @@ _njit: Any = partial(numba.njit, error_model="numpy", _nrt=False, no_cfunc_wrapp
 
 def compiled(function: _Function) -> _Function:
     """Compile a parser that Python calls. It releases the GIL and is cached on disk."""
-    try:
-        return cast(_Function, _njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # no folder can hold the cache
-        return cast(_Function, _njit(nogil=True)(function))
+    return cast(_Function, attach_cache(_njit(nogil=True)(function), function))
 
 
 def inlined(function: _Function) -> _Function:

@@ -1,5 +1,6 @@
 """How a job names a file, and a case in it."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,18 +13,29 @@ _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 """Windows puts some of these around a path that is copied from a file's properties."""
 
 
+def expand_home(path: str | os.PathLike[str]) -> Path:
+    """Return the path with a leading `~/` replaced by the user's home folder.
+
+    A name that only starts with a tilde, such as `~loads.csv`, stays as it is.
+    """
+    path = Path(path)
+    if path.parts[:1] != ("~",):
+        return path
+    return Path(os.path.expanduser("~"), *path.parts[1:])  # noqa: PTH111 (never raises)
+
+
 def resolve(path: Path, info: ValidationInfo) -> Path:
-    """Against the job file's folder, if the job comes from a file."""
+    """Expand `~/`, and join a relative path to the job file's folder if the job has a file."""
     if not path.name:
         raise ValueError("give the name of a file.")
     if re.search(r"[\x00-\x1f]", str(path)):
         raise ValueError(f"a backslash in {str(path)!r} was read as an escape. {BACKSLASH_REMEDY}")
     if info.context is None:
-        return path
+        return expand_home(path)
     if _INVISIBLE.search(str(path)):
         raise ValueError(f"{str(path)!r} holds an invisible character. Type the path again.")
     # Jobs written on Windows also run elsewhere.
-    return Path(info.context["folder"], str(path).replace("\\", "/"))
+    return Path(info.context["folder"], expand_home(str(path).replace("\\", "/")))
 
 
 def is_ordinal(value: Any) -> bool:

@@ -1,14 +1,17 @@
 """The `femfatigue` command. Each subcommand is a plain function in a module of its name."""
 
 import io
+import logging
 import sys
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from femfatigue._errors import InputError
+from femfatigue._references import expand_home
 from femfatigue._version import __version__
 from femfatigue.cli import (
     bearings,
@@ -86,11 +89,18 @@ def _unspellable(error: UnicodeEncodeError) -> str:
     )
 
 
+def _expand_paths(argument: object) -> object:
+    """Expand `~/`, which a shell leaves as it is in quotes, in `--output=~/x` and on Windows."""
+    if isinstance(argument, list):
+        return [_expand_paths(each) for each in argument]
+    return expand_home(argument) if isinstance(argument, Path) else argument
+
+
 def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def guarded(**arguments: object) -> None:
         try:
-            command(**arguments)
+            command(**{name: _expand_paths(value) for name, value in arguments.items()})
         except BrokenPipeError:
             raise
         except (InputError, ReadError, OSError) as error:
@@ -112,5 +122,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the console's code page lacks must not fail a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")
+    notes = logging.StreamHandler()  # The cache of compiled code logs its faults.
+    notes.setFormatter(logging.Formatter("Note: %(message)s"))
+    logging.getLogger("femfatigue_readers").addHandler(notes)
     with stopping_on_sigterm():
         app(prog_name="femfatigue")

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from femfatigue._errors import InputError
+from femfatigue._references import expand_home
 from femfatigue.job import Model
 from femfatigue.job.values import ResultFile
 from femfatigue_readers.results import COMPONENTS
@@ -33,7 +34,7 @@ def result_files(arguments: Sequence[Path]) -> list[ResultFile]:
         if equals and name in COMPONENTS and not argument.exists():
             if name in components:
                 break
-            components[name] = Path(rest)
+            components[name] = expand_home(rest)
             if len(components) == len(COMPONENTS):
                 files.append(components)
                 components = {}

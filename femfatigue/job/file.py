@@ -3,11 +3,11 @@
 import os
 import re
 from collections import Counter
-from pathlib import Path
 
 from pydantic import ValidationError
 
 from femfatigue._errors import InputError
+from femfatigue._references import expand_home
 from femfatigue._section import Location, faults
 from femfatigue.job.sections import Job
 from femfatigue.job.syntax import comma_doubts, parse
@@ -26,9 +26,9 @@ _KEY = re.compile(r"\s*([\w.-]+)\s*=")
 
 def load_job(path: str | os.PathLike[str]) -> Job:
     """The job in a TOML file, with its paths resolved against that file's folder."""
-    path = Path(path)
+    path = expand_home(path)
     try:
-        text = read_text(path, limit=JOB_BYTES)
+        text = read_text(path, "cp1252", limit=JOB_BYTES)
     except ReadError as error:
         raise InputError(str(error)) from None
     tables = parse(path, text)

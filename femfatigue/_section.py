@@ -1,5 +1,6 @@
 """The base of every typed table in a job file."""
 
+import re
 from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
 
 import numpy as np
@@ -17,6 +18,7 @@ Ordinal = Annotated[int, Field(strict=True, ge=1)]
 Location = tuple[int | str, ...]
 """The way to a key: table names, list positions from 0, and the key."""
 
+_LEADING_KEY = re.compile(r"([a-z][\w.\[\]]*): ")
 _EXPECTED = {
     "float_type": "give a number, without quotes or a unit",
     "int_type": "give a whole number, without quotes",
@@ -49,6 +51,10 @@ def faults(error: ValidationError) -> list[tuple[Location, str]]:
             problem = "this key is required; add it."
         elif kind == "value_error":
             problem = str(cause)
+            if named := _LEADING_KEY.match(problem):  # A table's check names a key within it.
+                steps = re.findall(r"\w+", named[1])
+                location += tuple(int(step) - 1 if step.isdigit() else step for step in steps)
+                lead = f"{lead.removesuffix(': ')}." if lead else ""
         elif kind == "too_short":
             if any(other["loc"][:-1] == location for other in errors):
                 continue  # Short only because its faulty entries were not counted.

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from femfatigue._ranges import MPA, check_range
 from femfatigue._section import NonNegative, Positive, Section
 from femfatigue.job.in_memory import FieldInput
 from femfatigue.job.values import CaseKey, LengthUnit
@@ -33,6 +34,8 @@ def _check_residual(stress: Any) -> Any:
             "give one number for a stress in the plane of the surface, or six as "
             f"[xx, yy, zz, xy, yz, xz], not {stress!r}."
         )
+    for component in stress if isinstance(stress, list | tuple) else [stress]:
+        check_range(component, 0, 7000, MPA, "real metals")
     return stress
 
 

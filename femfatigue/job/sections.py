@@ -12,6 +12,7 @@ from femfatigue.job.channel import Channel
 from femfatigue.job.condition import Condition
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.life import Life
+from femfatigue.job.proportions import check_condition, check_engine
 from femfatigue.job.regions import Region, Temperature
 from femfatigue.job.values import (
     MM_PER_UNIT,
@@ -76,6 +77,14 @@ class Job(Section):
     temperature: Temperature | None = None
     life: Life | None = None
     output: Output = Field(default_factory=Output)
+
+    @model_validator(mode="after")
+    def _check_proportions(self) -> Self:
+        if self.engine is not None:
+            check_engine(self.engine)
+        for number, condition in enumerate(self.condition, 1):
+            check_condition(f"condition[{number}]", condition, self.engine)
+        return self
 
     @model_validator(mode="after")
     def _check_life(self) -> Self:

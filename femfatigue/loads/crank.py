@@ -56,6 +56,11 @@ def throw_forces(engine: Engine, loads: Mapping[str, FloatArray]) -> tuple[Float
     return forces[0], forces[1]
 
 
+def compute_rod_inertia_kgm2(engine: Engine) -> float:
+    """Return one rod's rotating mass times the crank radius squared, in kg·m²."""
+    return engine.rod_rotating_kg * engine.crank_radius_m**2
+
+
 def reciprocating_inertia_kgm2(engine: Engine) -> float:
     """One cylinder's reciprocating mass as a mean inertia: m r² (1/2 + (r/L)²/8)."""
     share = 1 / 2 + engine.rod_ratio**2 / 8

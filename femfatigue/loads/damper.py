@@ -1,23 +1,24 @@
 """The `[engine.torsion.damper]` table."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from femfatigue._section import NonNegative, Ordinal, Positive, Section
+from femfatigue._ranges import SHARE, STIFFNESS_RANGE, Damping, Inertia, limit_to
+from femfatigue._section import NonNegative, Ordinal, Section
 
 
 class Damper(Section):
     """A ring that oil or rubber couples to one mass. Its hub belongs to that mass's inertia."""
 
     kind: Literal["viscous", "rubber"]
-    ring_inertia_kgm2: Positive
+    ring_inertia_kgm2: Inertia
     mass: Ordinal = 1
     """The mass that carries the damper."""
-    stiffness_nm_per_rad: NonNegative = 0.0
+    stiffness_nm_per_rad: Annotated[NonNegative, STIFFNESS_RANGE] = 0.0
     """Between ring and hub, as the two kinds of damping are."""
-    damping_nms_per_rad: NonNegative = 0.0
-    loss_factor: NonNegative = 0.0
+    damping_nms_per_rad: Damping = 0.0
+    loss_factor: Annotated[NonNegative, limit_to(0, 2, SHARE, "rubber")] = 0.0
     """Eta in the complex stiffness K (1 + i eta)."""
 
     @model_validator(mode="after")

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from femfatigue._arrays import FloatArray
+from femfatigue._ranges import BAR, MM, Angles, Mass, limit_to
 from femfatigue._section import NonNegative, Number, Ordinal, Positive, Section
 from femfatigue.loads.bearings.section import Bearings
 from femfatigue.loads.layout import Cylinder, check_firing, throw_directions_deg
@@ -20,33 +21,33 @@ _USUAL_RECIPROCATING_SHARE_OF_ROD = 1 / 3
 class Engine(Section):
     """An engine whose cylinders are alike. Masses are those of one cylinder."""
 
-    bore_mm: Positive
-    stroke_mm: Positive
-    rod_length_mm: Positive
+    bore_mm: Annotated[Positive, limit_to(1.5, 4000, MM)]
+    stroke_mm: Annotated[Positive, limit_to(1.5, 6000, MM)]
+    rod_length_mm: Annotated[Positive, limit_to(2, 20_000, MM)]
     firing_order: Annotated[tuple[Ordinal, ...], Field(min_length=1)] | None = None
     """Evenly spaced."""
-    firing_angles_deg: Annotated[tuple[Number, ...], Field(min_length=1)] | None = None
+    firing_angles_deg: Annotated[Angles, Field(min_length=1)] | None = None
     """How long after cylinder 1 each cylinder fires."""
     strokes: Literal[2, 4] = 4
-    bank_angles_deg: tuple[Number, ...] | None = None
+    bank_angles_deg: Angles | None = None
     """Each cylinder's axis, from the block's vertical in the sense of rotation."""
     cylinder_throws: tuple[Ordinal, ...] | None = None
     """The throw that each cylinder's rod sits on. By default each has its own."""
-    throw_angles_deg: tuple[Number, ...] | None = None
+    throw_angles_deg: Angles | None = None
     """How far each throw trails the first. The firing angles are checked against these."""
-    reciprocating_mass_kg: NonNegative | None = None
+    reciprocating_mass_kg: Mass | None = None
     """As typed; compute with `reciprocating_kg`."""
-    rod_rotating_mass_kg: NonNegative | None = None
+    rod_rotating_mass_kg: Mass | None = None
     """As typed; compute with `rod_rotating_kg`."""
-    piston_mass_kg: NonNegative | None = None
+    piston_mass_kg: Mass | None = None
     """With pin and rings."""
-    rod_mass_kg: NonNegative | None = None
+    rod_mass_kg: Mass | None = None
     rod_centre_of_gravity_mm: Positive | None = None
     """From the centre of the big end."""
     compression_ratio: Annotated[Number, Field(gt=1, le=40)] | None = None
     """For the pressure in a misfiring cylinder, as is the exponent."""
     polytropic_exponent: Annotated[Number, Field(ge=1, le=1.67)] = 1.35
-    crankcase_pressure_bar: NonNegative = 1.0
+    crankcase_pressure_bar: Annotated[NonNegative, limit_to(0, 80, BAR)] = 1.0
     angle_step_deg: Annotated[Number, Field(ge=0.01, le=90)] = 1.0
     piston_acceleration: Literal["exact", "two_term"] = "exact"
     torsion: Torsion | None = None
@@ -134,7 +135,8 @@ class Engine(Section):
         if centre is not None and centre >= self.rod_length_mm:
             raise ValueError(
                 f"rod_centre_of_gravity_mm = {centre:g} must be less than rod_length_mm = "
-                f"{self.rod_length_mm:g}. Measure it from the centre of the big end."
+                f"{self.rod_length_mm:g}. Measure it from the centre of the big end, and give "
+                "both lengths in mm."
             )
         return self
 
@@ -143,7 +145,8 @@ class Engine(Section):
         if self.rod_ratio >= 1:
             raise ValueError(
                 f"rod_length_mm = {self.rod_length_mm:g} must exceed the crank radius, which is "
-                f"half of stroke_mm = {self.stroke_mm:g}. Give the rod's length between centres."
+                f"half of stroke_mm = {self.stroke_mm:g}. Give the rod's length between centres, "
+                "and both lengths in mm."
             )
         steps = self.cycle_deg / self.angle_step_deg
         if not math.isclose(steps, round(steps), rel_tol=1e-6):

@@ -8,7 +8,12 @@ import numpy as np
 from femfatigue._arrays import FloatArray
 from femfatigue._errors import InputError
 from femfatigue.loads.bearings.forces import bearing_cycle
-from femfatigue.loads.crank import pin_forces, reciprocating_inertia_kgm2, throw_forces
+from femfatigue.loads.crank import (
+    compute_rod_inertia_kgm2,
+    pin_forces,
+    reciprocating_inertia_kgm2,
+    throw_forces,
+)
 from femfatigue.loads.cycle import RAD_PER_S_PER_RPM, LoadCycle, with_speed
 from femfatigue.loads.engine import Engine
 from femfatigue.loads.indicated import Indicated
@@ -23,6 +28,8 @@ from femfatigue.loads.torsion import Chain, applied_torque, steady_response
 
 _PEAK_SHARE_KEPT = 0.99
 _FEWEST_STEPS_PER_VIBRATION = 8
+_SLOWEST_USUAL_PISTON_M_PER_S = 0.3
+"""A mean piston speed. A ship's engine at dead slow has about 1 m/s."""
 
 
 def engine_cycle(
@@ -56,7 +63,7 @@ def engine_cycle(
     torque_nm = float(tangential.mean(axis=1).sum()) * engine.crank_radius_m
     swept_m3 = len(tangential) * engine.piston_area_m2 * 2 * engine.crank_radius_m
     indicated = Indicated.of(torque_nm, speed_rpm, engine.cycle_deg, swept_m3)
-    warnings += indicated.warnings()
+    warnings += indicated.warnings() + _warn_of_slow_piston(engine, speed_rpm)
 
     if engine.torsion is not None:
         chain = Chain.of(engine, engine.torsion)
@@ -73,6 +80,7 @@ def engine_cycle(
                 "Lower engine.angle_step_deg."
             )
         warnings += _order_warnings(engine, engine.torsion.cylinder_masses)
+        warnings += _warn_of_light_throws(engine)
         if not chain.is_damped:
             warnings.append(
                 "[engine.torsion] gives no damping, which overstates the vibration near a "
@@ -93,6 +101,33 @@ def engine_cycle(
         files += on_block.files
     cycle = LoadCycle(engine.angle_deg, loads, assumptions, tuple(warnings), files, indicated)
     return with_speed(cycle, speed_rpm)
+
+
+def _warn_of_slow_piston(engine: Engine, speed_rpm: float) -> list[str]:
+    """Return a warning if no engine runs so slowly. A study of gas force alone may mean it."""
+    piston_m_per_s = engine.stroke_mm * speed_rpm / 30_000
+    if piston_m_per_s >= _SLOWEST_USUAL_PISTON_M_PER_S:
+        return []
+    return [
+        f"At {speed_rpm:g} rpm the mean piston speed is only {piston_m_per_s:.2g} m/s, so there "
+        "is almost no inertia force. Check that the speed is in rpm, not in revolutions per second."
+    ]
+
+
+def _warn_of_light_throws(engine: Engine) -> list[str]:
+    """Return a warning if a throw's inertia is too small to include the rods that sit on it."""
+    torsion = engine.torsion
+    if torsion is None or torsion.add_rod_inertia:
+        return []
+    for mass in torsion.cylinder_masses:
+        rods = torsion.cylinder_masses.count(mass) * compute_rod_inertia_kgm2(engine)
+        if (given := torsion.inertia_kgm2[mass - 1]) < rods:
+            return [
+                f"Mass {mass} of engine.torsion.inertia_kgm2 has {given:g} kg m2, but the rotating "
+                f"mass of its rods alone has {rods:.4g} kg m2. If the inertias leave out the rods, "
+                "set engine.torsion.add_rod_inertia = true."
+            ]
+    return []
 
 
 def _order_warnings(engine: Engine, masses: Sequence[int]) -> list[str]:
@@ -165,6 +200,14 @@ def torsion_assumptions(engine: Engine) -> list[str]:
         notes.append(
             "The inertias already include the reciprocating masses "
             "(default of engine.torsion.add_reciprocating_inertia)."
+        )
+    if torsion.add_rod_inertia:
+        added = compute_rod_inertia_kgm2(engine)
+        notes.append(f"Each rod's rotating mass adds {added:.4g} kg m2 to its throw's inertia.")
+    elif "add_rod_inertia" not in torsion.model_fields_set:
+        notes.append(
+            "The inertias already include the rods' rotating masses "
+            "(default of engine.torsion.add_rod_inertia)."
         )
     kinds = ("stiffness_damping_s", "loss_factor", "damping_nms_per_rad")
     if absent := [key for key in kinds if key not in torsion.model_fields_set]:

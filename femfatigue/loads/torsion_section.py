@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from femfatigue._ranges import SHARE, STIFFNESS_RANGE, Damping, Inertia, limit_to
 from femfatigue._section import NonNegative, Ordinal, Positive, Section
 from femfatigue.loads.damper import Damper
 from femfatigue.loads.limits import MOST_MASSES, check_count
@@ -12,18 +13,21 @@ from femfatigue.loads.limits import MOST_MASSES, check_count
 class Torsion(Section):
     """A free-free chain of masses, from the free end to the flywheel."""
 
-    inertia_kgm2: Annotated[tuple[Positive, ...], Field(min_length=2)]
-    stiffness_nm_per_rad: tuple[Positive, ...]
+    inertia_kgm2: Annotated[tuple[Inertia, ...], Field(min_length=2)]
+    """Each mass. A throw includes its rods' rotating mass, unless add_rod_inertia is true."""
+    stiffness_nm_per_rad: tuple[Annotated[Positive, STIFFNESS_RANGE], ...]
     """Shaft K joins masses K and K + 1."""
     cylinder_masses: tuple[Ordinal, ...]
     """The mass that each cylinder drives."""
     stiffness_damping_s: NonNegative = 0.0
     """Beta in C = beta K."""
-    loss_factor: NonNegative = 0.0
+    loss_factor: Annotated[NonNegative, limit_to(0, 0.7, SHARE, "real shafts")] = 0.0
     """Eta in the complex stiffness K (1 + i eta)."""
-    damping_nms_per_rad: tuple[NonNegative, ...] | None = None
+    damping_nms_per_rad: tuple[Damping, ...] | None = None
     """From each mass to the housing."""
     add_reciprocating_inertia: Annotated[bool, Field(strict=True)] = False
+    add_rod_inertia: Annotated[bool, Field(strict=True)] = False
+    """Whether to add each rod's rotating mass times the crank radius squared to its throw."""
     damper: Damper | None = None
 
     @model_validator(mode="after")

@@ -6,12 +6,14 @@ from pydantic import AfterValidator, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from femfatigue._errors import suggest
+from femfatigue._ranges import MM, MPA, Strength, limit_to
 from femfatigue._section import NonNegative, Number, Positive, Section
 from femfatigue.material.classes import ClassName
 from femfatigue.material.defect import Defect
 from femfatigue.material.factors import Factors, overridden
 from femfatigue.material.haigh_points import checked_points
 from femfatigue.material.named import NAMED
+from femfatigue.material.proportions import check_proportions
 from femfatigue.material.sn import SN
 
 _ORDER = (
@@ -30,21 +32,21 @@ class Material(Section):
     name: str | None = None
     """A named material, which supplies the keys that are left out."""
     material_class: ClassName | None = None
-    ultimate_strength_mpa: Positive
-    yield_strength_mpa: Positive | None = None
-    compressive_strength_mpa: Positive | None = None
+    ultimate_strength_mpa: Annotated[Positive, limit_to(3, 7000, MPA, "real metals")]
+    yield_strength_mpa: Strength | None = None
+    compressive_strength_mpa: Strength | None = None
     """Ultimate, in compression."""
-    bending_limit_mpa: Positive | None = None
+    bending_limit_mpa: Strength | None = None
     """Fully reversed. Without it, the defect or the class gives an estimate."""
-    torsion_limit_mpa: Positive | None = None
+    torsion_limit_mpa: Strength | None = None
     """Fully reversed; McDiarmid's case A, where cracks run along the surface."""
-    torsion_limit_case_b_mpa: Positive | None = None
+    torsion_limit_case_b_mpa: Strength | None = None
     """McDiarmid's case B, where cracks run into the surface."""
-    repeated_bending_limit_mpa: Positive | None = None
+    repeated_bending_limit_mpa: Strength | None = None
     """The amplitude at R = 0, which is half the maximum stress."""
-    repeated_torsion_limit_mpa: Positive | None = None
+    repeated_torsion_limit_mpa: Strength | None = None
     """The shear amplitude at R = 0."""
-    specimen_diameter_mm: Positive | None = None
+    specimen_diameter_mm: Annotated[Positive, limit_to(0.5, 500, MM, "specimens")] | None = None
     """Of the bending specimens, whose own notch support is then taken out of the part's."""
     haigh_form: Literal["yield_lines", "strengths"] | None = None
     haigh_points_mpa: _Points | None = None
@@ -136,4 +138,9 @@ class Material(Section):
                     f"strengths, -{compressive:g} to {tensile:g} MPa. Check it, "
                     "ultimate_strength_mpa and compressive_strength_mpa."
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _check_proportions(self) -> Self:
+        check_proportions(self)
         return self

@@ -1,10 +1,11 @@
 """The `[material.defect]` table: the fatigue limit that a small defect leaves."""
 
 from math import sqrt
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from femfatigue._ranges import HV, MICROMETRES, SQUARE_MICROMETRES, limit_to
 from femfatigue._section import Positive, Section
 from femfatigue.material.chain import Notes
 
@@ -17,10 +18,10 @@ _SIZE_RANGE_UM = (16, 1000)
 class Defect(Section):
     """The largest pore, inclusion or graphite nodule, by its area across the stress."""
 
-    hardness_hv: Positive
+    hardness_hv: Annotated[Positive, limit_to(1, 2400, HV, "real metals")]
     """Vickers hardness of the matrix."""
-    sqrt_area_um: Positive | None = None
-    area_um2: Positive | None = None
+    sqrt_area_um: Annotated[Positive, limit_to(1, 1e5, MICROMETRES, "defects")] | None = None
+    area_um2: Annotated[Positive, limit_to(1, 1e10, SQUARE_MICROMETRES, "defects")] | None = None
     location: Literal["surface", "inside"] = "surface"
     model: Literal["murakami_endo", "adi"] = "murakami_endo"
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from femfatigue._errors import InputError, suggest
+from femfatigue._ranges import MM, Unit, limit_to
 from femfatigue._section import Number, Positive, Section
 
 FINISHES = {
@@ -48,7 +49,9 @@ def _factor_or(names: Collection[str] = ()) -> BeforeValidator:
 
 
 _Factor = Annotated[float, _factor_or()]
-_Celsius = Annotated[Number, Field(gt=ABSOLUTE_ZERO_C)]
+_Celsius = Annotated[
+    Number, Field(gt=ABSOLUTE_ZERO_C), limit_to(0, 3500, Unit("°C", {}), "solid metals")
+]
 
 
 class Factors(Section):
@@ -57,7 +60,7 @@ class Factors(Section):
     surface: Annotated[float | str, _factor_or(FINISHES)] | None = None
     """A finish, or the factor itself."""
     size: _Factor | None = None
-    diameter_mm: Positive | None = None
+    diameter_mm: Annotated[Positive, limit_to(0.5, 10_000, MM, "real parts")] | None = None
     size_model: Literal["power", "steps"] | None = None
     reliability_percent: Number | None = None
     temperature_c: _Celsius | None = None

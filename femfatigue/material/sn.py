@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from femfatigue._arrays import FloatArray
+from femfatigue._ranges import CYCLES, MPA, limit_to
 from femfatigue._section import Number, Positive, Section
 
 Miner: TypeAlias = Literal["elementary", "original", "haibach"]
@@ -16,6 +17,9 @@ DEFAULT_KNEE_CYCLES = 1e6
 FEWEST_CYCLES = 1e3
 """Below this life strain governs, and a stress-life curve does not hold."""
 _FLATTEST = 100
+# A curve for low lives may give the elastic stress of a strain, which is far above any strength.
+_Amplitude = Annotated[Positive, limit_to(0.1, 5e4, MPA, "S-N curves")]
+_Cycles = Annotated[Positive, limit_to(0.25, 1e20, CYCLES, "S-N curves")]
 
 
 class SN(Section):
@@ -24,7 +28,7 @@ class SN(Section):
     knee_cycles: Annotated[Number, Field(ge=FEWEST_CYCLES, le=1e12)] | None = None
     slope: Number | None = None
     """k of N = knee_cycles (amplitude / limit)^-k."""
-    points: Annotated[tuple[tuple[Positive, Positive], ...], Field(min_length=2)] | None = None
+    points: Annotated[tuple[tuple[_Amplitude, _Cycles], ...], Field(min_length=2)] | None = None
     """Pairs of amplitude in MPa and cycles."""
 
     @model_validator(mode="after")

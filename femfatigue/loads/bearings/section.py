@@ -6,12 +6,14 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from femfatigue._ranges import SHARE, Angle, Unit, limit_to
 from femfatigue._section import NonNegative, Number, Ordinal, Positive, Section
 from femfatigue.loads.bearings.unit_cases import UnitCases
 from femfatigue.loads.limits import MOST_BEARINGS, MOST_SHAFT_PARTS, check_count
 
-Matrix = tuple[tuple[Number, ...], ...]
+Matrix = tuple[tuple[Annotated[Number, limit_to(0, 10, SHARE, "a bearing's share")], ...], ...]
 """A row for each throw, with a value for each bearing."""
+_BendingStiffness = Annotated[Positive, limit_to(1e-9, 1e18, Unit("N·m²", {"N·mm²": 1e-6}))]
 
 
 class CrankMass(Section):
@@ -24,14 +26,14 @@ class CrankMass(Section):
     """The throws that each carry such a mass; all of them if left out."""
     offset_mm: Number = 0.0
     """From the middle of the throw, toward the flywheel."""
-    angle_deg: Number = 0.0
+    angle_deg: Angle = 0.0
     """From the throw's pin, in the sense of rotation."""
 
 
 class Counterweight(CrankMass):
     """A mass that lies opposite the pin, unless its angle is given."""
 
-    angle_deg: Number = 180.0
+    angle_deg: Angle = 180.0
 
 
 class PlacedMass(NamedTuple):
@@ -48,8 +50,8 @@ class BeamSection(Section):
     """A length of shaft, with its EI in the plane of the nearest throw and across it."""
 
     length_mm: Positive
-    radial_stiffness_nm2: Positive
-    tangential_stiffness_nm2: Positive
+    radial_stiffness_nm2: _BendingStiffness
+    tangential_stiffness_nm2: _BendingStiffness
 
 
 class Bearings(Section):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue._arrays import FloatArray
-from femfatigue.loads.crank import reciprocating_inertia_kgm2
+from femfatigue.loads.crank import compute_rod_inertia_kgm2, reciprocating_inertia_kgm2
 from femfatigue.loads.damper import Damper
 from femfatigue.loads.engine import Engine
 from femfatigue.loads.torsion_section import Torsion
@@ -40,6 +40,9 @@ class Chain:
         if torsion.add_reciprocating_inertia:
             for mass in torsion.cylinder_masses:
                 inertia[mass - 1] += reciprocating_inertia_kgm2(engine)
+        if torsion.add_rod_inertia:
+            for mass in torsion.cylinder_masses:
+                inertia[mass - 1] += compute_rod_inertia_kgm2(engine)
         chain = cls(
             inertia=inertia,
             external_damping=np.array(torsion.damping_nms_per_rad or np.zeros_like(inertia)),

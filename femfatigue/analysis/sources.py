@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 import femfatigue_readers
 from femfatigue._arrays import FloatArray, IntArray
@@ -16,7 +18,9 @@ from femfatigue.job import Model
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.values import CaseKey
 from femfatigue_readers import Case, ReadError, Results
+from femfatigue_readers._element_kinds import describe_beam_nodes, find_beam_nodes
 from femfatigue_readers._matching import Match, match_nodes
+from femfatigue_readers._options import OPTIONS, mark_unused
 from femfatigue_readers.formats import paths_of
 from femfatigue_readers.units import MPA_PER_UNIT
 
@@ -33,6 +37,8 @@ class Source:
     match: Match
     is_callers: bool = False
     """Whether the caller gave it open, so that its file may have been replaced since."""
+    on_beams: NDArray[np.bool_] | None = None
+    """(points,) the model's nodes that only beams touch, if this file gives them a stress."""
     _has_side: dict[tuple[Case, int], bool] = field(default_factory=dict)
 
     def case(self, key: CaseKey, where: str) -> Case:
@@ -67,7 +73,10 @@ class Source:
         if any(is_own) and not all(is_own):
             own = list(compress(cases, is_own))
             stress[:, is_own] = self.match.stress(self.results, own, points, material)
-        return np.multiply(stress, MPA_PER_UNIT[self.stress_unit], dtype=np.float64)
+        stress = np.multiply(stress, MPA_PER_UNIT[self.stress_unit], dtype=np.float64)
+        if self.on_beams is not None:
+            stress[self.on_beams[points]] = np.nan
+        return stress
 
 
 class Notes:
@@ -75,6 +84,8 @@ class Notes:
 
     def __init__(self) -> None:
         self._alike: dict[tuple[str, ...], dict[str, None]] = {}
+        self.withdrawn: set[str] = set()
+        """A sentence that holds one of these phrases is not said."""
 
     def add(self, path: Path, sentences: Iterable[str]) -> None:
         for sentence in sentences:
@@ -83,6 +94,8 @@ class Notes:
 
     def __iter__(self) -> Iterator[str]:
         for first, *others in self._alike.values():
+            if any(phrase in first for phrase in self.withdrawn):
+                continue
             if len(others) < FILES_TO_NAME:
                 yield from (first, *others)
             else:
@@ -116,7 +129,7 @@ class Sources:
         if is_callers := isinstance(file, Results):
             self._check_no_options(results)
         unit, match = self._unit(results), Match() if is_model else self._match(results)
-        source = Source(results, unit, match, is_callers)
+        source = self._exclude_beams(Source(results, unit, match, is_callers))
         if not is_model:
             self._check_numbers(source)
         self._note_materials(results, source.match)
@@ -132,12 +145,29 @@ class Sources:
             array, order = self._keys.stress_array, self._keys.component_order
             results = femfatigue_readers.read(file, stress_array=array, component_order=order)
             until.enter_context(results)
+            # An option that acts on one of the job's files need not act on the others.
+            for phrase in map(mark_unused, OPTIONS):
+                if not any(phrase in warning for warning in results.warnings):
+                    self.warnings.withdrawn.add(phrase)
         self.files += results.files
         return results
 
+    @cached_property
+    def _on_beams(self) -> NDArray[np.bool_]:
+        return find_beam_nodes(self.model.mesh)
+
+    def _exclude_beams(self, source: Source) -> Source:
+        """Drop the stresses that a file without elements, such as a table, gives to beams."""
+        points, cases = np.flatnonzero(self._on_beams), source.results.cases[:1]
+        if not len(points) or not cases or np.isnan(source.stress_mpa(cases, points)).all():
+            return source
+        path = source.results.path
+        self.warnings.add(path, [f"{path.name}: {describe_beam_nodes(len(points))}"])
+        return replace(source, on_beams=self._on_beams)
+
     def _check_no_options(self, results: Results) -> None:
         """Refuse the keys that say how to read a file, for stresses that are read already."""
-        for key in ("stress_array", "component_order"):
+        for key in OPTIONS:
             if getattr(self._keys, key) is not None:
                 raise InputError(
                     f"model.{key} cannot apply to {results.path}, which the job holds as open "

@@ -12,11 +12,12 @@ _TWO_LETTERS, _ONE_LETTER, *_DIGITS = (
         r"[xyz]{2}|(?<![a-z])[xyz]_[xyz]",
         r"[xyz]",
         r"(?<=[sgau])[0-3]{2}",
+        r"(?<!\d)[123]{2}",
         r"(?<!\d)[0-3]{2}",
         r"(?<![\d.])[0-3][_,][0-3]",
     )
 )
-_SHEAR_WORDS = {"tau": "sigma|sig|s", "τ": "σ", "t": "s", "shear": "normal|", "schub": "normal|"}  # noqa: RUF001
+_SHEAR_WORDS = {"tau": "sigma|sig|s", "τ": "σ", "t": "s", "shear": "normal|", "schub": "normal|"}
 """A word in the names of shear stresses, and the words that take its place in normal stresses."""
 
 
@@ -96,7 +97,8 @@ def _label(axes: str, siblings: set[str]) -> str | None:
     """Name the component that `axes` means among all the axes of its tensor."""
     if len(axes) == 1:
         has_shear = any(len(set(other)) == 2 and other.isalpha() for other in siblings)
-        return 2 * axes if has_shear else None
+        # Beside xx, a plain x is a coordinate or part of a vector.
+        return 2 * axes if has_shear and 2 * axes not in siblings else None
     if axes.isdigit():
         digits = "012" if "00" in siblings else "123"
         # A series such as stress_00, stress_01, stress_02, stress_03 counts something else.

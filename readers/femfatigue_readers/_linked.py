@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from ._hdf5 import open_hdf5
 from ._limits import check_unpacked
 
 
@@ -29,7 +30,7 @@ def _survey(path: Path) -> tuple[list[str], int]:
 
     names: list[str] = []
     sizes: list[int] = []
-    with h5py.File(path, "r") as file:
+    with open_hdf5(path) as file:
         links: list[str] = []
         file.visit_links(links.append)  # h5py turns an error within a visit into a SystemError
         for name in links:

@@ -7,6 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
 
+from ._options import OPTIONS, describe_unused
+from ._other_formats import describe_by_contents, describe_by_name
 from .errors import ReadError
 from .results import COMPONENTS, Results
 
@@ -64,15 +66,19 @@ def read(
         path: A file, or Ansys Mechanical's six exports as {"xx": file, ..., "xz": file}.
         stress_array: The tensor's name, or the common stem of six scalars.
         component_order: The order in the file, such as ("xx", "yy", "zz", "xy", "xz", "yz").
-            Formats that fix the name and the order, such as .frd and .rst, ignore both.
+            Formats that fix the name and the order, such as .frd and .rst, need neither.
+            An option that has no effect on the file draws a warning.
     """
+    options = dict(zip(OPTIONS, (stress_array, component_order), strict=True))
     try:
         if isinstance(path, Mapping):
             paths = _component_files(path)
             from .ansys_text import read_components
 
-            return read_components(paths)
+            return _report_unused(read_components(paths), options)
         file = _existing(path)
+        if refusal := describe_by_contents(file):
+            raise ReadError(refusal)
         kind = _format_of(file)
         try:
             reader: Callable[..., Results] = import_module(kind.module).read
@@ -81,9 +87,9 @@ def read(
                 f"{file}: the {kind.name} reader cannot be loaded: {error}. Install what it needs."
             ) from error
         if kind.takes_options:
-            results = reader(file, stress_array=stress_array, component_order=component_order)
+            results = reader(file, **options)
         else:
-            results = reader(file)
+            results = _report_unused(reader(file), options)
     except OSError as error:
         shown = error.filename if isinstance(path, Mapping) else path
         raise ReadError(f"{shown}: cannot be read: {error.strerror or error}.") from error
@@ -101,6 +107,19 @@ def paths_of(file: FilePath | Mapping[str, FilePath]) -> list[Path]:
     if isinstance(file, Mapping):
         return list(_component_files(file).values())
     return [Path(file)]
+
+
+def _report_unused(results: Results, options: Mapping[str, object]) -> Results:
+    """Add a warning for each option that was given for a format that takes none."""
+    reason = "the format fixes the name of the stress and the order of its components"
+    if not results.cases:
+        reason = "the file holds no stresses"
+    results.warnings += tuple(
+        f"{results.path.name}: {describe_unused(option, reason)}"
+        for option, value in options.items()
+        if value is not None
+    )
+    return results
 
 
 def _existing(name: FilePath) -> Path:
@@ -127,10 +146,8 @@ def _format_of(path: Path) -> Format:
         if path.name.lower().endswith(tuple(suffix.lower() for suffix in candidate.suffixes)):
             return candidate
         known += candidate.suffixes
-    raise ReadError(
-        f"{path}: not a known kind of result file. The name must end in {', '.join(known)}."
-        + "".join(broken)
-    )
+    refusal = describe_by_name(path) or f"{path}: not a known kind of result file."
+    raise ReadError(f"{refusal} The name must end in {', '.join(known)}." + "".join(broken))
 
 
 def _formats(broken: list[str]) -> Iterator[Format]:

@@ -12,12 +12,14 @@ from typing import Any
 import meshio
 import numpy as np
 
+from .._hdf5 import open_hdf5
 from .._limits import CASES, check_limit
 from .._linked import with_linked
 from .._meshio import register
 from ..errors import ReadError
 from ..fields import Array, Place, Step, average_to_points, reporting_damage, results_from
 from ..results import FloatArray, Results
+from .exodus_points import WorstPoints, group_points
 
 _HEX20 = [*range(12), *range(16, 20), *range(12, 16)]
 # (start of the element type, nodes): meshio's name.
@@ -28,9 +30,10 @@ _CELL_TYPES = {
     **{("HEX", 8): "hexahedron", ("HEX", 20): "hexahedron20", ("HEX", 27): "hexahedron27"},
     **{("TRI", 3): "triangle", ("TRI", 6): "triangle6", ("SHE", 3): "triangle"},
     **{(k, n): t for k in ("QUA", "SHE") for n, t in {4: "quad", 8: "quad8", 9: "quad9"}.items()},
-    **{(k, n): t for k in ("BAR", "BEA", "TRU", "EDG") for n, t in {2: "line", 3: "line3"}.items()},
-    ("SPH", 1): "vertex",
+    **{(k, 3): "line3" for k in ("BAR", "BEA", "TRU", "EDG", "ROD")},
+    ("SHE", 6): "triangle6",
 }
+_SMALL_CELL_TYPES = {1: "vertex", 2: "line"}  # by any name: spheres, masses, beams, springs
 _NODE_ORDERS = {
     "wedge15": [*range(9), *range(12, 15), *range(9, 12)],
     "hexahedron20": _HEX20,
@@ -39,6 +42,11 @@ _NODE_ORDERS = {
 _UNWRITTEN = 9.9e36  # netCDF fills with 9.969e36
 _VTK_TITLE = "Created by vtkExodusIIWriter"
 _VTK_SUFFIXES = ("XX", "XY", "XZ", "YY", "YZ", "ZZ")
+_WORST_POINT = (
+    "the stresses are given at integration points whose positions the file does not state. Each "
+    "node takes the most stressed point of the elements around it, the same point in every step. "
+    "The surface can be more stressed than that point: have the solver write nodal stresses."
+)
 
 Variables = Mapping[str, Any]
 
@@ -56,7 +64,7 @@ def read(
             ids = variables["node_num_map"][:].astype(np.int64)
         if "time_whole" in variables:
             check_limit(path, variables["time_whole"].shape[0], CASES)
-        steps = _steps(variables, len(mesh.points), blocks)
+        steps = _steps(variables, mesh, blocks)
         if by_vtk:
             steps = (Step(list(_rejoined(step.arrays)), step.time) for step in steps)
         return results_from(
@@ -94,13 +102,17 @@ def _open(path: Path) -> Iterator[tuple[Variables, object, list[Path]]]:
             with netcdf_file(stream, mmap=False) as classic:
                 yield classic.variables, getattr(classic, "title", ""), [path]
             return
-    import h5py
 
-    with h5py.File(path, "r") as file:
+    with open_hdf5(path) as file:
         yield file, file.attrs.get("title"), with_linked(path)
 
 
 def _mesh(path: Path, variables: Variables) -> tuple[meshio.Mesh, dict[int, meshio.CellBlock]]:
+    if "coord" not in variables and "coordx" not in variables:
+        raise ReadError(
+            f"{path}: this netCDF or HDF5 file has no Exodus coordinates. Give the Exodus file "
+            "that holds the mesh and the results."
+        )
     if "coord" in variables:
         points = variables["coord"][:].T
     else:
@@ -109,10 +121,11 @@ def _mesh(path: Path, variables: Variables) -> tuple[meshio.Mesh, dict[int, mesh
     blocks = {}
     for number in _numbered(variables, "connect"):
         connect = variables[f"connect{number}"]
-        kind = connect.attrs["elem_type"] if hasattr(connect, "attrs") else connect.elem_type
-        kind = kind.decode() if isinstance(kind, bytes) else str(kind)
+        kind = _read_element_type(connect)
+        if len(connect.shape) == 1:
+            raise ReadError(f"{path}: polygons and polyhedra ({kind} elements) are not supported.")
         count = connect.shape[1]
-        name = _CELL_TYPES.get((kind[:3].upper(), count))
+        name = _CELL_TYPES.get((kind[:3].upper(), count), _SMALL_CELL_TYPES.get(count))
         if name is None:
             raise ReadError(
                 f"{path}: {kind} elements of {count} nodes are not supported. "
@@ -133,6 +146,11 @@ def _mesh(path: Path, variables: Variables) -> tuple[meshio.Mesh, dict[int, mesh
     return mesh, blocks
 
 
+def _read_element_type(connect: Any) -> str:
+    kind = connect.attrs["elem_type"] if hasattr(connect, "attrs") else connect.elem_type
+    return kind.decode() if isinstance(kind, bytes) else str(kind)
+
+
 def _in_vtk_order(cells: FloatArray) -> bool:
     """meshio and vtkExodusIIWriter put the top edges' nodes where Exodus has the upright ones."""
     sides = 3 if cells.shape[1] == 15 else 4
@@ -141,30 +159,47 @@ def _in_vtk_order(cells: FloatArray) -> bool:
     return bool(from_top_edge < np.linalg.norm(node - (bottom + top) / 2))
 
 
-def _steps(variables: Variables, count: int, blocks: dict[int, meshio.CellBlock]) -> Iterator[Step]:
+def _steps(
+    variables: Variables, mesh: meshio.Mesh, blocks: dict[int, meshio.CellBlock]
+) -> Iterator[Step]:
     def at_nodes(number: int, step: int) -> FloatArray:
         if "vals_nod_var" in variables:
             return _values(variables["vals_nod_var"][step, number - 1])
         return _values(variables[f"vals_nod_var{number}"][step])
 
-    def in_cells(number: int, step: int) -> FloatArray:
-        values = []
+    def read_blocks(number: int, step: int) -> Iterator[tuple[meshio.CellBlock, FloatArray]]:
         for block, cells in blocks.items():
             stored = variables.get(f"vals_elem_var{number}eb{block}")
-            column = np.full(len(cells), np.nan) if stored is None else stored[step]
-            values.append((cells, _values(column)))
-        return average_to_points(count, values)
+            yield cells, _values(np.full(len(cells), np.nan) if stored is None else stored[step])
 
-    kinds = [
-        (_names(variables, "name_nod_var"), at_nodes, Place.NODES),
-        (_names(variables, "name_elem_var"), in_cells, Place.CELLS),
-    ]
-    for step, time in enumerate(variables["time_whole"][:] if "time_whole" in variables else ()):
+    def in_cells(number: int, step: int) -> FloatArray:
+        return average_to_points(len(mesh.points), list(read_blocks(number, step)))
+
+    def read_cells(number: int, step: int) -> FloatArray:
+        return np.concatenate([values[:, 0] for _, values in read_blocks(number, step)])
+
+    times = variables["time_whole"][:] if "time_whole" in variables else ()
+    kinds = (_read_element_type(variables[f"connect{block}"]) for block in blocks)
+    describe = partial(Array, on_shells=any("SHELL" in kind.upper() for kind in kinds))
+    cell_names = _names(variables, "name_elem_var")
+    groups = group_points(cell_names)
+    grouped = {n for group in groups.values() for numbers in group.values() for n in numbers}
+    worst = {name: WorstPoints(g, read_cells, len(times), mesh) for name, g in groups.items()}
+    for step, time in enumerate(times):
         arrays = [
-            Array(name, 1, partial(load, number, step), place)
-            for names, load, place in kinds
-            for number, name in enumerate(names, 1)
+            describe(name, 1, partial(at_nodes, number, step))
+            for number, name in enumerate(_names(variables, "name_nod_var"), 1)
         ]
+        arrays += [
+            describe(name, 1, partial(in_cells, number, step), Place.CELLS)
+            for number, name in enumerate(cell_names, 1)
+            if number not in grouped
+        ]
+        for name, group in groups.items():
+            for component in group:
+                load = partial(worst[name].load, component, step)
+                label = f"{name}_{component}"
+                arrays.append(describe(label, 1, load, Place.GAUSS_POINTS, caution=_WORST_POINT))
         yield Step(arrays, float(time) if abs(time) < _UNWRITTEN else None)
 
 

@@ -1,5 +1,6 @@
 """The mesh of an Abaqus or CalculiX input deck, with its node numbers and sets. No stresses."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -22,6 +23,8 @@ _SOLIDS = {
     **{10: "tetra10", 15: "wedge15", 20: "hexahedron20"},
 }
 _FACES = {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8"}
+_LINKS = re.compile(r"(SPRING|DASHPOT)[A2]|GAPUNI|CONN[23]D2")
+_GENERATORS = ("NGEN", "NFILL", "NCOPY", "ELGEN", "ELCOPY")
 
 
 def read(path: Path) -> Results:
@@ -46,7 +49,8 @@ def read(path: Path) -> Results:
         def positions(numbers: np.typing.NDArray[np.int64]) -> np.typing.NDArray[np.int64]:
             found = numbering.positions(numbers)
             if (found < 0).any():
-                raise ReadError(f"{path}: node {numbers[found < 0][0]} is used but not defined.")
+                problem = f"node {numbers[found < 0][0]} is used but not defined."
+                raise ReadError(" ".join([f"{path}: {problem}", *dict.fromkeys(deck.warnings)]))
             return found
 
         mesh = meshio.Mesh(np.array(deck.points), [])
@@ -105,7 +109,8 @@ class _Deck:
             if self._set.name:
                 self._set.numbers.add(self.ids[-1])
             place = [float(word.lower().replace("d", "e") or 0) for word in words[1:4]]
-            self.points.append([*place, 0.0, 0.0, 0.0][:3])
+            system = self._options.get("SYSTEM", "R")
+            self.points.append(_convert_to_cartesian(system, *[*place, 0.0, 0.0, 0.0][:3]))
         elif self._keyword == "ELEMENT":
             self._words += map(int, words)
         elif self._keyword == "NSET" and "GENERATE" in self._options:
@@ -115,6 +120,8 @@ class _Deck:
             self._set.ranges.add((first, last, stride))
         elif self._keyword == "NSET":
             for word in filter(None, words):
+                if word.strip('"').upper() not in self.sets:  # an assembly writes Part-1.17
+                    word = re.sub(r'^"?[A-Za-z].*\.', "", word)
                 if known := self.sets.get(word.strip('"').upper()):
                     self._set.numbers |= known.numbers
                     self._set.ranges |= known.ranges
@@ -127,6 +134,13 @@ class _Deck:
         self._keyword, self._options, self._set = keyword, options, _NodeSet("")
         if keyword in ("NODE", "NSET") and (name := options.get("NSET")):
             self._set = self.sets.setdefault(name.upper(), _NodeSet(name))
+        elif keyword in _GENERATORS:
+            self.warnings.append(
+                f"*{keyword} generates nodes or elements, which is not done. "
+                "Write the deck with every node and element listed."
+            )
+        elif keyword == "NMAP":
+            self.warnings.append("*NMAP moves nodes, which is not applied.")
         elif keyword == "ELEMENT":
             kind = options.get("TYPE", "").upper()
             if shape := _shape(kind):
@@ -136,7 +150,24 @@ class _Deck:
                 self.warnings.append(f"elements of type {kind} are left out.")
 
 
+def _convert_to_cartesian(system: str, first: float, second: float, third: float) -> list[float]:
+    """Return x, y and z for the coordinates of `*NODE, SYSTEM=`. Angles are in degrees.
+
+    C gives the radius, the angle about z, and z. S gives the radius, the angle about z, and the
+    angle from the x-y plane.
+    """
+    if system.upper() == "R":
+        return [first, second, third]
+    if system.upper() == "S":
+        first, third = first * math.cos(math.radians(third)), first * math.sin(math.radians(third))
+    elif system.upper() != "C":
+        raise ValueError(f"SYSTEM={system} of *NODE is none of R, C and S")
+    return [first * math.cos(math.radians(second)), first * math.sin(math.radians(second)), third]
+
+
 def _shape(kind: str) -> tuple[str, int] | None:
+    if _LINKS.fullmatch(kind):
+        return "line", 2
     if match := re.match(r"(C3D|CPS|CPE|CAX|M3D|S)(\d+)", kind):
         name = (_SOLIDS if match[1] == "C3D" else _FACES).get(int(match[2]))
         return (name, int(match[2])) if name else None

@@ -12,6 +12,7 @@ import numpy as np
 from meshio.xdmf.common import xdmf_idx_to_meshio_type, xdmf_to_meshio_type
 from numpy.typing import NDArray
 
+from .._hdf5 import open_hdf5
 from .._limits import NESTING, check_limit
 from .._linked import with_linked
 from .._meshio import register
@@ -48,12 +49,17 @@ class _File:
         for grid in self.root.iter("Grid"):
             if grid.get("CollectionType") != "Temporal" and len(grid.findall("Grid")) > 1:
                 raise self.unsupported("a spatial collection of grids")
+        if (kind := _kind(meshes[0].findall("Topology")[0])).endswith("mesh"):
+            raise self.unsupported(f"a structured grid ({kind})")
+        for part in ("Topology", "Geometry"):
+            if meshes[0].find(f"{part}/DataItem") is None:
+                raise self.unsupported(f"a first grid whose {part} has no DataItem of its own")
         self.topology = self.data(meshes[0].findall("Topology/DataItem")[0])
         axes = [self.data(item) for item in meshes[0].findall("Geometry/DataItem")]
         plane = _kind(meshes[0].findall("Geometry")[0]) == "xy"
         points = np.column_stack(axes) if len(axes) > 1 else axes[0].reshape(-1, 2 if plane else 3)
         self.rows: list[Any] = []
-        self.mesh = meshio.Mesh(points, self.cells(_kind(meshes[0].findall("Topology")[0])))
+        self.mesh = meshio.Mesh(points, self.cells(kind))
         self.add_materials()
 
     def cells(self, kind: str) -> list[meshio.CellBlock]:
@@ -129,8 +135,14 @@ class _File:
                 count = (
                     len(self.mesh.points) if centre == "Node" else sum(map(len, self.mesh.cells))
                 )
-                values = self.data(attribute.findall("DataItem")[0]).reshape(count, -1)
                 name = attribute.get("Name", "")
+                values = self.data(attribute.findall("DataItem")[0])
+                if values.size % count:
+                    raise self.unsupported(
+                        f'the array "{name}", with {values.size} values for {count} '
+                        f"{centre.lower()}s,"
+                    )
+                values = values.reshape(count, -1)
                 if (name, place) in arrays:
                     raise self.unsupported(f'a step with two arrays named "{name}"')
                 order = _TENSOR6 if _kind(attribute) == "tensor6" else None
@@ -152,7 +164,7 @@ class _File:
             return self.data(self.root.findall(target.replace("/Xdmf", ".", 1))[0], depth + 1)
         if item.get("ItemType", "Uniform") != "Uniform":
             raise self.unsupported(f"a {item.get('ItemType')} data item")
-        shape = [int(size) for size in item.attrib["Dimensions"].split()]
+        shape = [int(size) for size in item.get("Dimensions", "-1").split()]
         number = item.get("DataType") or item.get("NumberType") or "Float"
         kind = {"Float": "f", "UInt": "u", "UChar": "u"}.get(number, "i")
         if item.get("Format", "XML") == "XML":
@@ -165,9 +177,7 @@ class _File:
             if file.resolve() not in self.companions:
                 self.companions |= dict.fromkeys(with_linked(file) if key else [file.resolve()])
             if key:
-                import h5py
-
-                with h5py.File(file, "r") as heavy:
+                with open_hdf5(file) as heavy:
                     return np.asarray(heavy[key]).reshape(shape)
             size = 1 if "Char" in number else item.get("Precision", "4")
             endian = ">" if item.get("Endian") == "Big" else "<"

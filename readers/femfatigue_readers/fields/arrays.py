@@ -17,7 +17,8 @@ class Place(IntEnum):
 
     NODES = 0
     CELL_NODES = 1
-    CELLS = 2
+    GAUSS_POINTS = 2
+    CELLS = 3
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class Array:
     """A named array. `load` gives (points, width), averaged to the points if it lies on cells.
 
     `components` are the file's own labels. `order` is the format's convention for six unlabelled
-    components, or None if it has none.
+    components, or None if it has none. `on_shells` says that surface elements are shells even if
+    the mesh is plane. `may_be_diluted` is False if the solver is known to leave beams and springs
+    out of its nodal averages. `caution` is a note for the user if the array is read as stress.
     """
 
     name: str
@@ -35,14 +38,18 @@ class Array:
     components: tuple[str, ...] = ()
     order: tuple[str, ...] | None = COMPONENTS
     unit: str | None = None
+    on_shells: bool = False
+    may_be_diluted: bool = True
+    caution: str | None = None
 
 
 @dataclass(frozen=True)
 class Step:
-    """The arrays of one time step."""
+    """The arrays of one time step, and the name that the step's case gets."""
 
     arrays: Sequence[Array]
     time: float | None = None
+    name: str | None = None
 
 
 def average_to_points(

@@ -7,19 +7,27 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from .._options import describe_unused
 from ..errors import ReadError
 from ..results import Case, Field, IndexArray, Results
 from ..units import MPA_PER_UNIT
 from .arrays import Place, Step
 from .cells import check_cells, turn_right_side_out
+from .columns import load_stress, needs_order, parse_order
+from .duplicates import describe_duplicates, take_fingerprint
+from .elements import Elements
 from .numbers import node_numbers
 from .others import stored_field
 from .stress import StoredStress
-from .tensors import Tensor, choose_stresses, find_tensors, load_stress, quoted
+from .tensors import Tensor, choose_stresses, explain_absence, find_tensors, quoted
 
 _AVERAGED = (
     "the stresses are given per cell and have been averaged to the nodes. That under-reads the "
     "surface, so safety factors there are too high: have the solver write nodal stresses."
+)
+_EXTRAPOLATED = (
+    "the stresses are given at Gauss points. They have been extrapolated to each element's nodes "
+    "and averaged there, which can differ from the solver's own nodal stresses."
 )
 _FREECAD = "the arrays are named as by FreeCAD, which writes Pa even on a mesh in mm."
 
@@ -82,21 +90,31 @@ def _load(
     component_order: Sequence[str] | None,
     notes: list[str],
 ) -> tuple[list[Case], str | None, list[Field]]:
-    plane = max(cells.dim for cells in mesh.cells) == 2 and not np.ptp(mesh.points[:, 2])
-    found: list[tuple[int, str, float | None]] = []
-    fields = []
-    units, empty, number = set(), [], 0
+    elements, stated = Elements(path, mesh), parse_order(path, component_order)
+    found: list[tuple[Case, str]] = []
+    fields, absences = [], []
+    units, empty, number, uses_order = set(), [], 0, False
     for number, step in enumerate(steps, 1):
-        tensors, assumed = choose_stresses(path, find_tensors(step.arrays), stress_array)
+        candidates = find_tensors(step.arrays, plane=elements.plane)
+        if candidates:
+            elements.refuse_beams()
+        tensors, assumed = choose_stresses(path, candidates, stress_array)
         notes += assumed
         if not tensors:
             empty.append(number)
+            absences += explain_absence(path, step.arrays, stress_array)
+        fingerprints = []
         for tensor in tensors:
-            stress, assumed = load_stress(path, tensor, component_order, plane=plane)
+            stress, assumed = load_stress(path, tensor, stated, plane=elements.plane)
+            notes += assumed + elements.screen(tensor, stress) + _cautions(tensor)
             source.append(stress)
-            notes += assumed + _cautions(tensor)
-            found.append((number, tensor.name, step.time))
+            found.append((Case(number, name=step.name, time=step.time), tensor.name))
             units.add(tensor.arrays[0].unit)
+            uses_order |= needs_order(tensor)
+            if len(tensors) > 1:
+                fingerprints.append(take_fingerprint(stress))
+        if fingerprints:
+            notes += describe_duplicates(tensors, fingerprints)
         used = {array.name for tensor in tensors for array in tensor.arrays}
         for array in step.arrays:
             if array.place == Place.NODES and array.name not in used:
@@ -105,13 +123,21 @@ def _load(
                 case = Case(number, time=step.time)
                 fields.append(stored_field(source.others, array.name, case, values))
 
+    reason = "the file fixes the order of its components"
+    if not found:
+        notes += absences
+        reason = "the file holds no stress tensor"
+        if stress_array is not None:
+            notes.append(describe_unused("stress_array", reason))
+    if stated and not uses_order:
+        notes.append(describe_unused("component_order", reason))
     if len(units) > 1:
         raise ReadError(f"{path}: its tensors differ in unit. Set stress_array under [model].")
     unit = next((unit for unit in units if unit in MPA_PER_UNIT), None)
     if number == 1:
-        cases = [Case(n, name=name, time=time) for n, (_, name, time) in enumerate(found, 1)]
+        cases = [Case(n, name=name, time=case.time) for n, (case, name) in enumerate(found, 1)]
         return cases, unit, [replace(field, case=None) for field in fields]
-    names = dict.fromkeys(name for _, name, _ in found)
+    names = dict.fromkeys(name for _, name in found)
     if len(found) > number - len(empty):
         raise ReadError(
             f"{path}: its steps hold several stress tensors. "
@@ -121,12 +147,15 @@ def _load(
         notes.append(f"the steps hold stresses of different names: {', '.join(names)}.")
     if found and empty:
         notes.append(f"there are no stresses in step {', '.join(map(str, empty))}.")
-    return [Case(step, time=time) for step, _, time in found], unit, fields
+    return [case for case, _ in found], unit, fields
 
 
 def _cautions(tensor: Tensor) -> list[str]:
+    if caution := tensor.arrays[0].caution:
+        return [caution]
     cautions = {
         _AVERAGED: tensor.place == Place.CELLS,
+        _EXTRAPOLATED: tensor.place == Place.GAUSS_POINTS,
         _FREECAD: any(array.name == "Stress xx component" for array in tensor.arrays),
     }
     return [caution for caution, applies in cautions.items() if applies]

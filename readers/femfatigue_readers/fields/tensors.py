@@ -1,164 +1,180 @@
-"""Find the stress tensors among a file's arrays, by name and by component order."""
+"""Find the tensors among a file's arrays, and choose the ones that are stress cases."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-import numpy as np
-
+from .._component_names import split_component_names
 from ..errors import ReadError
-from ..results import COMPONENTS, FloatArray
+from ..results import COMPONENTS
 from .arrays import Array, Place
+from .meaning import are_counters, find_other_quantity, is_never_stress, may_be_forces, names_stress
 
-# In order of trust, so that the 12 of stress_xx_12 or S11_12 stays the number of a case.
-_AXES = [
-    re.compile(rf"(.*)({axes})((?:[\W_].*)?)", re.IGNORECASE)
-    for axes in (r"[xyz]{2}", r"(?<=[sga])[123]{2}", r"(?<!\d)[123]{2}")
-]
-_STRESS = re.compile(r"stress|sigm|sief|cauchy|spannung|contrainte|^(s|si|sig)($|[\W\d_])", re.I)
-_OTHER = re.compile(
-    r"strain|eps[ipgm_]|dehnung|deformation|gradient|principal|deviator|back.?stress|piola|error"
-    r"|sieq|^(e|ee|le|me|pe|the|eps|ep)($|[\W\d_])",
-    re.IGNORECASE,
-)
-_MATRIX = tuple(row + column for row in "xyz" for column in "xyz")
-_ASYMMETRY = 1e-4
-"""Of the peak stress: more than rounding to six digits leaves."""
+_CHOOSE = "Set stress_array under [model] to choose."
 
 
 @dataclass(frozen=True)
 class Tensor:
-    """One array, or a scalar array per component. `labels` name the columns, if the file does."""
+    """One array, or a scalar array per component.
+
+    Attributes:
+        name: The array's name, or the common stem of the scalars' names.
+        arrays: The arrays whose columns hold the tensor.
+        labels: The component in each column, or nothing if the file does not name the columns.
+        objection: Why the tensor cannot be a stress, even if the user chooses it.
+    """
 
     name: str
     arrays: tuple[Array, ...]
     labels: tuple[str | None, ...] = ()
+    objection: str | None = None
 
     @property
     def place(self) -> Place:
         return self.arrays[0].place
 
+    @property
+    def is_unnamed_plane(self) -> bool:
+        """Whether the tensor is an array of four columns that the file does not name."""
+        return not self.labels and self.arrays[0].width == 4
 
-def find_tensors(arrays: Sequence[Array]) -> list[Tensor]:
-    """Everything shaped or named like a tensor, in the file's order."""
+
+def find_tensors(arrays: Sequence[Array], *, plane: bool) -> list[Tensor]:
+    """List everything shaped or named like a tensor, in the file's order.
+
+    Args:
+        arrays: The arrays of one step.
+        plane: Whether the mesh is plane, so that four components can make a tensor.
+    """
+    parts: dict[tuple[str, Place], tuple[str, str | None]] = {}
+    for place in Place:
+        names = [array.name for array in arrays if array.width == 1 and array.place == place]
+        parts |= zip(((name, place) for name in names), split_component_names(names), strict=True)
     groups: dict[tuple[str, Place, bool], list[Array]] = {}
     for array in arrays:
-        stem, label = _split(array.name)
-        if array.width == 1 and label:
-            groups.setdefault((stem, array.place, True), []).append(array)
-        elif array.width > 3:
+        if array.width > 3:
             groups[array.name, array.place, False] = [array]
+        elif array.width == 1 and (part := parts[array.name, array.place])[1]:
+            groups.setdefault((part[0], array.place, True), []).append(array)
     tensors = []
-    for (name, _, scalars), group in groups.items():
-        names = [array.name for array in group] if scalars else group[0].components
-        labels = tuple(_split(text)[1] for text in names)
-        if len(set(labels) - {None}) > 1:
-            tensors.append(Tensor(name, tuple(group), labels))
-        elif group[0].width in (6, 9) or (group[0].width == 10 and name == "S"):  # ccx2paraview
-            tensors.append(Tensor(name, tuple(group)))
+    for (name, place, are_scalars), group in groups.items():
+        if are_scalars:
+            labels = tuple(parts[array.name, place][1] for array in group)
+            if len(set(labels)) > 1:
+                tensors.append(Tensor(name, tuple(group), labels, _object_to_name(name)))
+        elif tensor := _make_tensor(group[0], plane=plane):
+            tensors.append(tensor)
     return tensors
 
 
 def choose_stresses(
     path: Path, tensors: Sequence[Tensor], stress_array: str | None
 ) -> tuple[list[Tensor], list[str]]:
-    """The tensors that are stress cases, and what was assumed in choosing them."""
+    """Return the tensors that are stress cases, and notes on what was assumed in choosing them."""
     if stress_array is not None:
-        chosen = [tensor for tensor in tensors if tensor.name == stress_array]
-        chosen = chosen or [tensor for tensor in tensors if fnmatchcase(tensor.name, stress_array)]
-        if tensors and not chosen:
-            raise ReadError(
-                f'{path}: there is no tensor "{stress_array}". '
-                f"Set stress_array under [model] to one of {quoted(tensors)}."
-            )
-        best = {t.name: t for t in sorted(chosen, key=lambda t: t.place, reverse=True)}
-        return [tensor for tensor in chosen if best[tensor.name] is tensor], []
-
-    possible = [tensor for tensor in tensors if not _OTHER.search(tensor.name)]
-    named = [tensor for tensor in possible if _STRESS.search(tensor.name)]
-    chosen = named or [t for t in possible if not t.labels or set(COMPONENTS) <= set(t.labels)]
+        return _choose_by_name(path, tensors, stress_array), []
+    allowed = [tensor for tensor in tensors if not tensor.objection]
+    possible = [tensor for tensor in allowed if not find_other_quantity(tensor.name)]
+    named = [tensor for tensor in possible if names_stress(tensor.name)]
+    named = [tensor for tensor in named if not tensor.is_unnamed_plane] or named
+    chosen = named or [tensor for tensor in possible if _is_complete(tensor)]
     place = min((tensor.place for tensor in chosen), default=None)
     chosen = [tensor for tensor in chosen if tensor.place == place]
-    remedy = "Set stress_array under [model] to choose."
     if chosen and not named:
-        return chosen, [f"no tensor is named as a stress; {quoted(chosen)} taken as one. {remedy}"]
+        doubtful = [tensor for tensor in chosen if may_be_forces(tensor.name) and not tensor.labels]
+        if not doubtful:
+            left = [tensor for tensor in tensors if is_never_stress(tensor.name)]
+            note = f"no tensor is named as a stress; {quoted(chosen)} taken as one. {_CHOOSE}"
+            return chosen, [note, *map(_explain_objection, left)]
+        if len(doubtful) < len(chosen):  # leaving some out would renumber the other cases
+            raise ReadError(
+                f"{path}: no tensor is named as a stress, and {quoted(doubtful)} may hold forces. "
+                f"Set stress_array under [model] to a name or a pattern among {quoted(chosen)}."
+            )
+        chosen = []
     taken = {tensor.name for tensor in chosen}
-    if left := [t for t in (possible if chosen else tensors) if t.name not in taken]:
-        return chosen, [f"not read as stress: {quoted(left)}. {remedy}"]
-    return chosen, []
+    notes = [] if chosen else [_explain_objection(t) for t in tensors if t.objection]
+    if left := [t for t in (possible if chosen else allowed) if t.name not in taken]:
+        notes.append(f"not read as stress: {quoted(left)}. {_CHOOSE}")
+    return chosen, notes
 
 
-def load_stress(
-    path: Path, tensor: Tensor, component_order: Sequence[str] | None, *, plane: bool
-) -> tuple[FloatArray, list[str]]:
-    """(points, 6) as xx yy zz xy yz xz, and what was assumed. A `plane` mesh may lack yz and xz."""
-    labels, notes = _labels(path, tensor, component_order)
-    values = np.column_stack([array.load() for array in tensor.arrays]).astype(np.float64)
-    missing = [component for component in COMPONENTS if component not in labels]
-    if plane and missing == ["yz", "xz"]:
-        notes.append("the mesh is plane and has no yz and xz stresses, so they are zero.")
-    elif missing:
-        raise ReadError(
-            f'{path}: the tensor "{tensor.name}" lacks {" ".join(missing)}. Write all six '
-            "components, or name another tensor with stress_array under [model]."
-        )
-    values[~np.isfinite(values)] = np.nan
-    peak = np.fmax.reduce(np.abs(values), axis=None)
-    stress = np.zeros((len(values), 6))
-    for column, component in enumerate(COMPONENTS):
-        copies = values[:, [i for i, label in enumerate(labels) if label == component]]
-        if copies.size:
-            if (np.ptp(copies, axis=1) > _ASYMMETRY * peak).any():
-                raise ReadError(
-                    f'{path}: the tensor "{tensor.name}" is not symmetric, so it is not a Cauchy '
-                    "stress. Name the right one with stress_array under [model]."
-                )
-            stress[:, column] = copies.mean(axis=1)
-    stress[np.isnan(stress).any(axis=1)] = np.nan
-    return stress, notes
+def explain_absence(path: Path, arrays: Sequence[Array], stress_array: str | None) -> list[str]:
+    """Say why arrays that are named as stress were not read, in a step with no stress tensor.
+
+    Raises:
+        ReadError: `stress_array` names an array that is no tensor.
+    """
+    remedy = "Have the solver write all six components, or xx yy zz xy on a plane mesh."
+    if stress_array is not None:
+        for array in arrays:
+            if fnmatchcase(array.name, stress_array) or array.name == stress_array:
+                raise ReadError(f"{path}: {_count_components(array)}. {remedy}")
+        return []
+    short = [a for a in arrays if names_stress(a.name) and a.width < 6]
+    counts = "; ".join(map(_count_components, short[:3]))
+    return [f"there is no whole stress tensor: {counts}. {remedy}"] if short else []
 
 
-def quoted(tensors: Sequence[Tensor]) -> str:
+def quoted(tensors: Iterable[Tensor]) -> str:
     return ", ".join(dict.fromkeys(f'"{tensor.name}"' for tensor in tensors))
 
 
-def _labels(
-    path: Path, tensor: Tensor, component_order: Sequence[str] | None
-) -> tuple[tuple[str | None, ...], list[str]]:
-    first = tensor.arrays[0]
-    stated = tuple(_split(name)[1] for name in component_order or ())
-    if component_order is not None and (len(stated) != 6 or set(stated) != set(COMPONENTS)):
-        raise ReadError(f"{path}: component_order must name each of {' '.join(COMPONENTS)} once.")
-    if tensor.labels:
-        if stated and first.width == 6 and stated != tensor.labels:
-            raise ReadError(
-                f'{path}: "{tensor.name}" names its components {" ".join(first.components)}, '
-                "which contradicts component_order. Remove that key from [model]."
-            )
-        return tensor.labels, []
-    if first.width == 9:
-        return tuple(_split(name)[1] for name in _MATRIX), []
-    if stated:
-        return stated, []
-    if first.order is None:
+def _make_tensor(array: Array, *, plane: bool) -> Tensor | None:
+    """Read one array as a tensor. Stresses and section forces may share the array, as in SIEF."""
+    parts = split_component_names(array.components)
+    stems = [stem for stem, label in parts if label and not find_other_quantity(stem)]
+    wanted = next(filter(names_stress, stems), next(iter(stems), None))
+    labels = tuple(label if stem == wanted else None for stem, label in parts)
+    objection = _object_to_name(array.name)
+    if len(set(labels) - {None}) > 1:
+        return Tensor(array.name, (array,), labels, objection)
+    is_tensor_shaped = (
+        array.width in (6, 9)
+        or (array.width == 4 and plane)
+        or (array.width == 10 and array.name == "S")  # an old ccx2paraview adds four columns
+    )
+    is_notable = is_tensor_shaped or objection or names_stress(array.name)
+    if is_notable and not are_counters(array.components):
+        listed = " ".join(array.components[:12])
+        kind = "section forces" if {"N", "NXX"} & set(array.components) else "other components"
+        objection = objection or f"holds {kind} ({listed})"
+        return Tensor(array.name, (array,), (), objection)
+    return Tensor(array.name, (array,), (), objection) if is_tensor_shaped else None
+
+
+def _choose_by_name(path: Path, tensors: Sequence[Tensor], stress_array: str) -> list[Tensor]:
+    matching = [tensor for tensor in tensors if tensor.name == stress_array]
+    matching = matching or [t for t in tensors if fnmatchcase(t.name, stress_array)]
+    # The scalars S.S11 to S.S23 are known to their users as "S".
+    matching = matching or [t for t in tensors if t.name.startswith(f"{stress_array}.")]
+    chosen = [tensor for tensor in matching if not tensor.objection]
+    if matching and not chosen:
         raise ReadError(
-            f'{path}: the order of the components of "{tensor.name}" is unknown. '
-            "Set component_order under [model]."
+            f"{path}: {_explain_objection(matching[0])} Have the solver write the stress tensor, "
+            "and set stress_array under [model] to its name."
         )
-    return first.order, [
-        f"the stress components have no names and are taken as {' '.join(first.order)}, the "
-        "format's convention. Set component_order under [model] to confirm or change that."
-    ]
+    if not chosen and (allowed := [tensor for tensor in tensors if not tensor.objection]):
+        raise ReadError(
+            f'{path}: there is no tensor "{stress_array}". '
+            f"Set stress_array under [model] to one of {quoted(allowed)}."
+        )
+    best = {t.name: t for t in sorted(chosen, key=lambda t: t.place, reverse=True)}
+    return [tensor for tensor in chosen if best[tensor.name] is tensor]
 
 
-def _split(name: str) -> tuple[str, str | None]:
-    """("Stress", "xz") for "Stress zx component"; the label is None if there is none."""
-    match = next(filter(None, (axes.fullmatch(name.strip()) for axes in _AXES)), None)
-    if match is None:
-        return name, None
-    before, axes, after = match.groups()
-    stem = before.rstrip(" _.-:") + re.sub(r"(?i)[ _]component$", "", after)
-    label = "".join(sorted(axes.lower().translate(str.maketrans("123", "xyz"))))
-    return stem.strip(" _.-:") or "tensor", label
+def _is_complete(tensor: Tensor) -> bool:
+    return set(COMPONENTS) <= set(tensor.labels) if tensor.labels else not tensor.is_unnamed_plane
+
+
+def _object_to_name(name: str) -> str | None:
+    return f"holds {find_other_quantity(name)}" if is_never_stress(name) else None
+
+
+def _explain_objection(tensor: Tensor) -> str:
+    return f'"{tensor.name}" {tensor.objection}, so it is not read as stress.'
+
+
+def _count_components(array: Array) -> str:
+    return f'"{array.name}" has {array.width} component' + "s" * (array.width > 1)

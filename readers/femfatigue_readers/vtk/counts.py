@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._hdf5 import open_hdf5
 from .._limits import CASES, COMPONENTS_OF_FIELD, check_limit, check_unpacked
 from .._linked import with_linked
 from ..fields import damaged
@@ -99,7 +100,7 @@ def _hdf_counts(path: Path) -> list[int]:
     import h5py
 
     counts: list[int] = []
-    with h5py.File(path, "r") as file:
+    with open_hdf5(path) as file:
         names: list[str] = []
         file.visit(names.append)
         for name in names:

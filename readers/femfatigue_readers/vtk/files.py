@@ -14,6 +14,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 from vtkmodules.vtkIOHDF import vtkHDFReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
+from .._hdf5 import open_hdf5
 from .._limits import NODES, check_limit, check_unpacked
 from ..errors import ReadError
 from ..fields import damaged, reporting_damage
@@ -72,9 +73,8 @@ def _collection_steps(path: Path) -> Iterator[tuple[float | None, Pieces]]:
 
 
 def _hdf_steps(path: Path) -> Iterator[tuple[float | None, Pieces]]:
-    import h5py
 
-    with h5py.File(path, "r") as file:
+    with open_hdf5(path) as file:
         if "VTKHDF" not in file:
             raise ReadError(f"{path}: this HDF5 file is not VTKHDF. Save it again from ParaView.")
     reader = vtkHDFReader()

@@ -7,19 +7,16 @@ from typing import Any
 import meshio
 import numpy as np
 import pyvista as pv
-from meshio._vtk_common import vtk_to_meshio_type
 from numpy.typing import NDArray
 
-from ..errors import ReadError
 from ..fields import Array, Place, average_to_points, damaged
 from ..fields.numbers import material_numbers, node_numbers, whole_numbers
 from ..results import IndexArray
+from .cell_types import translate_cell
 from .files import Pieces
 
 _GHOST = "vtkGhostType"
-_POLY_VERTEX, _POLYHEDRON = 2, 42
-# VTK type: the type that it becomes, and its nodes in that type's order.
-_AXIS_ALIGNED = {8: (9, [0, 1, 3, 2]), 11: (12, [0, 1, 3, 2, 4, 5, 7, 6])}
+_POLY_VERTEX = 2
 _SAME_VALUE = 1e-3
 
 
@@ -130,19 +127,19 @@ class Model:
         blocks = []
         for code in sorted(set(np.unique(kind).tolist()) - {0, _POLY_VERTEX}):
             for count in np.unique(size[kind == code]):
-                becomes, order = _AXIS_ALIGNED.get(code, (code, list(range(count))))
-                name = vtk_to_meshio_type.get(becomes)
-                if code == _POLYHEDRON or name not in meshio._mesh.topological_dimension:
-                    raise ReadError(
-                        f"{self._path}: cells of VTK type {code} are not supported. "
-                        "Apply ParaView's Tetrahedralize filter and save the result."
-                    )
-                if meshio._common.num_nodes_per_cell.get(name, count) != count:
-                    raise damaged(self._path, f"a {name} cell has {count} nodes")
                 rows = np.flatnonzero((kind == code) & (size == count))
-                self._rows.append(rows)
-                blocks.append(meshio.CellBlock(name, connectivity[starts[rows, None] + order]))
+                example = partial(self._get_cell, int(rows[0]))
+                name, order = translate_cell(self._path, code, int(count), example)
+                self._rows.append(np.repeat(rows, len(order)))
+                cells = connectivity[starts[rows, None, None] + order].reshape(-1, order.shape[1])
+                blocks.append(meshio.CellBlock(name, cells))
         return blocks
+
+    def _get_cell(self, row: int) -> Any:
+        """Return the `vtkCell` at a row of all the pieces' cells."""
+        ends = np.cumsum([piece.n_cells for piece in self._pieces])
+        index = int(ends.searchsorted(row, "right"))
+        return self._pieces[index].GetCell(row - int(ends[index]) + self._pieces[index].n_cells)
 
 
 def _is_alike(a: pv.UnstructuredGrid, b: pv.UnstructuredGrid) -> bool:

@@ -1,0 +1,123 @@
+"""MED files that Code_Aster wrote.
+
+`med_mixed_elements` is a bar of two bricks under 100 MPa of tension. A beam and a spring of next to
+no stiffness hang on its end, and a shell in tension and bending stands apart from it.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from typer.testing import CliRunner
+
+import femfatigue
+from femfatigue.cli import app
+from femfatigue_readers import ReadError, read
+
+CASES = Path(__file__).parents[2] / "cases" / "results"
+
+
+def warnings_of(name, **options):
+    return " ".join(read(CASES / name, **options).warnings)
+
+
+@pytest.mark.parametrize("array", [None, "r_______SIEF_ELNO"])
+def test_beams_are_refused(array):
+    with pytest.raises(ReadError, match=r"Beams.* are not assessed"):
+        read(CASES / "med_beam_forces/beam.rmed", stress_array=array)
+
+
+@pytest.mark.parametrize(
+    ("name", "array", "quantity"),
+    [
+        ("med_displacement_as_stress/shell_depl.rmed", "r_______DEPL", "displacements"),
+        ("med_displacement_as_stress/disp6.vtu", "Displacement", "displacements"),
+        ("med_mixed_elements/shell_efge.rmed", "*EFGE_NOEU", "section forces"),
+    ],
+)
+def test_displacements_and_section_forces_are_never_stress(name, array, quantity):
+    assert read(CASES / name).cases == ()
+    assert f"holds {quantity}" in warnings_of(name)
+    with pytest.raises(ReadError, match=f"holds {quantity}"):
+        read(CASES / name, stress_array=array)
+
+
+def test_a_job_on_displacements_is_refused():
+    with pytest.raises(femfatigue.InputError, match="holds no stresses"):
+        femfatigue.run(femfatigue.load_job(CASES / "med_displacement_as_stress/job.toml"))
+
+
+def test_one_face_of_a_shell_is_read_with_a_warning():
+    results = read(CASES / "med_shell_unwarned/shell_top.rmed")
+    assert_allclose(results.stress(1)[:, 0], 20)
+    assert "one face of a shell" in results.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "med_shell_unwarned/shell_default.rmed",
+        "med_shell_called_damaged/shell_elga.rmed",
+        "med_mixed_elements/shell_elno.rmed",  # only the values show the layers
+    ],
+)
+def test_mixed_layers_are_refused(name):
+    with pytest.raises(ReadError, match=r"layers of shells.*EXTR_COQUE"):
+        read(CASES / name)
+
+
+@pytest.mark.parametrize("name", ["mixed_noeu", "mixed_elga_cara"])
+def test_only_the_solids_of_a_mixed_model_have_a_stress(name):
+    results = read(CASES / "med_mixed_elements" / f"{name}.rmed")
+    assert_allclose(results.stress(1)[:, 0], [100] * 12 + [np.nan] * 14, rtol=1e-4)
+    assert "only beams, springs" in results.warnings[0]
+    assert "only shells" in results.warnings[1]
+
+
+def test_equal_cases_are_named():
+    (warning,) = read(CASES / "med_same_stress_twice/two_loads.rmed").warnings
+    assert 'case 1 "pull1___SIEF_NOEU" and case 2 "pull1___SIGM_NOEU"; case 3' in warning
+    assert not warnings_of("med_same_stress_twice/two_loads.rmed", stress_array="*SIGM_NOEU")
+
+
+def test_modes_draw_a_warning_and_a_unit_displacement_does_not(tmp_path):
+    assert "mode shapes, whose scale is arbitrary" in warnings_of("med_modes_unwarned/modes.rmed")
+    static = shutil.copy(CASES / "med_modes_unwarned/modes.rmed", tmp_path)
+    with h5py.File(static, "r+") as file:
+        for field in file["CHA"].values():
+            for state in field.values():
+                state.attrs["PDT"] = 0.5 * state.attrs["NDT"]
+    assert read(static).warnings == ()
+
+
+def test_cases_keep_their_numbers_and_are_named_by_order():
+    path = CASES / "aster_order_numbers/nonlin.rmed"
+    results = read(path)
+    assert np.nanmax(results.stress(2)) == pytest.approx(115.6, abs=0.05)
+    assert np.nanmax(results.stress("order 2")) == pytest.approx(173.4, abs=0.05)
+    assert "case 1 is order 0" in results.warnings[0]
+    shown = json.loads(CliRunner().invoke(app, ["inspect", str(path), "--json"]).stdout)
+    assert [case["name"] for case in shown["cases"]] == ["order 0", "order 1", "order 2"]
+
+
+def test_the_nodal_stress_is_chosen_among_all_fields():
+    results = read(CASES / "aster_order_numbers/all.rmed")
+    assert [case.name for case in results.cases] == ["r_______SIGM_NOEU"]
+    assert np.nanmax(np.abs(results.stress(1))) == pytest.approx(502.68, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "shapes"),
+    [
+        ("aster_order_numbers/all.rmed", {"hexahedron20"}),
+        ("med_gauss_points/linear.rmed", {"hexahedron", "wedge", "tetra"}),
+    ],
+)
+def test_gauss_points_are_extrapolated_as_the_solver_does(name, shapes):
+    ours, solver = (read(CASES / name, stress_array=array) for array in ("*ELGA", "*SIGM_ELNO"))
+    nodes = np.concatenate([c.data.ravel() for c in ours.mesh.cells if c.type in shapes])
+    assert_allclose(ours.stress(1)[nodes], solver.stress(1)[nodes], atol=1e-6)

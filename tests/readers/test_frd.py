@@ -37,7 +37,8 @@ def test_every_cell_type(tmp_path, cell_type, encoding):
     with read(write_frd(tmp_path / "a.frd", points, cells, [], encoding=encoding)) as results:
         assert_array_equal(results.mesh.cells_dict[cell_type], cells[cell_type])
         assert_not_twisted(results.mesh)
-        assert ("lack bending" in results.warnings[0]) == (np.ptp(points[:, 2]) == 0)
+        assert ("lack bending" in results.warnings[0]) == cell_type.startswith(("tri", "quad"))
+        assert ("only beams" in results.warnings[0]) == cell_type.startswith("line")
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "binary"])

@@ -36,6 +36,9 @@ def test_every_stress_equals_its_text(folder, name):
                 for line in block.splitlines()
                 if line.startswith(" -1")
             }
+            for cells in results.mesh.cells:
+                if cells.type.startswith("line"):  # beams are not assessed
+                    rows |= dict.fromkeys(results.node_ids[cells.data].ravel(), [np.nan] * 6)
             expected = [rows.get(node, [np.nan] * 6) for node in results.node_ids]
             assert_allclose(results.stress(case), expected, rtol=1e-15)
 

@@ -11,8 +11,6 @@ from .index import Index, index_file
 from .mesh import read_mesh
 from .stress import FrdStress
 
-_STRESS_NAMES = ("STRESS", "STRESSR")  # older versions mark the real part with an R
-
 
 def read(path: Path) -> Results:
     """Index the file and read its mesh. Stress blocks are left until they are asked for."""
@@ -33,14 +31,13 @@ def _results(file: ByteFile) -> Results:
         )
     model = read_mesh(file, index)
     cases, warnings = _cases(index)
-    blocks = [result for result in index.results if result.name in _STRESS_NAMES]
-    others = [result for result in index.results if result.name not in _STRESS_NAMES]
+    others = [result for result in index.results if not result.is_stress]
     return Results(
         path=file.path,
         mesh=model.mesh,
         node_ids=model.numbering.ids,
         cases=cases,
-        source=FrdStress(file, model, blocks),
+        source=FrdStress(file, model, index.stresses),
         fields=nodal_fields(file, model.numbering, others),
         stress_unit=index.stress_unit,
         materials=model.materials,
@@ -50,7 +47,7 @@ def _results(file: ByteFile) -> Results:
 
 def _cases(index: Index) -> tuple[list[Case], list[str]]:
     """One case per stress block, keyed on step and increment because times can repeat."""
-    stresses = [result for result in index.results if result.name in _STRESS_NAMES]
+    stresses = index.stresses
     if not stresses:
         return [], ["there are no stresses. Add *EL FILE with S to the step and solve again."]
     repeats = Counter((result.step, result.increment) for result in stresses)

@@ -11,7 +11,7 @@ from .. import _files
 from .._files import ByteFile
 from .._jit import Words
 from ..results import IndexArray
-from .parse import ELEMENT_HEAD, parse_elements, parse_rows, walk_elements
+from .parse import ELEMENT_HEAD, VALUES_PER_LINE, parse_elements, parse_rows, walk_elements
 
 SHORT, LONG, FLOAT32, FLOAT64 = range(4)  # the last field of a block's header
 
@@ -48,7 +48,7 @@ def rows(file: ByteFile, block: Block, columns: int) -> Iterator[NDArray[np.void
         for start in range(block.start, block.stop, length):
             yield np.frombuffer(file.read(start, min(length, block.stop - start)), dtype)
         return
-    for start, text in file.whole_lines(block.start, block.stop):
+    for start, text in _read_whole_rows(file, block, columns):
         most = len(text) // (block.id_width + 3 * columns) + 1
         ids, values = np.empty(most, np.int32), np.empty((most, columns))
         count, bad = parse_rows(np.frombuffer(text, np.uint8), block.id_width, ids, values)
@@ -57,6 +57,19 @@ def rows(file: ByteFile, block: Block, columns: int) -> Iterator[NDArray[np.void
         piece = np.empty(count, dtype)
         piece["id"], piece["values"] = ids[:count], values[:count]
         yield piece
+
+
+def _read_whole_rows(file: ByteFile, block: Block, columns: int) -> Iterator[tuple[int, bytes]]:
+    """Yield the offset and text of each piece of an ASCII block, with no row split between two."""
+    held = b""
+    for start, text in file.whole_lines(block.start, block.stop):
+        is_last = start + len(text) >= block.stop
+        start, text, held = start - len(held), held + text, b""
+        if columns > VALUES_PER_LINE and not is_last:
+            last_row = text.rfind(b"\n -1") + 1
+            text, held = text[:last_row], text[last_row:]
+        if text:
+            yield start, text
 
 
 def element_words(file: ByteFile, block: Block) -> Words:

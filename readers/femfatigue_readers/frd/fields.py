@@ -11,6 +11,7 @@ from .._numbering import Numbering
 from ..results import Case, Field, FloatArray
 from .blocks import rows
 from .index import ResultBlock
+from .mesh import refuse_unknown_node
 
 
 def nodal_fields(
@@ -34,10 +35,11 @@ def _load(file: ByteFile, numbering: Numbering, result: ResultBlock) -> FloatArr
     listed, count = np.zeros(len(values), np.bool_), 0
     for piece in rows(file, result.block, values.shape[1]):
         points = numbering.positions(piece["id"])
+        if (points < 0).any():
+            raise refuse_unknown_node(file, result, piece["id"][points.argmin()])
         listed[points], count = True, count + len(points)
-        if (points < 0).any() or listed.sum() < count:
-            problem = f"{result.name} lists a node twice, or one that the mesh lacks"
-            raise file.damaged(result.block.start, problem)
+        if listed.sum() < count:
+            raise file.damaged(result.block.start, f"{result.name} lists a node twice")
         with np.errstate(invalid="ignore"):  # widening a signalling NaN
             values[points] = piece["values"].reshape(len(points), values.shape[1])
     return values

@@ -19,6 +19,7 @@ _LONGEST_ELEMENT = 4 * (ELEMENT_HEAD + NODES_OF_TYPE.max())  # bytes, in a binar
 _END_OF_BLOCK = b"\n -3"
 _JUMP_FROM_BYTES = 1 << 20
 _MODE_SHAPES = ("2", "4")  # the analysis types that *FREQUENCY and *BUCKLE write
+_STRESS_NAMES = ("STRESS", "STRESSR")  # older versions mark the real part with an R
 _PREPOMAX_UNITS = {
     "MM_TON_S_C": "MPa",
     "M_KG_S_C": "Pa",
@@ -40,6 +41,10 @@ class ResultBlock:
     modal: bool
     block: Block
 
+    @property
+    def is_stress(self) -> bool:
+        return self.name in _STRESS_NAMES
+
 
 @dataclass
 class Index:
@@ -47,6 +52,11 @@ class Index:
     elements: list[Block] = field(default_factory=list)
     results: list[ResultBlock] = field(default_factory=list)
     stress_unit: str | None = None
+    written_by_calculix: bool = False
+
+    @property
+    def stresses(self) -> list[ResultBlock]:
+        return [result for result in self.results if result.is_stress]
 
 
 def index_file(file: ByteFile) -> Index:
@@ -70,6 +80,7 @@ class _Scanner:
     def scan(self) -> Index:
         index = Index()
         step: tuple[int, int] | None = None
+        has_mode_number = False
         while (line := self._line()).strip() != "9999":
             key = line[:6].strip()
             self.header_lines = 0 if key in ("2C", "3C", "100C") else self.header_lines + 1
@@ -80,11 +91,16 @@ class _Scanner:
             elif key == "3C":
                 index.elements.append(self._elements(*self._mesh_header(line)))
             elif key == "100C":
-                index.results.append(self._result(line, step))
-                step = None
+                index.results.append(self._result(line, step, has_mode_number))
+                step, has_mode_number = None, False
             elif line.startswith("    1PSTEP"):
                 _, increment, number = self._integers(line[10:], 3)
                 step = number, increment
+            elif line.startswith("    1PMODE"):
+                # *COMPLEX FREQUENCY shares its analysis type with steps that have true stresses.
+                has_mode_number = True
+            elif line.split() == ["1UPGM", "CalculiX"]:
+                index.written_by_calculix = True
             elif key == "1U" and (system := re.search(r"Unit system: *(\w+)", line)):
                 index.stress_unit = _PREPOMAX_UNITS.get(system[1].upper())
             elif key not in ("1C", "1U", "1P") and line.strip():
@@ -125,7 +141,9 @@ class _Scanner:
             return self._count_and_encoding(*fields)
         return self._count_and_encoding(line[6:40], line[40:])
 
-    def _result(self, header: str, step: tuple[int, int] | None) -> ResultBlock:
+    def _result(
+        self, header: str, step: tuple[int, int] | None, has_mode_number: bool
+    ) -> ResultBlock:
         count, encoding = self._count_and_encoding(header[25:37], header[73:])
         if step is None:  # without 1PSTEP, the header's own counter is all there is
             counter = header[58:63].strip()
@@ -147,7 +165,8 @@ class _Scanner:
             if line[33:38].strip() != "1":  # 1 marks one that the viewer computes, like DISP's ALL
                 components.append(line[5:13].strip())
         block = self._rows(count, encoding, len(components), f"{name} of step {step[0]}")
-        modal = header[56:59].strip() in _MODE_SHAPES  # a three-digit exponent shifts the field
+        analysis = header[56:59].strip()  # a three-digit exponent shifts the field
+        modal = has_mode_number or analysis in _MODE_SHAPES
         return ResultBlock(name, tuple(components), *step, _time(header[12:25]), modal, block)
 
     def _rows(self, count: int | None, encoding: int, columns: int, what: str) -> Block:

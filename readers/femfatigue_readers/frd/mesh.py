@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from .._files import ByteFile
 from .._jit import Words
-from .._materials import materials_of, points_between_materials
+from .._materials import points_between_materials
 from .._meshio import register
 from .._numbering import Numbering
 from ..errors import ReadError
 from .blocks import Block, element_starts, element_words, rows
-from .index import Index
+from .index import Index, ResultBlock
 from .parse import ELEMENT_HEAD
+from .unassessed import find_unassessed
 
 # Element type: meshio's name, and the file's position of each node in meshio's order.
 _CELL_TYPES = {
@@ -35,12 +36,17 @@ _CELL_TYPES = {
 
 @dataclass(frozen=True)
 class Model:
-    """The mesh and what follows from it. `on_interface` marks the points between materials."""
+    """The mesh and what follows from it.
+
+    `on_interface` marks the points between materials, and `unassessed` marks the points whose
+    stress is NaN whatever the file holds for them.
+    """
 
     mesh: meshio.Mesh
     numbering: Numbering
     materials: tuple[int, ...]
     on_interface: NDArray[np.bool_]
+    unassessed: NDArray[np.bool_]
     warnings: tuple[str, ...]
 
 
@@ -66,23 +72,42 @@ def read_mesh(file: ByteFile, index: Index) -> Model:
         *_check_count("nodes", index.nodes, len(points)),
         *_check_count("elements", index.elements, sum(map(len, mesh.cells))),
     ]
-    if unexpanded := [cells.type for cells in mesh.cells if cells.dim < 3]:
+    if unexpanded := [cells.type for cells in mesh.cells if cells.dim == 2]:
         warnings.append(
-            f"there are {', '.join(unexpanded)} elements. If they are shells or beams, their "
+            f"there are {', '.join(unexpanded)} elements. If they are shells, their "
             "stresses lack bending: solve again with OUTPUT=3D on *EL FILE."
         )
+    unassessed, causes = find_unassessed(file, index, mesh, numbering.ids)
+    warnings += causes
     if not mesh.cells:
         mesh.cells.append(meshio.CellBlock("vertex", np.arange(len(points))[:, np.newaxis]))
         warnings.append("there are no elements, so the nodes are taken as a point cloud.")
 
-    on_interface = points_between_materials(mesh)
+    on_interface = points_between_materials(mesh) & ~unassessed
     if on_interface.any():
         warnings.append(
             f"{on_interface.sum()} nodes lie between materials, where CalculiX averages the "
             "stresses of both sides."
         )
-    materials = tuple(number for number in materials_of(mesh) if number)
-    return Model(mesh, numbering, materials, on_interface, tuple(warnings))
+    return Model(mesh, numbering, _list_materials(mesh), on_interface, unassessed, tuple(warnings))
+
+
+def _list_materials(mesh: meshio.Mesh) -> tuple[int, ...]:
+    """The materials of the part. CalculiX also gives each set of springs a material number."""
+    blocks = zip(mesh.cells, mesh.cell_data.get("material", ()), strict=False)
+    numbers = {int(n) for cells, column in blocks if cells.dim > 1 for n in np.unique(column)}
+    return tuple(sorted(numbers - {0}))
+
+
+def refuse_unknown_node(file: ByteFile, result: ResultBlock, node: int) -> ReadError:
+    """Make the error for a result at a node that the mesh lacks, which a sound file can have."""
+    return ReadError(
+        f"{file.path}: {result.name} of step {result.step} names node {node}, which the mesh "
+        "lacks. CalculiX writes the mesh only once, with the first results, so the mesh lacks the "
+        "elements that *MODEL CHANGE adds later, and the nodes of a later change of OUTPUT. Begin "
+        "with a step that has every element active and writes results, and use the same OUTPUT "
+        "in every step."
+    )
 
 
 def _add_cells(

@@ -23,6 +23,7 @@ _ZERO, _ONE, _TWO, _NINE, _OPEN, _CLOSE = b"0129()"
 _A, _E, _F, _I, _N = b"aefin"
 _LOWER_CASE = 0x20
 _NUMBER_WIDTH = 12
+VALUES_PER_LINE = 6
 _LARGEST_ID = 2**31 - 1
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(309)])
 _DIGIT_VALUES = np.array([b - _ZERO if _ZERO <= b <= _NINE else -(10**7) for b in range(256)])
@@ -147,7 +148,10 @@ def _usual_number(text: Text, at: int) -> float:
 
 @compiled
 def parse_rows(text: Text, id_width: int, ids: Words, values: FloatArray) -> tuple[int, int]:
-    """Fill `ids` and `values` (rows, columns) from ' -1' records. Returns (rows, bad line)."""
+    """Fill `ids` and `values` (rows, columns) from ' -1' records. Returns (rows, bad line).
+
+    A row of more than six values goes on in ' -2' lines, which leave the node's number blank.
+    """
     line = row = 0
     while line < len(text):
         node = _integer(text, line + 3, id_width)
@@ -156,6 +160,11 @@ def parse_rows(text: Text, id_width: int, ids: Words, values: FloatArray) -> tup
         ids[row] = node
         at = line + 3 + id_width
         for column in range(values.shape[1]):
+            if column >= VALUES_PER_LINE and _next_line(text, at) >= 0:
+                following = _next_line(text, at)
+                if column % VALUES_PER_LINE or not _starts_record(text, following, _TWO):
+                    return row, line
+                line, at = following, following + 3 + id_width
             value, end = _usual_number(text, at), at + _NUMBER_WIDTH
             if isnan(value):
                 value, end = _number(text, at)

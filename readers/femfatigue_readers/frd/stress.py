@@ -17,7 +17,7 @@ from ..errors import ReadError
 from ..results import FloatArray, IndexArray
 from .blocks import FLOAT64, Block, row_type, rows
 from .index import ResultBlock
-from .mesh import Model
+from .mesh import Model, refuse_unknown_node
 
 _COMPONENTS = ["SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX"]
 _SYNONYMS = {"SXZ": "SZX", "SYX": "SXY", "SZY": "SYZ"}
@@ -76,6 +76,7 @@ class FrdStress:
             stress = self._stored(case, points)
         if self._columns[case] != list(range(6)):
             stress = stress[:, self._columns[case]]
+        stress[self._model.unassessed[points]] = np.nan
         if material is not None:
             stress[~self._points_of(material)[points]] = np.nan
         return stress
@@ -122,8 +123,7 @@ class FrdStress:
         for piece in rows(table.file, table.block, 6):
             points = numbering.positions(piece["id"])
             if points.min() < 0:
-                problem = f"{what} name node {piece['id'][points.argmin()]}, which the mesh lacks"
-                raise self._file.damaged(result.block.start, problem)
+                raise refuse_unknown_node(self._file, result, piece["id"][points.argmin()])
             row_of_point[points] = np.arange(count, count + len(points))
             count += len(points)
         if np.count_nonzero(row_of_point >= 0) < count:
@@ -149,6 +149,9 @@ def _column_order(file: ByteFile, result: ResultBlock) -> list[int]:
     """The stored column of xx, yy, zz, xy, yz and xz, by the names that the block declares."""
     names = [_SYNONYMS.get(name, name) for name in result.components]
     if sorted(names) != sorted(_COMPONENTS):
-        problem = f"the stress components are {names}, not {_COMPONENTS}"
-        raise file.damaged(result.block.start, problem)
+        raise ReadError(
+            f"{file.path}: {result.name} of step {result.step} has the components "
+            f"{', '.join(names)}, so it is not read as stress. A stress has "
+            f"{', '.join(_COMPONENTS)}. Use the file as CalculiX wrote it."
+        )
     return [names.index(name) for name in _COMPONENTS]

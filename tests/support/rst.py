@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-NODES_WITH_STRESS = {181: 4, 182: 4, 183: 4, 185: 8, 186: 8, 187: 4, 154: 4}
+NODES_WITH_STRESS = {14: 2, 21: 1, 174: 4, 180: 2, 188: 2}
+NODES_WITH_STRESS |= {181: 4, 182: 4, 183: 4, 185: 8, 186: 8, 187: 4, 154: 4}
 FLAGS = {"<f8": 0x00, "<f4": 0x40, "<i4": 0x80, "<i2": 0xC0}
 
 
@@ -16,6 +17,7 @@ class Element:
     nodes: list
     material: int = 1
     keyopts: dict = field(default_factory=dict)
+    system: int = 0
 
 
 @dataclass
@@ -97,20 +99,20 @@ class _Writer:
         self.stream.write(data)
         self.stream.seek(end)
 
-    def geometry(self, nodes, elements, components):
+    def geometry(self, nodes, elements, components, systems, items, first_element):
         types = self.reserve(len(elements) + 3)
         offsets = []
         for number, element in enumerate(elements, 1):
-            items = {1: number, 2: element.routine, 94: NODES_WITH_STRESS[element.routine]}
-            items |= {2 + key: value for key, value in element.keyopts.items()}
-            offsets.append(self.put([items.get(item, 0) for item in range(1, 201)]) - types)
+            kind = {1: number, 2: element.routine, 94: NODES_WITH_STRESS[element.routine]}
+            kind |= {2 + key: value for key, value in element.keyopts.items()}
+            offsets.append(self.put([kind.get(item, 0) for item in range(1, 201)]) - types)
         self.fill(types, record(offsets))
         places = [self.put([number, *xyz, 0, 0, 0], "<f8") for number, xyz in nodes.items()]
         table = self.reserve(2 * len(elements) + 3)
-        offsets = [
-            self.put([element.material, n, 1, 1, 0, 0, 0, 0, 100 - n, 0, *element.nodes]) - table
-            for n, element in enumerate(elements, 1)
-        ]
+        offsets = []
+        for n, element in enumerate(elements):
+            head = [element.material, n + 1, 1, 1, element.system, 0, 0, 0, first_element - n, 0]
+            offsets.append(self.put([*head, *element.nodes]) - table)
         self.fill(table, record(_halves(offsets)))
         named = [
             self.put([kind, *np.frombuffer(name.ljust(32).encode(), ">i4"), *numbers])
@@ -118,7 +120,17 @@ class _Writer:
         ]
         pointers = {(21, 22): types, (27, 28): places[0], (29, 30): table}
         pointers[51, 52] = named[0] if named else 0
-        return self.add(_header(80, {4: len(nodes), 5: len(elements), 49: len(named)}, pointers))
+        pointers[25, 26] = self.systems(systems) if systems else 0
+        counts = {4: len(nodes), 5: len(elements), 49: len(named)}
+        return self.add(_header(80, counts | items, pointers))
+
+    def systems(self, systems):
+        table, offsets = self.reserve(max(systems) + 3), [0] * max(systems)
+        for number, (kind, matrix) in systems.items():
+            values = [*np.ravel(matrix), *[0] * 11, kind, number, 0, 0]
+            offsets[number - 1] = self.put(values, "<f8") - table
+        self.fill(table, record(offsets))
+        return table
 
     def solution(self, solution, count, dtype):
         start, table = self.reserve(203), self.reserve(2 * count + 3)
@@ -138,17 +150,22 @@ class _Writer:
 def write_rst(
     path, nodes, elements, solutions, *,
     packing="plain", dtype="<f8", components=None, items=None, hole_bytes=0,
+    systems=None, geometry_items=None, first_element=99,
 ):  # fmt: skip
     """`nodes` maps numbers to positions; `items` overrides the main header, counted from 1.
 
-    Elements are numbered from 99 downward. A hole before the data makes the pointers large.
+    Elements are numbered from `first_element` downward. A hole before the data makes the pointers
+    large. `systems` maps numbers to (kind, matrix), where kind 0 is Cartesian and 1 cylindrical.
     """
     with path.open("wb") as stream:
         writer = _Writer(stream, packing)
         writer.add(_header(100, {1: 12}))
         main = writer.reserve(83)
         stream.seek(hole_bytes, 1)
-        pointers = {(16, 47): writer.geometry(nodes, elements, components or {})}
+        geometry = writer.geometry(
+            nodes, elements, components or {}, systems, geometry_items or {}, first_element
+        )
+        pointers = {(16, 47): geometry}
         starts = [writer.solution(one, len(elements), dtype) for one in solutions]
         pointers[15, 46] = writer.put(list(nodes))
         pointers[11, 41] = writer.put(_halves(starts).reshape(-1, 2).T)

@@ -9,8 +9,8 @@ from ..errors import ReadError
 from ..results import Results
 from .cases import read_cases
 from .elements import Solids, read_elements
-from .headers import open_parts
 from .mesh import read_mesh
+from .parts import open_parts
 from .sides import Sides
 from .stress import RstStress
 
@@ -20,7 +20,7 @@ _CONVERTED_UNITS = {2: ("dyn/cm²", "Pa", 0.1), 3: ("lbf/ft²", "psi", 1 / 144)}
 
 def read(path: Path) -> Results:
     """Read the mesh and list the cases. Stresses are left until they are asked for."""
-    parts = open_parts(path)
+    parts, about_parts = open_parts(path)
     solids: list[Solids] = []
     skipped = Counter[str]()
     for part in parts:
@@ -39,12 +39,14 @@ def read(path: Path) -> Results:
 
     if skipped:
         warnings.append(f"{skipped.total()} elements are not assessed: {listed}.")
-    if len(parts) > 1:
-        warnings.append(f"joined from the {len(parts)} parts of a distributed run.")
-    if parts[0].sectors > 1:
+    warnings += about_parts
+    if parts[0].sectors > 1 or parts[0].cyclic_stages:
+        extent = f"one of {parts[0].sectors} cyclic sectors"
+        if parts[0].cyclic_stages:  # the header of a multistage model gives one sector
+            extent = "a multistage cyclic model, with one sector for each stage"
         warnings.append(
-            f"the model is one of {parts[0].sectors} cyclic sectors. It is read as solved, with "
-            "any duplicate sector, and not expanded: only harmonic index 0 gives true stresses."
+            f"the model is {extent}. It is read as solved, with any duplicate sector, and not "
+            "expanded: only harmonic index 0 gives true stresses."
         )
     if len(sides.shared):
         warnings.append(

@@ -6,10 +6,17 @@ from ..errors import ReadError
 from ..results import Case
 from .elements import Solids
 from .headers import ResultFile
-from .solution import PLASTIC_STRAIN, STRESS, holds
+from .solution import PLASTIC_STRAIN, STRESS, count_without_angles, holds
 
 _UNCONVERGED = 999999  # the substep under which Ansys saves its last failed iteration
 _BUCKLING, _MODAL, _SPECTRUM = 1, 2, 8
+_UNKNOWN_AXES = (
+    "have a coordinate system of their own but no Euler angles in the file, so the axes of their "
+    "stresses are unknown"
+)
+_WRITE_ANGLES = (
+    "Set Euler Angles to Yes under Output Controls (in APDL: OUTRES,EANGL,ALL) and solve again"
+)
 
 
 def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case], list[str]]:
@@ -38,6 +45,12 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
         name = f"{one.step}.{substep} {part}" if one.step in complex_steps else None
         cases[place] = Case(one.step, -substep if one.imaginary else substep, name, one.time)
 
+    in_unknown_axes = {
+        place: count_without_angles(solids, place, only_turned=True) for place in sets
+    }
+    if min(in_unknown_axes.values()) == sum(len(group.rows) for group in solids):
+        raise ReadError(f"{file.path}: the elements {_UNKNOWN_AXES}. {_WRITE_ANGLES}.")
+
     steps = {one.step for one in sets.values()}
     last = {one.step: place for place, one in converged.items()}
     cautions = {
@@ -61,6 +74,10 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
         "surface. Solve again with ERESX,DEFA": {
             one.step for one in sets.values() if not one.extrapolated
         },
+        f"{max(in_unknown_axes.values()):,} of the elements {_UNKNOWN_AXES}. Their nodes are not "
+        f"assessed (NaN). {_WRITE_ANGLES}": {
+            sets[place].step for place, count in in_unknown_axes.items() if count
+        },
         "killed elements carry no stress and lower the average at their nodes": {
             one.step for one in sets.values() if one.has_killed_elements
         },
@@ -76,8 +93,11 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
             "yield give Gauss-point stresses at their nodes."
         )
     if file.large_deflection:
+        axes = "global axes that do not turn with the part"
+        if count_without_angles(solids, max(sets), only_turned=False):
+            axes = "axes that turn with each element, because the file holds no Euler angles"
         warnings.append(
             "large deflection was on, so the cases cannot be scaled or added, and stresses are "
-            "in global axes that do not turn with the part."
+            f"in {axes}."
         )
     return cases, warnings

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._limits import ELEMENTS, check_limit
 from ..results import IndexArray
+from .axes import mark_turned_systems
 from .headers import ResultFile
 from .kernels import Table
 
@@ -49,6 +50,7 @@ _SOLIDS: dict[int, tuple[Shape, ...]] = {
 }
 # Loads, contact, constraints and meshing aids, which are no part of the structure.
 _AUXILIARY = {*range(151, 157), *range(169, 180), 200, 201, 251, 252}
+_FACES = (154, 173, 174)  # SURF and CONTA elements, which lie on the faces of solids or shells
 _NAMES = {
     **dict.fromkeys((41, 43, 63, 91, 93, 99, 181, 208, 209, 281), "SHELL"),
     **dict.fromkeys((3, 4, 44, 188, 189), "BEAM"),
@@ -71,6 +73,7 @@ class Solids:
         rows: Their positions in the file's tables of elements.
         nodes: Node numbers in VTK's order, with 0 for each midside node that is absent.
         stress_nodes: How many nodes a record of stresses covers.
+        turned: True for each element whose coordinate system is not parallel to the global one.
     """
 
     file: ResultFile
@@ -80,16 +83,13 @@ class Solids:
     materials: Table
     nodes: Table
     stress_nodes: int
+    turned: NDArray[np.bool_]
 
 
 def read_elements(file: ResultFile) -> tuple[list[Solids], Counter[str]]:
     """The solids, and by name the count of other elements that may carry stress."""
     records, at = file.records, file.geometry.pointer(29)
-    count = file.geometry[5]
-    if not 0 < count <= records.most_records:
-        raise records.damaged(at, f"{count:,} elements are announced")
-    check_limit(file.path, count, ELEMENTS)
-    table, lengths = records.table(at + records.pointers(at, count), _HEAD + 20, integer=True)
+    table, lengths = file.read_element_table(_HEAD + 20)
     types = _element_types(file)
     solids, skipped = list[Solids](), Counter[str]()
     for number in np.unique(table[:, 1]).tolist():
@@ -108,13 +108,27 @@ def read_elements(file: ResultFile) -> tuple[list[Solids], Counter[str]]:
     return solids, skipped
 
 
+def count_loose_faces(file: ResultFile) -> int:
+    """Count the contact and surface elements that have no structural element beneath them."""
+    types = _element_types(file)
+    faces = [number for number, row in types.items() if row[1] in _FACES]
+    auxiliary = [number for number, row in types.items() if row[1] in _AUXILIARY]
+    if not faces:
+        return 0
+    table, lengths = file.read_element_table(_HEAD + 20)
+    if lengths.max() > table.shape[1]:  # a superelement, whose nodes may carry the faces
+        return 0
+    corners = table[np.isin(table[:, 1], faces), _HEAD : _HEAD + 3]
+    # Mechanical also writes contact elements that are collapsed onto one remote point.
+    corners = corners[(corners != np.roll(corners, 1, axis=1)).all(axis=1)]
+    structure = table[~np.isin(table[:, 1], auxiliary), _HEAD:]
+    return int((~np.isin(corners, structure)).all(axis=1).sum())
+
+
 def _element_types(file: ResultFile) -> dict[int, Table]:
     """Each type's description by its number in the model."""
-    records, at = file.records, file.geometry.pointer(21)
-    numbers_come_first = file.geometry[65] != 0
-    offsets = records.record(int(records.following(at, 2)[1]) if numbers_come_first else at)
-    starts = at + offsets[offsets > 0].astype(np.int64)
-    return {int(row[0]): row for row in records.table(starts, 94, integer=True)[0]}
+    table, _ = file.records.table(file.locate_definitions(21), 94, integer=True)
+    return {int(row[0]): row for row in table}
 
 
 def _shapes(routine: int, keyopts: Table) -> tuple[Shape, ...]:
@@ -137,4 +151,6 @@ def _by_shape(
             nodes = table[np.ix_(taken, _HEAD + np.array(shape.corners + shape.midside))]
             if not nodes[:, len(shape.corners) :].any():
                 nodes = nodes[:, : len(shape.corners)]
-            yield Solids(file, shape, taken, table[taken, 8], table[taken, 0], nodes, stress_nodes)
+            materials, systems, ids = (table[taken, item] for item in (0, 4, 8))
+            turned = mark_turned_systems(file, systems)
+            yield Solids(file, shape, taken, ids, materials, nodes, stress_nodes, turned)

@@ -1,12 +1,14 @@
-"""The headers of an .rst file, its result sets, and the parts of a distributed run."""
+"""The headers of an .rst file, and its result sets."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from .._limits import CASES, check_limit
+from .._limits import CASES, ELEMENTS, check_limit
 from ..errors import ReadError
+from ..results import IndexArray
+from .kernels import Table
 from .records import Header, Records
 
 _OPENING = (100, -(2**31), 12)  # a record of 100 integers, the first being the kind of file
@@ -49,8 +51,10 @@ class ResultFile:
         self.analysis, self.unit_code, self.sectors = header[8], header[20], header[21]
         self.large_deflection = header[35] != 0
         self.nodes_of_run = header[49]
-        self.is_part = header[3] < self.nodes_of_run
-        self.is_first_part = self.is_part and header.pointer(50) != 0
+        self.lacks_nodes = header[3] < self.nodes_of_run
+        self.processes = header[59]  # of the run, also in a merged file; 0 in older releases
+        # Only part 0 of a distributed run has the table of all the run's nodes.
+        self.is_first_part = header.pointer(50) != 0 and (self.lacks_nodes or self.processes != 1)
         if header[9] == 0:
             raise ReadError(f"{path}: the file holds no results. Check the solver's log.")
         self.geometry = Header(records, header.pointer(16, 47), 20)
@@ -59,11 +63,32 @@ class ResultFile:
                 f"{path}: the file has no mesh with 64-bit pointers, so it is very old or was "
                 "written without its mesh. Solve again with a current Ansys and without OUTGEOM."
             )
+        self.cyclic_stages = self.geometry[54]
         self.sets = self._sets()
 
     def solved_nodes(self) -> set[int]:
         count = self._header[3]
         return set(self.records.record(self._header.pointer(15, 46), count)[:count].tolist())
+
+    def list_elements(self) -> set[int]:
+        """Return the numbers of the file's elements."""
+        return set(self.read_element_table(9)[0][:, 8].tolist())
+
+    def read_element_table(self, width: int) -> tuple[Table, IndexArray]:
+        """Return (elements, width) the head of each element's record, and each record's length."""
+        records, at, count = self.records, self.geometry.pointer(29), self.geometry[5]
+        if not 0 < count <= records.most_records:
+            raise records.damaged(at, f"{count:,} elements are announced")
+        check_limit(self.path, count, ELEMENTS)
+        return records.table(at + records.pointers(at, count), width, integer=True)
+
+    def locate_definitions(self, item: int) -> IndexArray:
+        """Return the places of the records in the index that this geometry item points to."""
+        records, at = self.records, self.geometry.pointer(item)
+        numbers_come_first = self.geometry[65] != 0
+        offsets = records.record(int(records.following(at, 2)[1]) if numbers_come_first else at)
+        starts: IndexArray = at + offsets[offsets > 0].astype(np.int64)
+        return starts
 
     def _sets(self) -> list[ResultSet]:
         records, header = self.records, self._header
@@ -104,34 +129,3 @@ class ResultFile:
             f"{self.path}: the file is cut off {where}. "
             "Check that the solver finished and that the copy is complete."
         )
-
-
-def open_parts(path: Path) -> list[ResultFile]:
-    """The file alone or, if it is part 0 of a distributed run, with all the other parts."""
-    first = ResultFile(path)
-    if not first.is_part:
-        return [first]
-    remedy = "the merged file (COMBINE,RST makes one)"
-    if not (first.is_first_part and path.stem.endswith("0")):
-        raise ReadError(
-            f"{path}: the file is only one part of a distributed run. Name {remedy}, "
-            "or the part whose name ends in 0, with the others beside it."
-        )
-    parts, nodes = [first], first.solved_nodes()
-    while len(nodes) < first.nodes_of_run:
-        sibling = path.with_stem(f"{path.stem[:-1]}{len(parts)}")
-        if not sibling.is_file():
-            raise ReadError(
-                f"{path}: the file is only one part of a distributed run, and {sibling.name} "
-                f"is missing. Put all the parts in one folder, or name {remedy}."
-            )
-        part = ResultFile(sibling)
-        if not part.is_part or _run(part) != _run(first):
-            raise ReadError(f"{sibling}: not a part of the same run as {path.name}. Name {remedy}.")
-        parts.append(part)
-        nodes |= part.solved_nodes()
-    return parts
-
-
-def _run(part: ResultFile) -> object:
-    return part.nodes_of_run, [(one.step, one.substep, one.time) for one in part.sets]

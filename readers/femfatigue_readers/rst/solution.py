@@ -22,10 +22,31 @@ def holds(solids: list[Solids], result_set: int, kind: int, *, zeros_count: bool
     )
 
 
+def count_without_angles(solids: list[Solids], result_set: int, *, only_turned: bool) -> int:
+    """Count the solids that have stresses in this set but no Euler angles.
+
+    With `only_turned`, count just the solids whose stresses are in unknown axes for that reason.
+    """
+    return sum(
+        int(_lack_angles(index).sum())
+        for group in solids
+        if len(elements := np.flatnonzero(group.turned | (not only_turned)))
+        for _, _, index in _indexes(group, result_set, elements)
+    )
+
+
+def _lack_angles(index: Table) -> Table:
+    lacking: Table = (index[:, STRESS] > 0) & (index[:, _ANGLES] == 0)
+    return lacking
+
+
 def add_stresses(
     group: Solids, result_set: int, elements: IndexArray, corners: IndexArray, sums: FloatArray
 ) -> None:
-    """Add the corner stresses of these elements to `sums`, (sides, 7), and count them there."""
+    """Add the corner stresses of these elements to `sums`, (sides, 7), and count them there.
+
+    An element whose stresses are in unknown axes makes the sums at its corners NaN.
+    """
     nodes = group.stress_nodes
     for chunk, starts, index in _indexes(group, result_set, elements):
         stored = index[:, STRESS] != 0
@@ -42,6 +63,7 @@ def add_stresses(
             raise group.file.records.damaged(
                 starts[bad], f"element {group.ids[chunk[bad]]} has malformed stresses"
             )
+        stress[group.turned[chunk] & _lack_angles(index)] = np.nan
         add_corners(corners[chunk], stress, counts // nodes, angles, 3 * (turns > 3), sums)
 
 

@@ -19,6 +19,8 @@ from femfatigue.job.values import CaseKey
 from femfatigue.loads import LoadCycle
 from femfatigue_readers import Case
 
+_CASES_TO_NAME = 12
+
 
 @dataclass(frozen=True)
 class Term:
@@ -118,7 +120,16 @@ class Superposition:
         return factors
 
     def assumptions(self, cycles: Sequence[LoadCycle]) -> Iterator[str]:
-        """Sentences on baselines, and on forces that reverse with one case for both directions."""
+        """Sentences on order numbers, baselines, and forces that reverse with only one case."""
+        ordered = [
+            source.describe(case)
+            for source, case in self.solved_cases
+            if (case.name or "").startswith("order ")
+        ]
+        if len(ordered) > _CASES_TO_NAME:
+            ordered[_CASES_TO_NAME - 1 : -1] = ["..."]
+        if ordered:
+            yield f"The job's cases have these order numbers in the solver: {', '.join(ordered)}."
         for source, case in dict.fromkeys(self.baselines.values()):
             yield (
                 f"Channels subtract {source.describe(case)} from their cases and scale the rest in "

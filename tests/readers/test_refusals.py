@@ -90,13 +90,12 @@ def test_both_options_are_reported_for_a_format_that_takes_neither(tmp_path):
     assert "component_order has no effect" in second
 
 
-def test_a_job_reports_an_option_only_if_no_file_uses_it(tmp_path):
+def test_a_job_reports_an_option_only_if_no_file_uses_it(tmp_path, caplog):
     mesh = read(DECK).mesh
     data = {"S": np.outer(np.full(4, 100), np.eye(9)[0])}
     meshio.Mesh(mesh.points, mesh.cells, data).write(tmp_path / "a.vtu")
-    job = job_of(read(tmp_path / "a.vtu"))
     model = Model(file=DECK, stress_unit="MPa", stress_array="S", component_order=NAMES)
-    channel = Channel(load=job.channel[0].load, file=tmp_path / "a.vtu", case=1)
-    result = femfatigue.run(job.model_copy(update={"model": model, "channel": [channel]}))
-    assert any("component_order has no effect" in warning for warning in result.warnings)
-    assert not any("stress_array has no effect" in warning for warning in result.warnings)
+    channel = Channel(load="force", file=tmp_path / "a.vtu", case=1, unit_load=1000)
+    femfatigue.run(job_of(DECK, model=model, channel=[channel]))
+    assert "component_order has no effect" in caplog.text
+    assert "stress_array has no effect" not in caplog.text

@@ -171,7 +171,7 @@ class Fields:
         return bool(varies and np.abs(top + bottom - 2 * middle).max() < 1e-6 * spread)
 
     def _read_values(self, support: h5py.Group, count: int, nodes: int, width: int) -> FloatArray:
-        """Return (count, nodes, width) values at the nodes of each cell, NaN outside the profiles."""
+        """Return (count, nodes, width) values at each cell's nodes, NaN outside the profiles."""
         values = np.full((count, nodes, width), np.nan)
         for profile, data in support.items():
             rows = np.arange(count)

@@ -51,16 +51,19 @@ class _File:
                 raise self.unsupported("a spatial collection of grids")
         if (kind := _kind(meshes[0].findall("Topology")[0])).endswith("mesh"):
             raise self.unsupported(f"a structured grid ({kind})")
-        for part in ("Topology", "Geometry"):
-            if meshes[0].find(f"{part}/DataItem") is None:
-                raise self.unsupported(f"a first grid whose {part} has no DataItem of its own")
-        self.topology = self.data(meshes[0].findall("Topology/DataItem")[0])
-        axes = [self.data(item) for item in meshes[0].findall("Geometry/DataItem")]
+        self.topology = self.read_part(meshes[0], "Topology")[0]
+        axes = self.read_part(meshes[0], "Geometry")
         plane = _kind(meshes[0].findall("Geometry")[0]) == "xy"
         points = np.column_stack(axes) if len(axes) > 1 else axes[0].reshape(-1, 2 if plane else 3)
         self.rows: list[Any] = []
         self.mesh = meshio.Mesh(points, self.cells(kind))
         self.add_materials()
+
+    def read_part(self, grid: Element, part: str) -> list[NDArray[Any]]:
+        """Return the arrays of a grid's Topology or Geometry."""
+        if not (items := grid.findall(f"{part}/DataItem")):
+            raise self.unsupported(f"a first grid whose {part} has no DataItem of its own")
+        return [self.data(item) for item in items]
 
     def cells(self, kind: str) -> list[meshio.CellBlock]:
         words = self.topology.astype(np.int64).ravel()

@@ -46,7 +46,7 @@ class Elements:
             )
 
     def screen(self, tensor: Tensor, stress: FloatArray) -> list[str]:
-        """Set `stress`, (points, 6), to NaN where it cannot be assessed, and return notes on why."""
+        """Set `stress`, (points, 6), to NaN where it cannot be assessed, and return notes."""
         notes = []
         if count := int(self._on_beams.sum()):
             stress[self._on_beams] = np.nan

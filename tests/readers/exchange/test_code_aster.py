@@ -15,8 +15,10 @@ from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 import femfatigue
+from femfatigue import Channel
 from femfatigue.cli import app
 from femfatigue_readers import ReadError, read
+from tests.analysis.test_in_memory import job_of
 
 CASES = Path(__file__).parents[2] / "cases" / "results"
 
@@ -104,20 +106,30 @@ def test_cases_keep_their_numbers_and_are_named_by_order():
     assert [case["name"] for case in shown["cases"]] == ["order 0", "order 1", "order 2"]
 
 
+def test_a_run_names_the_order_of_its_case():
+    job = job_of(
+        CASES / "aster_order_numbers/nonlin.rmed",
+        channel=[Channel(load="force", case=2, unit_load=1000)],
+    )
+    assert 'case [2, 1] "order 1"' in " ".join(femfatigue.run(job).summary["assumptions"])
+
+
 def test_the_nodal_stress_is_chosen_among_all_fields():
     results = read(CASES / "aster_order_numbers/all.rmed")
     assert [case.name for case in results.cases] == ["r_______SIGM_NOEU"]
     assert np.nanmax(np.abs(results.stress(1))) == pytest.approx(502.68, abs=0.01)
 
 
-@pytest.mark.parametrize(
-    ("name", "shapes"),
-    [
-        ("aster_order_numbers/all.rmed", {"hexahedron20"}),
-        ("med_gauss_points/linear.rmed", {"hexahedron", "wedge", "tetra"}),
-    ],
-)
-def test_gauss_points_are_extrapolated_as_the_solver_does(name, shapes):
-    ours, solver = (read(CASES / name, stress_array=array) for array in ("*ELGA", "*SIGM_ELNO"))
-    nodes = np.concatenate([c.data.ravel() for c in ours.mesh.cells if c.type in shapes])
+def test_gauss_points_are_extrapolated_as_the_solver_does():
+    path = CASES / "med_gauss_points/linear.rmed"
+    ours, solver = (read(path, stress_array=array) for array in ("*ELGA", "*SIGM_ELNO"))
+    nodes = np.concatenate([c.data.ravel() for c in ours.mesh.cells if c.type != "pyramid"])
     assert_allclose(ours.stress(1)[nodes], solver.stress(1)[nodes], atol=1e-6)
+
+
+def test_gauss_points_of_quadratic_bricks_give_hookes_law_at_a_clamped_face():
+    """With no strain across the face, yy and zz are nu / (1 - nu) times xx."""
+    results = read(CASES / "aster_order_numbers/all.rmed", stress_array="*ELGA")
+    clamped = results.stress(1)[results.mesh.points[:, 0] == 0]
+    assert clamped[:, 0].max() > 441.15  # the peak of the Gauss points
+    assert_allclose(clamped[:, 1:3], 0.3 / 0.7 * clamped[:, [0, 0]], atol=1e-6)

@@ -10,11 +10,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from vtkmodules.vtkFiltersSources import vtkCellTypeSource
 
 import femfatigue
-from femfatigue.analysis.grid import surface_points
+from femfatigue.analysis.grid import surface_points, vtk_grid
 from femfatigue_readers import ReadError, from_arrays, read
 from tests.analysis.test_in_memory import job_of
-from tests.readers.cells import assert_not_twisted, unit_cell
-from tests.support.grids import stress_at, volume
+from tests.readers.cells import unit_cell
+from tests.support.grids import stress_at
 
 CASES = Path(__file__).parents[2] / "cases" / "results"
 POINTS = np.vstack([unit_cell("tetra"), [5, 5, 5]])
@@ -61,11 +61,11 @@ def test_shells_are_warned_of_and_zeros_beside_solids_are_no_result(tmp_path):
     assert np.isnan(read(save(tmp_path / "b.vtu", cells)).stress(1)[4]).all()
 
 
-def test_a_job_leaves_out_the_beam_nodes_of_given_arrays():
+def test_a_job_leaves_out_the_beam_nodes_of_given_arrays(caplog):
     stress = np.tile([100.0, 0, 0, 0, 0, 0], (5, 1, 1))
     result = femfatigue.run(job_of(from_arrays(meshio.Mesh(POINTS, [TETRA, SPRING]), stress)))
     assert np.isnan(result.fields["sf_min"]).tolist() == [False] * 4 + [True]
-    assert any("only beams, springs" in warning for warning in result.warnings)
+    assert "only beams, springs" in caplog.text
 
 
 def test_a_job_on_lagrange_cells():
@@ -85,7 +85,11 @@ def test_lagrange_cells_fill_the_cube_and_keep_their_nodes(tmp_path, shape, orde
     grid.save(tmp_path / "a.vtu")
     results = read(tmp_path / "a.vtu")
     assert_allclose(results.stress(1), stress_at(grid.points))
-    assert_not_twisted(results.mesh)
-    assert abs(volume(results.mesh)) == pytest.approx(1, rel=1e-5)
+    ours = vtk_grid(results.mesh)
+    for cell in ours.cell:  # in a straight cell, position is linear in the reference coordinates
+        local = np.reshape(cell.GetParametricCoords(), (-1, 3))
+        linear = np.column_stack([local, np.ones(len(local))])
+        assert_allclose(linear @ np.linalg.pinv(linear) @ cell.points, cell.points, atol=1e-6)
+    assert np.abs(ours.compute_cell_sizes()["Volume"]).sum() == pytest.approx(1, rel=1e-5)
     on_face = np.flatnonzero(np.isin(grid.points.round(5), (0, 1)).any(axis=1))
     assert set(on_face) <= set(surface_points(results.mesh))

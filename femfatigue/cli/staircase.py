@@ -16,8 +16,8 @@ def staircase(
         Path,
         typer.Argument(
             metavar="TABLE",
-            help="A row per specimen: stress, failed (1 or 0), and optionally cycles and "
-            "staircase (1 or 0).",
+            help="A row per specimen: stress, failed (yes or no), and optionally cycles and "
+            "staircase (yes or no).",
             show_default=False,
         ),
     ],
@@ -29,9 +29,12 @@ def staircase(
         typer.Option(metavar="CYCLES", help="A specimen that lasts this long is a runout."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet, if TABLE is a workbook.")
+    ] = None,
 ) -> None:
     """Find the fatigue limit and the S-N line from test results."""
-    result = evaluate_specimens(table, stress_unit, runout)
+    result = evaluate_specimens(table, stress_unit, runout, sheet=sheet)
     tell("Assumed", result.assumptions)
     tell("Warning", result.warnings)
     if as_json:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from femfatigue._section import Number, Ordinal, Positive, Section
-from femfatigue.job.in_memory import ResultInput, TableInput
+from femfatigue.job.in_memory import ResultInput, SheetKey, TableInput
 from femfatigue.job.sweep import (
     CURVE_KEYS,
     SWEEP_KEYS,
@@ -36,6 +36,8 @@ class Condition(Section):
     speed_rpm: Positive | None = None
     pressure: TableInput | None = None
     """A table of crank angle and cylinder pressure."""
+    pressure_sheet: SheetKey | None = None
+    """The sheet, if `pressure` is a workbook: its name, or its number counted from 1."""
     pressure_column: ColumnKey | None = None
     pressure_unit: PressureUnit | None = None
     pressure_fill_bar: FillPressure | None = None
@@ -57,8 +59,12 @@ class Condition(Section):
     peak_pressure: JobPath | None = None
     """Those pairs as a table."""
     peak_pressure_unit: PressureUnit | None = None
+    peak_pressure_sheet: SheetKey | None = None
+    """The sheet, if `peak_pressure` is a workbook."""
     loads: TableInput | None = None
     """A table with a row per step and a named column per load."""
+    loads_sheet: SheetKey | None = None
+    """The sheet, if `loads` is a workbook."""
     cases: StateKeys | None = None
     """Full stress states in order, which no channel scales."""
     file: ResultInput | None = None
@@ -135,6 +141,8 @@ class Condition(Section):
             raise ValueError("baseline_file needs baseline_case; add it.")
         if self.lists_states:
             return self._check_states()
+        if self.loads_sheet is not None and self.loads is None:
+            raise ValueError("loads_sheet picks a sheet of the workbook in loads. Add loads.")
         if self.baseline_case is not None:
             raise ValueError(
                 "baseline_case belongs to a list of stress states. Beside loads, give the fixed "

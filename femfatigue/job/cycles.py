@@ -52,7 +52,7 @@ class OperatingPoint:
             if self.condition.loads is None:
                 return cycle
             table = as_table(self.condition.loads, "loads")
-            return join_table(cycle, table, self.engine.cycle_deg)
+            return join_table(cycle, table, self.engine.cycle_deg, sheet=self.condition.loads_sheet)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def condition_loads(job: Job, condition: Condition) -> LoadCycle:
         if condition.is_sweep:
             raise InputError("it is a sweep, with loads for each speed; use operating_points.")
         assert condition.loads is not None, "a condition has a pressure curve or a table"
-        cycle = table_cycle(as_table(condition.loads, "loads"))
+        cycle = table_cycle(as_table(condition.loads, "loads"), sheet=condition.loads_sheet)
         return cycle if condition.speed_rpm is None else with_speed(cycle, condition.speed_rpm)
 
 

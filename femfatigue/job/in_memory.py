@@ -8,10 +8,11 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BaseModel, GetCoreSchemaHandler, GetPydanticSchema
+from pydantic import BaseModel, BeforeValidator, GetCoreSchemaHandler, GetPydanticSchema
 from pydantic_core import CoreSchema, core_schema
 
 from femfatigue._arrays import FloatArray
+from femfatigue._references import is_name, is_ordinal
 from femfatigue.job.values import JobPath, ResultFile
 from femfatigue_readers import Results
 from femfatigue_readers.tables import Table, table_of
@@ -97,6 +98,13 @@ def _columns(value: Any) -> Columns | None:
     return Columns(value) if hasattr(value, "items") else None
 
 
+def _check_sheet(sheet: Any) -> Any:
+    if not (is_ordinal(sheet) or is_name(sheet)):
+        raise ValueError(f"give a sheet's name, or its number counted from 1, not {sheet!r}.")
+    return sheet
+
+
+SheetKey = Annotated[int | str, BeforeValidator(_check_sheet)]
 ResultInput = Annotated[Path | dict[str, Path] | Results, _or_held(ResultFile, _results)]
 FieldInput = Annotated[Path | Results, _or_held(JobPath, _results)]
 TableInput = Annotated[Path | Mapping[str, ArrayLike], _or_held(JobPath, _columns)]

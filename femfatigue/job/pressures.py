@@ -28,6 +28,7 @@ def pressure_of(
         unit=value("pressure_unit"),
         firing_tdc_deg=value("firing_tdc_deg"),
         fill_bar=value("pressure_fill_bar"),
+        sheet=value("pressure_sheet"),
     )
 
 
@@ -51,12 +52,14 @@ def pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
         key, peaks = "peak_pressure_bar", [(r[0], r[1]) for r in sweep.peak_pressure_bar or ()]
     else:
         key = f"peak_pressure ({sweep.peak_pressure.name})"
-        peaks, reading = read_peaks(sweep.peak_pressure, sweep.peak_pressure_unit)
+        peaks, notes = read_peaks(
+            sweep.peak_pressure, sweep.peak_pressure_unit, sweep.peak_pressure_sheet
+        )
         if problem := outside(sweep, peaks[0][0], peaks[-1][0], key):
             raise InputError(problem)
-        shape = replace(_noted(shape, reading), files=(*shape.files, sweep.peak_pressure))
+        shape = replace(_noted(shape, *notes), files=(*shape.files, sweep.peak_pressure))
     return scaled_to_peaks(shape, peaks, engine.crankcase_pressure_bar, key)
 
 
-def _noted(curve: PressureCurve, assumption: str) -> PressureCurve:
-    return replace(curve, assumptions=(*curve.assumptions, assumption))
+def _noted(curve: PressureCurve, *assumptions: str) -> PressureCurve:
+    return replace(curve, assumptions=(*curve.assumptions, *assumptions))

@@ -8,14 +8,20 @@ import numpy as np
 from pydantic import Field
 
 from femfatigue._section import Number, Positive, Section
-from femfatigue.job.in_memory import TableInput
+from femfatigue.job.in_memory import SheetKey, TableInput
 from femfatigue.job.values import ColumnKey
 from femfatigue.loads import PressureUnit
 
 if TYPE_CHECKING:
     from femfatigue.job.condition import Condition
 
-CURVE_KEYS = ("pressure_column", "pressure_unit", "pressure_fill_bar", "firing_tdc_deg")
+CURVE_KEYS = (
+    "pressure_sheet",
+    "pressure_column",
+    "pressure_unit",
+    "pressure_fill_bar",
+    "firing_tdc_deg",
+)
 SWEEP_KEYS = (
     "speed_step_rpm",
     "speed_count",
@@ -23,6 +29,7 @@ SWEEP_KEYS = (
     "peak_pressure_bar",
     "peak_pressure",
     "peak_pressure_unit",
+    "peak_pressure_sheet",
 )
 MOST_SPEEDS = 10_000
 FINEST_STEP_RPM = 0.1
@@ -35,6 +42,7 @@ class SweepCurve(Section):
 
     speed_rpm: Positive
     pressure: TableInput
+    pressure_sheet: SheetKey | None = None
     pressure_column: ColumnKey | None = None
     pressure_unit: PressureUnit | None = None
     pressure_fill_bar: FillPressure | None = None
@@ -79,8 +87,9 @@ def check_sweep(sweep: "Condition") -> None:
             "a sweep takes its pressure either from pressure_curves, or from one shape in "
             "pressure with one of peak_pressure_bar (typed in) and peak_pressure (a table)."
         )
-    if sweep.peak_pressure_unit is not None and sweep.peak_pressure is None:
-        raise ValueError("peak_pressure_unit describes the table in peak_pressure; remove it.")
+    for key in ("peak_pressure_unit", "peak_pressure_sheet"):
+        if getattr(sweep, key) is not None and sweep.peak_pressure is None:
+            raise ValueError(f"{key} describes the table in peak_pressure; remove it.")
     if any(len(row) != 2 for row in sweep.peak_pressure_bar or ()):
         raise ValueError("give peak_pressure_bar as pairs: [[speed_rpm, peak_bar], ...].")
     speeds = [curve.speed_rpm for curve in sweep.pressure_curves or ()]

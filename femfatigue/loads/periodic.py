@@ -7,7 +7,7 @@ from femfatigue._arrays import FloatArray
 from femfatigue._errors import InputError
 from femfatigue_readers.tables import Table
 
-_OVERSHOOT_DEG = 1.0
+OVERSHOOT_DEG = 1.0
 """A curve digitised from a plot may end this far beyond its cycle."""
 _WIDEST_END_GAP_DEG = 90.0
 _WIDEST_INNER_GAP_DEG = 180.0
@@ -32,7 +32,7 @@ def cycle_angles(table: Table, column: int, cycle_deg: float, remedy: str = "") 
         f"{table.path}: the angles in {table.label(column)} run from {angle[0]:g} to {angle[-1]:g}"
     )
     end_gap = cycle_deg - (angle[-1] - angle[0])
-    if end_gap < -_OVERSHOOT_DEG:
+    if end_gap < -OVERSHOOT_DEG:
         raise InputError(f"{span}, more than one cycle of {cycle_deg:g} degrees. Keep one cycle.")
     # The end point need not be repeated, so about one step may be missing.
     if end_gap > min(1.5 * steps.max(initial=0), _WIDEST_END_GAP_DEG):
@@ -58,7 +58,7 @@ def hole_warnings(table: Table, angle_deg: FloatArray, matters: NDArray[np.bool_
     steps = np.diff(angle_deg)
     widest = max(_NARROWEST_HOLE_DEG, _HOLE_IN_USUAL_STEPS * float(np.median(steps)))
     return [
-        f"{table.path.name}, line {table.lines[row + 1]}: no rows between {angle_deg[row]:g} and "
+        f"{table.title}, line {table.lines[row + 1]}: no rows between {angle_deg[row]:g} and "
         f"{angle_deg[row + 1]:g} degrees, so a straight line joins them. Add any that are missing."
         for row in np.flatnonzero((steps > widest) & matters)[:1]
     ]

@@ -18,6 +18,7 @@ from femfatigue.loads.pressure import (
     pressure_unit_of,
 )
 from femfatigue_readers.tables import read_table
+from femfatigue_readers.tables.angles import drop_row_index
 
 _RPM = re.compile(r"|rpm|(1|r|u|rev) ?/ ?min|min\^?(-1|⁻¹)", re.IGNORECASE)
 
@@ -80,19 +81,27 @@ def scaled_to_peaks(
     return PressureMap(tuple(speed for speed, _ in peaks), tuple(curves))
 
 
-def read_peaks(path: Path, unit: PressureUnit | None) -> tuple[list[tuple[float, float]], str]:
-    """The rows of a table as (rpm, bar), and a sentence on how it was read."""
-    table = read_table(path, skip_text=True)
+def read_peaks(
+    path: Path, unit: PressureUnit | None, sheet: str | int | None = None
+) -> tuple[list[tuple[float, float]], tuple[str, ...]]:
+    """The rows of a table as (rpm, bar) by rising speed, and sentences on how it was read."""
+    table = read_table(path, skip_text=True, sheet=sheet, sheet_key="peak_pressure_sheet")
+    if len(table.names) > 2:
+        table = drop_row_index(table)
     if len(table.names) != 2 or len(table.values) < 2:
         raise InputError(
             f"{path}: peak_pressure needs two columns, the speed in rpm and the peak pressure, "
             "and two or more rows."
         )
+    if table.units[1] and _RPM.fullmatch(table.units[1]):
+        table = table.select_columns([1, 0])
     if not _RPM.fullmatch(table.units[0]):
         raise InputError(
             f"{path}: {table.label(0)} is in '{table.units[0]}', but the first column of "
             "peak_pressure is the speed in rpm."
         )
+    if (np.diff(table.values[:, 0]) < 0).all():
+        table = table.select_rows(np.arange(len(table.values))[::-1])
     speeds, peaks = table.values.T
     for row in np.flatnonzero(np.diff(speeds) <= 0)[:1] + 1:
         raise InputError(
@@ -100,8 +109,8 @@ def read_peaks(path: Path, unit: PressureUnit | None) -> tuple[list[tuple[float,
             f"{speeds[row]:g}. Give peak_pressure with rising speeds."
         )
     name = pressure_unit_of(table, 1, unit, "peak_pressure_unit")
-    reading = (
-        f"{path.name}: {table.label(0)} is the speed in rpm, and {table.label(1)} the peak "
-        f"pressure in {name}."
+    table = table.add_assumption(
+        f"{table.label(0)} is the speed in rpm, and {table.label(1)} the peak pressure in {name}."
     )
-    return list(zip(speeds.tolist(), (peaks * BAR_PER_UNIT[name]).tolist(), strict=True)), reading
+    pairs = zip(speeds.tolist(), (peaks * BAR_PER_UNIT[name]).tolist(), strict=True)
+    return list(pairs), table.assumptions

@@ -6,25 +6,35 @@ from pathlib import Path
 
 import numpy as np
 
+from femfatigue._arrays import FloatArray
 from femfatigue._errors import InputError
+from femfatigue.loads.angle_order import convert_to_degrees, order_by_angle
 from femfatigue.loads.cycle import LoadCycle
 from femfatigue.loads.limits import MOST_JOINED_VALUES
 from femfatigue.loads.periodic import cycle_angles, hole_warnings, interpolate
 from femfatigue_readers.tables import Table, read_table
+from femfatigue_readers.tables.angles import CRANK_ANGLE, IN_DEGREES, drop_row_index, rank_as_angle
+from femfatigue_readers.tables.closing import find_closing_row
 
 ANGLE_COLUMN = "angle_deg"
 _ANGLE_SPELLING = re.compile(r"(crank[ _]?)?angle([ _]?(deg|degrees|°))+", re.IGNORECASE)
+_SHORTEST_TURN_DEG = 180.0
+"""A column such as `angle` or `twist [deg]` that spans less than this is a load."""
 
 
-def table_cycle(source: Path | Table) -> LoadCycle:
-    """The rows of a table as the steps of one cycle."""
-    return _as_cycle(_read(source))
+def table_cycle(source: Path | Table, *, sheet: str | int | None = None) -> LoadCycle:
+    """The rows of a table as the steps of one cycle. `sheet` picks a workbook's sheet."""
+    return _as_cycle(_read(source, sheet))
 
 
-def join_table(cycle: LoadCycle, source: Path | Table, cycle_deg: float) -> LoadCycle:
+def join_table(
+    cycle: LoadCycle, source: Path | Table, cycle_deg: float, *, sheet: str | int | None = None
+) -> LoadCycle:
     """An engine's cycle, with the loads of a table added on the same angles."""
     assert cycle.angle_deg is not None, "an engine's cycle has angles"
-    table = _read(source)
+    table = _read(source, sheet)
+    if ANGLE_COLUMN in table.names:
+        table = order_by_angle(table, table.names.index(ANGLE_COLUMN), cycle_deg)
     path, added = table.path, _as_cycle(table)
     if shared := [name for name in added.loads if name in cycle.loads]:
         raise InputError(
@@ -56,27 +66,53 @@ def join_table(cycle: LoadCycle, source: Path | Table, cycle_deg: float) -> Load
             f"column {ANGLE_COLUMN}, or give a row for each step."
         )
     clipped = tuple(
-        f"{path.name}: the engine's steps miss peaks of '{name}'. Lower engine.angle_step_deg."
+        f"{table.title}: the engine's steps miss peaks of '{name}'. Lower engine.angle_step_deg."
         for name, given in added.loads.items()
         if loads[name].max() - loads[name].min() < 0.99 * (given.max() - given.min())
     )
     return replace(
         cycle,
         loads=cycle.loads | loads,
-        assumptions=(*cycle.assumptions, *added.assumptions, f"{path.name}: {timing}."),
-        warnings=(*cycle.warnings, *holes, *clipped),
+        assumptions=(*cycle.assumptions, *added.assumptions, f"{table.title}: {timing}."),
+        warnings=(*cycle.warnings, *added.warnings, *holes, *clipped),
         files=(*cycle.files, *table.files),
     )
 
 
-def _read(source: Path | Table) -> Table:
-    """The table, with spellings such as "Angle [deg]" under the one name `angle_deg`."""
-    table = read_table(source, skip_text=True)
-    names = tuple(
-        ANGLE_COLUMN if _ANGLE_SPELLING.fullmatch(f"{name} {unit}".strip()) else name
-        for name, unit in zip(table.names, table.units, strict=True)
-    )
-    return replace(table, names=names)
+def _read(source: Path | Table, sheet: str | int | None) -> Table:
+    """The table, with its crank angle under the one name `angle_deg`."""
+    table = drop_row_index(read_table(source, skip_text=True, sheet=sheet, sheet_key="loads_sheet"))
+    names = list(table.names)
+    for column in _find_angle_columns(table):
+        table = convert_to_degrees(table, column)
+        table = table.add_assumption(f"the crank angle is {table.label(column)}.")
+        names[column] = ANGLE_COLUMN
+    return replace(table, names=tuple(names))
+
+
+def _find_angle_columns(table: Table) -> list[int]:
+    """The columns that say most plainly that they are the crank angle. Two are an error later."""
+    ranks = {}
+    for column, (name, unit) in enumerate(zip(table.names, table.units, strict=True)):
+        rank = rank_as_angle(name, unit)
+        # A short name such as CA or theta may be a load's, so its values must bear it out.
+        is_spelt_out = rank == CRANK_ANGLE and len(name) > len("CAD")
+        if name == ANGLE_COLUMN:
+            ranks[column] = CRANK_ANGLE + 1
+        elif (
+            is_spelt_out
+            or _ANGLE_SPELLING.fullmatch(f"{name} {unit}".strip())
+            or (rank >= IN_DEGREES and _turns(convert_to_degrees(table, column).values[:, column]))
+        ):
+            ranks[column] = rank
+    return [column for column, rank in ranks.items() if rank == max(ranks.values())]
+
+
+def _turns(angle_deg: FloatArray) -> bool:
+    """Whether the angles run one way, apart from one wrap, through half a turn or more."""
+    steps = np.diff(angle_deg)
+    reversals = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
+    return bool(reversals <= 1 and np.ptp(angle_deg) >= _SHORTEST_TURN_DEG)
 
 
 def _as_cycle(table: Table) -> LoadCycle:
@@ -95,11 +131,17 @@ def _as_cycle(table: Table) -> LoadCycle:
     if not loads:
         raise InputError(f"{path}: there is no load beside {ANGLE_COLUMN}. Add a column.")
     assumptions = table.assumptions + tuple(
-        f"{path.name}: '{name}' stays in {unit}, so its unit_load is taken to be in {unit} too."
+        f"{table.title}: '{name}' stays in {unit}, so its unit_load is taken to be in {unit} too."
         for name, unit in zip(table.names, table.units, strict=True)
         if unit and name in loads
     )
     warnings = []
     if len(table.values) == 1:
-        warnings.append(f"{path.name} has one row only, so its loads do not alternate.")
+        warnings.append(f"{table.title} has one row only, so its loads do not alternate.")
+    if closing := find_closing_row(table.values):
+        row, statistic = closing
+        warnings.append(
+            f"{table.title}, line {table.lines[row]}: the row holds the {statistic} of the rows "
+            "above it, and is kept as a load step. Delete the row if it only sums up the table."
+        )
     return LoadCycle(angle_deg, loads, assumptions, tuple(warnings), table.files)

@@ -12,14 +12,18 @@ from femfatigue._arrays import FloatArray
 from femfatigue._errors import InputError, suggest
 from femfatigue.material.staircase import Basquin, Staircase, basquin, dixon_mood
 from femfatigue_readers.tables import Table, read_table
-from femfatigue_readers.units import MPA_PER_UNIT, unit_spelt
+from femfatigue_readers.tables.angles import drop_row_index
+from femfatigue_readers.units import MPA_PER_UNIT, split_unit, unit_spelt
 
 _COLUMNS = {
-    "stress": ("stress", "amplitude", "stress_amplitude", "stress_mpa", "amplitude_mpa"),
+    "stress": ("stress", "amplitude", "stress_amplitude"),
     "failed": ("failed", "failure", "broken"),
     "cycles": ("cycles", "life"),
     "staircase": ("staircase",),
 }
+_YES = "yes y true ja j wahr oui vrai si sí sim verdadero failed fail failure broken fracture bruch"
+_NO = "no n false nein falsch non faux não falso runout run-out survived unbroken durchläufer"
+_WORDS = dict.fromkeys(_YES.split(), 1) | dict.fromkeys([*_NO.split(), "run out"], 0)
 _GOOD_FIT = 0.7
 
 
@@ -34,10 +38,15 @@ class Evaluation:
 
 
 def evaluate_specimens(
-    path: Path, stress_unit: str | None = None, runout: float | None = None
+    path: Path,
+    stress_unit: str | None = None,
+    runout: float | None = None,
+    *,
+    sheet: str | int | None = None,
 ) -> Evaluation:
     """Dixon-Mood and Basquin on a table; `runout` is the cycles at which a test was stopped."""
-    table = read_table(path, skip_text=True)
+    table = read_table(path, skip_text=True, sheet=sheet, sheet_key="--sheet", words=_WORDS)
+    table = drop_row_index(table)
     found = {role: _find(table, role) for role in _COLUMNS}
     if found["stress"] is None:
         raise InputError(f"{path}: no column is named 'stress'. Name the amplitudes' column so.")
@@ -50,7 +59,7 @@ def evaluate_specimens(
         stepped = np.full(len(stress), not failed.all())
     assumptions = [*table.assumptions, "The stresses are amplitudes, all at one stress ratio."]
     warnings = [
-        f"{path.name}: {table.label(column)} is not used; each row counts as one specimen."
+        f"{table.title}: {table.label(column)} is not used; each row counts as one specimen."
         for column in range(len(table.names))
         if column not in found.values()
     ]
@@ -84,8 +93,14 @@ def evaluate_specimens(
 def _find(table: Table, role: str) -> int | None:
     columns = [column for column, name in enumerate(table.names) if _stands_for(name, role)]
     if not columns and (texts := [name for name in table.text_names if _stands_for(name, role)]):
-        wanted = "1 for yes and 0 for no" if role in ("failed", "staircase") else "plain numbers"
-        raise InputError(f"{table.path}: the column '{texts[0]}' holds text. Give {wanted}.")
+        wanted = (
+            "yes or no, or 1 or 0, in every row"
+            if role in ("failed", "staircase")
+            else "plain numbers"
+        )
+        raise InputError(
+            f"{table.path}: the column '{texts[0]}' holds text or nothing. Give {wanted}."
+        )
     if len(columns) > 1:
         both = " and ".join(map(table.label, columns))
         raise InputError(f"{table.path}: {both} each stand for '{role}'. Rename all but one.")
@@ -93,7 +108,8 @@ def _find(table: Table, role: str) -> int | None:
 
 
 def _stands_for(name: str, role: str) -> bool:
-    return re.sub(r"[\s-]+", "_", name.lower().rstrip("?")) in _COLUMNS[role]
+    stem = split_unit(name, unit_spelt)[0]
+    return re.sub(r"[\s-]+", "_", stem.lower().rstrip("?")) in _COLUMNS[role]
 
 
 def _require(table: Table, column: int, is_right: NDArray[np.bool_], remedy: str) -> None:
@@ -125,7 +141,7 @@ def _cycles(table: Table, column: int) -> FloatArray:
 
 
 def _to_mpa(table: Table, column: int, given: str | None) -> float:
-    suffix = "MPa" if table.names[column].lower().endswith("mpa") else None
+    suffix = split_unit(table.names[column], unit_spelt)[1]
     stated = filter(None, (table.units[column], suffix, given))
     units = sorted({unit_spelt(unit) or unit for unit in stated})
     place = f"{table.path}, {table.label(column)}"

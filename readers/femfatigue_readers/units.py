@@ -1,6 +1,7 @@
-"""Stress units."""
+"""Units of stress and pressure, and the ways in which people spell them."""
 
 import re
+from collections.abc import Callable
 
 _PSI = 0.45359237 * 9.80665 / 25.4**2  # one pound-force per square inch, in N/mm²
 
@@ -19,10 +20,65 @@ _SPELLINGS = {unit.lower(): unit for unit in MPA_PER_UNIT} | {
     "mn/m2": "MPa",
     "kn/mm2": "GPa",
     "lbf/in2": "psi",
+    "lb/in2": "psi",
+    "lbs/in2": "psi",
+    "kip/in2": "ksi",
+    "kpsi": "ksi",
+    "pascal": "Pa",
+    "megapascal": "MPa",
 }
+BAR_PER_UNIT: dict[str, float] = {
+    "bar": 1.0,
+    "Pa": 1e-5,
+    "kPa": 1e-2,
+    "MPa": 10.0,
+    "psi": 0.06894757293168361,
+    "mbar": 1e-3,
+    "hPa": 1e-3,
+    "kgf/cm²": 0.980665,
+}
+_PRESSURE_SPELLINGS = (
+    {spelling: unit for spelling, unit in _SPELLINGS.items() if unit in BAR_PER_UNIT}
+    | {unit.lower(): unit for unit in BAR_PER_UNIT}
+    | {"bars": "bar", "kgf/cm2": "kgf/cm²", "kg/cm2": "kgf/cm²", "kp/cm2": "kgf/cm²"}
+)
+_ABSOLUTE = re.compile(r"[_,-]?\(?(a|abs|absolute?)\.?\)?$")
 
 
 def unit_spelt(written: str) -> str | None:
     """The key of `MPA_PER_UNIT` for a spelling such as "MPA" or "N/mm²". "mPa" is not MPa."""
-    plain = re.sub(r"[\s^*]", "", written.lower().replace("²", "2"))
-    return None if written == "mPa" else _SPELLINGS.get(plain)
+    if twice := re.fullmatch(r"([^()]+)\(([^()]+)\)", written):  # SolidWorks: N/mm^2 (MPa)
+        unit = unit_spelt(twice[1].strip())
+        return unit if unit == unit_spelt(twice[2]) else None
+    return None if written == "mPa" else _SPELLINGS.get(_simplify(written))
+
+
+def pressure_unit_spelt(written: str) -> str | None:
+    """The key of `BAR_PER_UNIT` for a spelling such as "bara", "kPa (abs)" or "N/mm²".
+
+    A gauge unit such as "barg" gives None, because it calls for more than a factor.
+    """
+    plain = _simplify(written)
+    return _PRESSURE_SPELLINGS.get(plain) or _PRESSURE_SPELLINGS.get(_ABSOLUTE.sub("", plain))
+
+
+def split_unit(name: str, spelt: Callable[[str], str | None]) -> tuple[str, str]:
+    """Split off a unit that ends a name without brackets, as in "sxx_MPa" or "p in bar".
+
+    Args:
+        name: A column's name.
+        spelt: `unit_spelt` or `pressure_unit_spelt`.
+
+    Returns:
+        The rest of the name, and the unit as written. The unit is "" if the name ends in none.
+    """
+    for gap in re.finditer(r"(?:[\s_]+in(?=[\s_]))?[\s_/,]+", name):
+        if spelt(name[gap.end() :]):
+            return name[: gap.start()], name[gap.end() :]
+    return name, ""
+
+
+def _simplify(written: str) -> str:
+    """Such as "n/mm2" for "N/mm²", "N / mm**2", "N_mm2" and "N·mm⁻²"."""
+    plain = re.sub(r"[\s^*·]", "", written.lower().replace("²", "2").replace("⁻", "-"))
+    return re.sub(r"^([km]?n)(?:_?(mm?)2|\.?(mm?)-2)$", r"\1/\2\g<3>2", plain)

@@ -23,7 +23,7 @@ def test_spellings(evaluated, head):
 
 def test_a_column_of_words_is_not_passed_over(evaluated):
     with pytest.raises(InputError, match="'staircase' holds text"):
-        evaluated("stress [MPa],failed,staircase", ",yes")
+        evaluated("stress [MPa],failed,staircase", ",maybe")
 
 
 def test_millipascals_are_not_megapascals(evaluated):

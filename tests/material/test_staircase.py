@@ -107,7 +107,7 @@ def test_warnings(command, text, words):
         (TABLE + "600,1\n", "", "not evenly spaced"),
         (TABLE, "--runout 1e7", "needs a column 'cycles'"),
         (TABLE, "--runout nan", "--runout is nan"),
-        (HEAD + "300,no\n310,yes\n", "", "tests.csv"),
+        (HEAD + "300,no\n310,maybe\n", "", "tests.csv"),
         (HEAD + "300,1\n310,0\n", "", "lower stresses than the runouts"),
         (HEAD + "300,0\n310,0\n", "", "both failures and runouts"),
         (HEAD + "300,0\n300,1\n", "", "two or more stress levels"),

@@ -59,7 +59,7 @@ def test_spellings(read, text):
         ("0,1O0\n1,200", "line 1, column 2: '1O0' is not a number"),
         ('f,note\n1,"two\nlines"\n\n2,', "line 4: the cell is empty"),
         ("n,f,t\nA,,2\nB,3,4\nC,5,6", "line 2, column 2: the cell is empty"),
-        ("f,t,remark\n1,2,\n3,4,", "none under 'remark'"),
+        ("f,t,g [N]\n1,2,\n3,4,", "none under 'g"),
         ("a;b\n800;120,5\n1.200;150", "'120,5' is ambiguous.*'1.200' in line 3"),
         ("", "the file is empty"),
         ("a,p [bar]\ndeg,MPa\n1,2", "other unit 'MPa'"),

@@ -1,5 +1,6 @@
 """Mechanical's "Export Text File": one component a file, which the file does not name."""
 
+import csv
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from .._point_cloud import (
 )
 from ..errors import ReadError
 from ..results import COMPONENTS, Case, FloatArray, IndexArray, Results
+from ..stress_table.components import find_components
 from ..tables import Table, read_table
 from .sides import worse_sides
 
@@ -46,10 +48,12 @@ class _Export:
 def is_export(text: str) -> bool:
     """Whether the heads are Mechanical's, above a single result."""
     for line in text[:4096].lstrip().split("\n")[:5]:
-        names = [plain(re.sub(r"[(\[].*", "", cell)) for cell in re.split(r"[\t;,]", line)]
+        delimiter = next((mark for mark in "\t;" if mark in line), ",")
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        names = [re.sub(r"[(\[].*", "", cell).strip() for cell in cells]
         known = (_NODE, _LOCATION, _NORMAL, _SHEAR)
-        if any(head.fullmatch(name) for head in known for name in names):
-            return sum(component_named(name) is not None for name in names) < 2
+        if any(head.fullmatch(plain(name)) for head in known for name in names):
+            return sum(map(bool, find_components(names))) < 2
     return False
 
 
@@ -77,6 +81,7 @@ def read_components(paths: Mapping[str, Path]) -> Results:
         for one, other in combinations(exports, 2)
         if one.values.any() and np.array_equal(one.values, other.values)
     ]
+    notes = [note for export in exports for note in export.table.assumptions if "left out" in note]
     point, node_ids = _number_points(first)
     stress = np.column_stack([export.values for export in exports])[:, None]
     rows, cautions = worse_sides(point, stress)
@@ -88,7 +93,7 @@ def read_components(paths: Mapping[str, Path]) -> Results:
         cases=[Case(1)],
         source=HeldStress(stress[rows]),
         stress_unit=first.unit,
-        warnings=warnings + [f"{paths['xx'].name}: {caution}" for caution in cautions],
+        warnings=notes + warnings + [f"{paths['xx'].name}: {caution}" for caution in cautions],
         numbered=first.nodes is not None,
         located=first.points is not None,
         partial=True,

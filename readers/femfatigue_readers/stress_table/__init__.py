@@ -20,9 +20,12 @@ _SAME_PLACE = 1e-4
 """Of the model's size."""
 
 
-def read(path: Path) -> Results:
-    """Each angle, time or step is a case, in ascending order. A missing row is NaN."""
-    table = read_table(path, skip_text=True)
+def read(path: Path, sheet: str | int | None = None) -> Results:
+    """Each angle, time or step is a case, in ascending order. A missing row is NaN.
+
+    `sheet` picks a workbook's sheet, by name or by its number from 1.
+    """
+    table = read_table(path, skip_text=True, sheet=sheet)
     columns = find_columns(table)
     node_ids, first, point = np.unique(
         whole_numbers(table, columns.point), return_index=True, return_inverse=True
@@ -37,8 +40,7 @@ def read(path: Path) -> Results:
     check_limit(path, size, STRESS_ROWS)
     slot = point * len(cases) + case
     rows_in_slot = np.bincount(slot, minlength=size)
-    if rows_in_slot.max() > 1:
-        row, again = np.flatnonzero(slot == slot[np.argmax(rows_in_slot[slot] > 1)])[:2]
+    for row, again in _find_contradictions(table, columns, slot, rows_in_slot)[:1]:
         raise ReadError(
             f"{path}, line {table.lines[again]}: point {node_ids[point[row]]} is given again "
             f"for {_shown(cases[case[row]])}, after line {table.lines[row]}. Keep one row for "
@@ -49,13 +51,15 @@ def read(path: Path) -> Results:
         stress[slot, component] = table.values[:, column]
 
     warnings = []
-    if size > len(slot):
+    if missing := np.count_nonzero(rows_in_slot == 0):
         at_point, at_case = divmod(int(rows_in_slot.argmin()), len(cases))
         warnings.append(
-            f"{size - len(slot):,} of {size:,} rows are missing, the first for point "
+            f"{missing:,} of {size:,} rows are missing, the first for point "
             f"{node_ids[at_point]} at {_shown(cases[at_case])}. They have no stress. "
             "Check that the file is complete."
         )
+    if repeats := len(slot) - (size - missing):
+        warnings.append(f"{repeats:,} of {len(slot):,} rows repeat another row, and count once.")
     if not path.suffix.lower().startswith(".xls") and ends_within_a_line(path):
         warnings.append("the last line has no line end. Check that it is not cut off.")
     points = _points(table, columns, first, point)
@@ -70,6 +74,17 @@ def read(path: Path) -> Results:
         located=points is not None,
         partial=True,
     )
+
+
+def _find_contradictions(
+    table: Table, columns: Columns, slot: IndexArray, rows_in_slot: IndexArray
+) -> list[tuple[int, int]]:
+    """Pairs of rows that give one point two different stresses in one case."""
+    shared = np.flatnonzero(rows_in_slot[slot] > 1)
+    _, first, group = np.unique(slot[shared], return_index=True, return_inverse=True)
+    earlier = shared[first[group]]
+    differs = (table.values[shared] != table.values[earlier])[:, columns.stress].any(axis=1)
+    return list(zip(earlier[differs].tolist(), shared[differs].tolist(), strict=True))
 
 
 def _cases(table: Table, columns: Columns) -> tuple[list[Case], IndexArray]:

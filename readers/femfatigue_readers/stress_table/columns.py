@@ -1,12 +1,17 @@
 """Which column of a stress table holds what. Columns are found by name, never by order."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from .._point_cloud import component_named, plain, stress_unit
+import numpy as np
+
+from .._point_cloud import plain, stress_unit
 from ..errors import ReadError
 from ..results import COMPONENTS
 from ..tables import Table
+from ..tables.angles import ANGLE, rank_as_angle
+from ..units import split_unit, unit_spelt
+from .components import find_components
 
 _NAMES = {
     "point": r"(point|node|knoten|punkt)(id|no|nr|number|nummer|label)?|n?id",
@@ -32,13 +37,22 @@ class Columns:
 def find_columns(table: Table) -> Columns:
     """Columns with other names, such as a von Mises stress, are ignored."""
     found: dict[str, int] = {}
-    for column, name in enumerate(table.names):
-        role = _role(name)
-        if role is not None and found.setdefault(role, column) != column:
+    for column, component in enumerate(find_components(table.names)):
+        role = _role(table.names[column]) or component
+        if role is None or found.setdefault(role, column) == column:
+            continue
+        # A tensor of nine components gives each shear stress twice.
+        if not (
+            component
+            and np.allclose(table.values[:, column], table.values[:, found[role]], 1e-6, 0)
+        ):
             raise ReadError(
                 f"{table.path}: {table.label(found[role])} and {table.label(column)} both hold "
                 f"{role}. Rename or delete one."
             )
+    ranks = list(map(rank_as_angle, table.names, table.units))
+    if "angle" not in found and max(ranks) >= ANGLE:
+        found["angle"] = ranks.index(max(ranks))
     needed = ["point", *COMPONENTS, *("xyz" if found.keys() & set("xyz") else "")]
     if missing := [role for role in needed if role not in found]:
         names = ", ".join(filter(None, table.names[:20])) or "not named"
@@ -47,7 +61,9 @@ def find_columns(table: Table) -> Columns:
             f"are {names}. {_EXAMPLE}"
         )
     stress = [found[component] for component in COMPONENTS]
-    units = [stress_unit(table, column) for column in stress]
+    suffixes = [split_unit(name, unit_spelt)[1] for name in table.names]
+    stated = replace(table, units=tuple(u or s for u, s in zip(table.units, suffixes, strict=True)))
+    units = [stress_unit(stated, column) for column in stress]
     for column, unit in zip(stress, units, strict=True):
         if unit != units[0]:
             raise ReadError(
@@ -63,4 +79,4 @@ def find_columns(table: Table) -> Columns:
 
 def _role(name: str) -> str | None:
     roles = (role for role, pattern in _NAMES.items() if re.fullmatch(pattern, plain(name)))
-    return next(roles, None) or component_named(name)
+    return next(roles, None)

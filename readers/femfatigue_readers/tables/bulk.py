@@ -37,7 +37,7 @@ def read_block(first_line: int, text: str, delimiter: str, width: int) -> Block 
     for mark in marks:
         # A mark that cannot group thousands, unless the delimiter vouches for a point.
         decimal = rf"[{mark}](?:(?!\d{{3}}(?![\deE]))|(?<=\d{{4}}.)|(?<=(?<!\d)0.))"
-        found = re.search(r"\." if mark == "." and delimiter in ", " else decimal, text)
+        found = re.search(r"\." if mark == "." and delimiter == "," else decimal, text)
         if found is None:
             return None
         at = found.start()

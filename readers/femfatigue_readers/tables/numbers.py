@@ -93,10 +93,10 @@ def _decimal_mark(
         return "." if proofs["."] else ","
     if trust_points and delimiter == ";" and doubts[","] and not doubtful_columns & whole_columns:
         return ","
-    # Semicolons come from the countries where a point groups thousands. In a spreadsheet's
-    # other exports, the sign of grouping is 500 above 1.500 in one column.
+    # Semicolons come from the countries where a point groups thousands. Between tabs or
+    # spaces, the sign of grouping is 500 above 1.500 in one column.
     has_semicolons = delimiter == ";" and len(rows[0].cells) > 1 and not trust_points
-    may_group = has_semicolons or (delimiter in ";\t" and doubtful_columns & whole_columns)
+    may_group = has_semicolons or (delimiter != "," and doubtful_columns & whole_columns)
     if doubtful := doubts[","] or (doubts["."] if may_group else []):
         line, cell, _ = doubtful[0]
         raise ReadError(

@@ -2,9 +2,8 @@
 
 import os
 import re
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,17 +15,13 @@ from femfatigue_readers._limits import LINE_BYTES, check_limit
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.tables.bulk import Block, blocks, read_block
 from femfatigue_readers.tables.cells import Row, find_delimiter, split_rows, wrapped_lines
-from femfatigue_readers.tables.columns import (
-    cells_in,
-    check_margins,
-    check_no_total,
-    columns_without_numbers,
-    first_data_row,
-    without,
-)
+from femfatigue_readers.tables.closing import check_no_closing_label, check_no_closing_phrase
+from femfatigue_readers.tables.columns import cells_in, check_margins, check_width, without
 from femfatigue_readers.tables.header import header, name_and_unit
+from femfatigue_readers.tables.layout import Layout, find_layout
 from femfatigue_readers.tables.limits import CELLS, COLUMNS, LINES
 from femfatigue_readers.tables.numbers import to_numbers
+from femfatigue_readers.tables.remarks import check_labels, holds_numbers, list_lines
 from femfatigue_readers.tables.text import read_text
 from femfatigue_readers.tables.workbook import is_workbook, workbook_text
 
@@ -34,6 +29,8 @@ _HEAD = re.compile(r"(?:.*\n?){1,500}")
 """The lines that settle the layout. Later ones are read in bulk where they are plain."""
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 """What comes along with text that is pasted, or joined from several files."""
+_PLAIN_SIGNS = str.maketrans("\u2212\uff08\uff09\uff3b\uff3d", "-()[]")
+"""The typographic minus, and the wide brackets of East Asian keyboards."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +53,13 @@ class Table:
     """What stands in the two rows above the columns that were left out as text."""
     in_memory: bool = False
     """Whether `path` is just a name, and `lines` are the rows."""
+    sheet: str | None = None
+    """The workbook's sheet, if one was asked for."""
+
+    @property
+    def title(self) -> str:
+        """How a note names the table."""
+        return _title(self.path, self.sheet)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -67,6 +71,26 @@ class Table:
         name = self.names[column]
         return f"column {self.columns[column]}" + (f" ('{name}')" if name else "")
 
+    def select_columns(self, indices: Sequence[int]) -> "Table":
+        """The table with only these columns, in this order."""
+        return replace(
+            self,
+            headings=tuple(self.headings[i] for i in indices),
+            names=tuple(self.names[i] for i in indices),
+            units=tuple(self.units[i] for i in indices),
+            columns=tuple(self.columns[i] for i in indices),
+            values=self.values[:, list(indices)],
+        )
+
+    def select_rows(self, indices: NDArray[np.intp]) -> "Table":
+        """The table with only these rows, in this order."""
+        lines = tuple(self.lines[i] for i in indices.tolist())
+        return replace(self, values=self.values[indices], lines=lines)
+
+    def add_assumption(self, sentence: str) -> "Table":
+        """The table with one more assumption, which starts with the table's title."""
+        return replace(self, assumptions=(*self.assumptions, f"{self.title}: {sentence}"))
+
 
 def table_of(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
     """From finite columns of one length, under headings as a file would have them."""
@@ -77,39 +101,53 @@ def table_of(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
 
 
 def read_table(
-    path: str | os.PathLike[str] | Table, *, skip_text: bool = False, trust_points: bool = False
+    path: str | os.PathLike[str] | Table,
+    *,
+    skip_text: bool = False,
+    trust_points: bool = False,
+    sheet: str | int | None = None,
+    sheet_key: str = "sheet",
+    words: Mapping[str, int] | None = None,
 ) -> Table:
-    """Reads delimited text or .xlsx. What is ambiguous, empty or not a number is a `ReadError`.
+    """Read delimited text or an .xlsx workbook.
 
-    `skip_text` leaves out columns that hold no number at all, such as remarks and dates.
-    `trust_points` takes a column that is all like 1.234 or 1,234 for decimals between semicolons;
-    it is for callers that would notice a factor of 1,000.
+    Args:
+        path: The file. A `Table` is returned as it is.
+        skip_text: Leave out the columns that hold no numbers, such as labels, remarks and dates.
+        trust_points: Between semicolons, take a column that is all like 1.234 or 1,234 for
+            decimals. This is for callers that would notice a factor of 1,000.
+        sheet: A workbook's sheet, by name or by its number from 1.
+        sheet_key: The key or option that gives `sheet`, for messages.
+        words: The numbers that words in lower case stand for, such as {"yes": 1, "no": 0}.
+
+    Returns:
+        The table. Its assumptions name every column and every row of numbers that was left out.
+
+    Raises:
+        ReadError: A cell is ambiguous, empty or not a number.
     """
+    if sheet is not None and (isinstance(path, Table) or not is_workbook(Path(path))):
+        shown = path.path if isinstance(path, Table) else path
+        raise ReadError(
+            f"{shown}: there is no such .xlsx workbook. Check it, or remove {sheet_key}."
+        )
     if isinstance(path, Table):
         return path
     path = Path(path)
-    text, delimiter, is_legacy = _source(path)
+    text, sheet_name, is_legacy = _source(path, sheet, sheet_key)
     line_count = text.count("\n") + (not text.endswith("\n"))
     check_limit(path, line_count, LINES)
     head = next(_HEAD.finditer(text))[0]
     check_limit(path, max(map(len, head.split("\n"))), LINE_BYTES)
-    delimiter = delimiter or find_delimiter(head.split("\n"))
+    delimiter = find_delimiter(head.split("\n")) if sheet_name is None else "\t"
     rows = split_rows(path, head.split("\n"), delimiter)
     if not rows and len(head) == len(text):
         raise ReadError(f"{path}: the file is empty, with no rows of numbers. Save it again.")
     check_limit(path, max((len(row.cells) for row in rows), default=0), COLUMNS)
-    start = first_data_row(rows, skip_text=skip_text)
-    if start is None:
-        raise ReadError(
-            f"{path}: no rows of numbers. Give numbers in every column, separated by commas, "
-            "semicolons, tabs or spaces, from one of the first 500 lines on."
-        )
-    above, rows = rows[:start], rows[start:]
-    body = [row for row in rows if not row.is_comment]
-    margins, texts = columns_without_numbers(above, body, skip_text=skip_text)
-    left_out = margins | texts
-    width = _width(path, without(body, left_out))
-    columns = [column for column in range(width + len(left_out)) if column not in left_out][:width]
+    numbers = {word: str(number) for word, number in (words or {}).items()}
+    layout, rows = find_layout(path, rows, delimiter, skip_text=skip_text, words=numbers)
+    left_out, texts, columns = layout.left_out, layout.texts, layout.find_columns()
+    width = len(columns)
     check_limit(path, line_count * (width + len(left_out)), CELLS)
 
     parts = []
@@ -122,26 +160,29 @@ def read_table(
             rows += split_rows(path, block.split("\n"), delimiter, line)
     wrapped = wrapped_lines(text.split("\n"), delimiter) if width == 1 and texts else []
     del text
-    body = [row for row in rows if not row.is_comment]
-    check_margins(path, body, margins)
-    check_no_total(path, body, texts)
-    body = without(body, left_out)
-    _width(path, body, width)
+    body, remarks = layout.sort_rows(rows)
+    check_no_closing_label(path, body, texts)
+    check_labels(path, body, texts)
+    check_margins(path, body, layout.margins)
+    cells = without(body, left_out)
+    check_width(path, cells, width)
     known = [witness for part in parts for witness in part.witnesses]
-    values = to_numbers(path, body, columns, delimiter, known, trust_points=trust_points)
+    values = to_numbers(path, cells, columns, delimiter, known, trust_points=trust_points)
     lines, values = _in_order([Block(np.array([row.line for row in body]), values, []), *parts])
-    if width == 1:
+    check_no_closing_phrase(path, body[-1], texts, values)
+    if width == 1 and not (layout.has_labels and all(row.cells[0] for row in body)):
         filled = np.union1d(lines, [*wrapped, *(row.line for row in rows)])
         for number in np.setdiff1d(np.arange(lines[0], lines[-1]), filled)[:1]:
             raise ReadError(f"{path}, line {number}: the cell is empty. Fill or delete it.")
 
-    text_headings = [cell for row in above[-2:] for cell in cells_in(row, texts)]
-    above = [row for row in without(above, left_out) if row.cells]
+    text_headings = [cell for row in layout.above[-2:] for cell in cells_in(row, texts)]
+    above = [row for row in without(layout.above, left_out) if row.cells]
     headings, unit_row = header(path, above, columns, delimiter)
     names, units = zip(*map(partial(name_and_unit, path), headings, unit_row), strict=True)
-    assumptions = [
-        f"{path.name}: column {column + 1} holds text, and is left out." for column in sorted(texts)
-    ]
+    sheet_name = None if sheet is None else sheet_name
+    titles = [row for row in above if row.cells not in (headings, unit_row)]
+    notes = _note_what_is_left_out(layout, titles, remarks, body)
+    assumptions = [f"{_title(path, sheet_name)}: {note}" for note in notes]
     if is_legacy and not "".join(names + units).isascii():
         assumptions.append(f"{path.name} is not Unicode, so its names are read as Windows-1252.")
     return Table(
@@ -154,14 +195,39 @@ def read_table(
         tuple(column + 1 for column in columns),
         tuple(assumptions),
         tuple(name_and_unit(path, heading, "")[0] for heading in text_headings),
+        sheet=sheet_name,
     )
 
 
-def _source(path: Path) -> tuple[str, str | None, bool]:
-    """The text, its delimiter if that is certain, and whether its code page is a guess."""
-    delimiter, is_legacy = None, False
+def _title(path: Path, sheet: str | None) -> str:
+    return path.name if sheet is None else f"{path.name}, sheet '{sheet}'"
+
+
+def _note_what_is_left_out(
+    layout: Layout, titles: list[Row], remarks: list[Row], body: list[Row]
+) -> list[str]:
+    notes = []
+    for column in sorted(layout.texts):
+        content = "text" if any(cells_in(row, {column}) for row in body) else "no values"
+        notes.append(f"column {column + 1} holds {content}, and is left out.")
+    if layout.side is not None:
+        notes.append(f"the notes to the right of the empty column {layout.side + 1} are left out.")
+    for rows, place in ((titles, "stand above the names"), (remarks, "are commented out")):
+        if found := [row for row in rows if holds_numbers(row, layout.delimiter)]:
+            notes.append(f"the numbers in {list_lines(found)} {place}, and are left out.")
+    if labelled := [row for row in body if row.cells[0].startswith("#")]:
+        notes.append(
+            f"the # in {list_lines(labelled)} is read as the start of a label, so the numbers "
+            "beside it count. To leave a row out, delete it."
+        )
+    return notes
+
+
+def _source(path: Path, sheet: str | int | None, sheet_key: str) -> tuple[str, str | None, bool]:
+    """The text, the sheet's name if it is a workbook's, and whether the code page is a guess."""
+    sheet_name, is_legacy = None, False
     if is_workbook(path):
-        text, delimiter = workbook_text(path), "\t"
+        sheet_name, text = workbook_text(path, sheet, sheet_key)
     else:
         try:
             text = read_text(path)
@@ -169,8 +235,8 @@ def _source(path: Path) -> tuple[str, str | None, bool]:
             # Digits are the same in every legacy code page, so this can only misspell a name.
             text, is_legacy = read_text(path, fallback="cp1252"), True
     if not text.isascii():
-        text = _INVISIBLE.sub("", text).replace("−", "-")
-    return text, delimiter, is_legacy
+        text = _INVISIBLE.sub("", text).translate(_PLAIN_SIGNS)
+    return text, sheet_name, is_legacy
 
 
 def _in_order(parts: list[Block]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
@@ -180,16 +246,3 @@ def _in_order(parts: list[Block]) -> tuple[NDArray[np.int64], NDArray[np.float64
         return lines, values
     order = np.argsort(lines, kind="stable")
     return lines[order], values[order]
-
-
-def _width(path: Path, body: list[Row], known: int = 0) -> int:
-    """The usual number of cells, which no row may exceed; of equally usual numbers, the largest."""
-    counts = Counter(len(row.cells) for row in body)
-    width = known or max(counts, key=lambda cells: (counts[cells], cells))
-    for row in body:
-        if len(row.cells) > width:
-            raise ReadError(
-                f"{path}, line {row.line}: {len(row.cells)} cells, where most rows have {width}. "
-                "Fill every cell, and separate columns by semicolons if commas are decimal."
-            )
-    return width

@@ -1,4 +1,4 @@
-"""Excel workbooks, as the tab-separated text of their one sheet of numbers."""
+"""Excel workbooks, as the tab-separated text of one sheet."""
 
 import warnings
 import zipfile
@@ -10,9 +10,10 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.tables.cells import looks_numeric
 from femfatigue_readers.tables.limits import SHEET_ROWS, WORKBOOK_BYTES, WORKBOOK_CELLS
 
-_Sheet = list[list[tuple[str, str]]]
-"""Each cell's text and openpyxl type."""
+_Sheet = dict[int, list[tuple[str, str]]]
+"""Each cell's text and openpyxl type, by the number of its row. Empty rows are left out."""
 _BLANK = ("", "n")
+_EMPTY_ROWS_BETWEEN_CHECKS = 4096
 _LONGEST_CELL = 255
 """A workbook stores a text once, however many cells repeat it."""
 
@@ -25,43 +26,59 @@ def is_workbook(path: Path) -> bool:
         return False  # Reading it as text names the fault.
 
 
-def workbook_text(path: Path) -> str:
-    """Line numbers are the sheet's row numbers."""
+def workbook_text(path: Path, sheet: str | int | None, sheet_key: str) -> tuple[str, str]:
+    """Read one sheet of a workbook.
+
+    Args:
+        path: The workbook.
+        sheet: The sheet's name, or its number from 1. None takes the only visible sheet of numbers.
+        sheet_key: The key or option that gives `sheet`, for messages.
+
+    Returns:
+        The sheet's name, and its text, whose line numbers are the sheet's row numbers.
+    """
     from openpyxl.utils import get_column_letter
 
-    sheets = _visible_sheets(path, results=False)
+    sheets = _read_sheets(path, sheet, sheet_key, results=False)
     formulas = [
         (name, row, column)
         for name, rows in sheets.items()
-        for row, cells in enumerate(rows)
+        for row, cells in rows.items()
         for column, (_, kind) in enumerate(cells)
         if kind == "f"
     ]
     if formulas:
-        sheets = _visible_sheets(path, results=True)
+        sheets = _read_sheets(path, sheet, sheet_key, results=True)
     for name, row, column in formulas:
-        if sheets[name][row][column] == _BLANK:
+        if sheets[name].get(row, [])[column : column + 1] in ([], [_BLANK]):
             raise ReadError(
-                f"{path}, sheet '{name}', cell {get_column_letter(column + 1)}{row + 1}: the "
+                f"{path}, sheet '{name}', cell {get_column_letter(column + 1)}{row}: the "
                 "formula has no stored result. Open the workbook in a spreadsheet and save it."
             )
     found = [
         name
         for name, rows in sheets.items()
-        if any(looks_numeric(text) for cells in rows for text, _ in cells)
+        if any(looks_numeric(text) for cells in rows.values() for text, _ in cells)
     ]
     if len(found) > 1:
         raise ReadError(
             f"{path}: the table could be on any of the sheets {', '.join(map(repr, found))}. "
-            "Hide the others, or save that sheet as a file of its own."
+            f"Choose one with {sheet_key}, or hide the others."
         )
+    if not found and sheet is not None:
+        raise ReadError(f"{path}: no rows of numbers on sheet {sheet!r}. Check {sheet_key}.")
     if not found:
         raise ReadError(f"{path}: no rows of numbers on a visible sheet. Unhide the table's sheet.")
-    lines = ("\t".join(text for text, _ in cells) for cells in sheets[found[0]])
-    return "\n".join(lines).rstrip()
+    rows = sheets[found[0]]
+    lines = [""] * max(rows)
+    for number, cells in rows.items():
+        lines[number - 1] = "\t".join(text for text, _ in cells)
+    return found[0], "\n".join(lines).rstrip()
 
 
-def _visible_sheets(path: Path, *, results: bool) -> dict[str, _Sheet]:
+def _read_sheets(
+    path: Path, sheet: str | int | None, sheet_key: str, *, results: bool
+) -> dict[str, _Sheet]:
     """`results` puts stored results in place of formulas."""
     import openpyxl
 
@@ -72,13 +89,24 @@ def _visible_sheets(path: Path, *, results: bool) -> dict[str, _Sheet]:
                 unpacked = sum(part.file_size for part in archive.infolist())
             check_limit(path, unpacked, WORKBOOK_BYTES)
             book: Any = openpyxl.load_workbook(stream, read_only=True, data_only=results)
-            return _cells(path, [s for s in book.worksheets if s.sheet_state == "visible"])
+            return _cells(path, _choose_sheets(path, book.worksheets, sheet, sheet_key))
     except (ReadError, MemoryError):
         raise
     except Exception as error:  # A damaged archive raises errors of many kinds.
         raise ReadError(
             f"{path}: not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
         ) from error
+
+
+def _choose_sheets(path: Path, sheets: list[Any], sheet: str | int | None, key: str) -> list[Any]:
+    """The visible sheets, or the chosen one. Like Excel, this ignores the case of a name."""
+    if sheet is None:
+        return [each for each in sheets if each.sheet_state == "visible"]
+    for number, each in enumerate(sheets, 1):
+        if sheet == number or (isinstance(sheet, str) and sheet.lower() == each.title.lower()):
+            return [each]
+    names = ", ".join(repr(each.title) for each in sheets)
+    raise ReadError(f"{path}: there is no sheet {sheet!r}. Set {key} to one of {names}.")
 
 
 def _cells(path: Path, worksheets: list[Any]) -> dict[str, _Sheet]:
@@ -89,17 +117,18 @@ def _cells(path: Path, worksheets: list[Any]) -> dict[str, _Sheet]:
     count = 0
     for sheet in worksheets:
         sheet.reset_dimensions()  # Programs state too few rows, or far too many.
-        rows = sheets[sheet.title] = []
+        rows = sheets[sheet.title] = {}
         for number, row in enumerate(sheet.rows, 1):
-            count += max(len(row), 1)
+            count += len(row) or 1
+            if not row and number % _EMPTY_ROWS_BETWEEN_CHECKS:
+                continue
             check_limit(path, number, SHEET_ROWS)
             check_limit(path, count, WORKBOOK_CELLS)
-            rows.append(
-                [
-                    _BLANK if cell is EMPTY_CELL else (_text(cell.value), cell.data_type)
-                    for cell in row
-                ]
-            )
+            cells = [_BLANK if c is EMPTY_CELL else (_text(c.value), c.data_type) for c in row]
+            while cells and cells[-1] == _BLANK:  # Such cells hold only a format.
+                cells.pop()
+            if cells:
+                rows[number] = cells
     return sheets
 
 

@@ -15,9 +15,16 @@ from .._meshio import register
 from ..errors import ReadError
 from ..fields import reporting_damage, results_from
 from ..results import Results
-from .med_fields import HEX27, Fields, decode
+from .med_fields import NODE_ORDERS, Fields, decode
 
-_CELL_TYPES = {**med_to_meshio_type, "QU9": "quad9", "P18": "wedge18", "H27": "hexahedron27"}
+_CELL_TYPES = {
+    **med_to_meshio_type,
+    "QU9": "quad9",
+    "P18": "wedge18",
+    "H27": "hexahedron27",
+    "TR7": "triangle6",
+    "SE4": "line",
+}
 
 Blocks = dict[str, meshio.CellBlock]
 
@@ -63,7 +70,7 @@ def _cells(path: Path, kind: str, data: h5py.Group) -> meshio.CellBlock:
     if kind not in _CELL_TYPES:
         raise ReadError(f"{path}: {kind} cells are not supported. Save the results as .vtu.")
     nodes = data["NOD"][()].astype(np.int64).reshape(data["NOD"].attrs["NBR"], -1, order="F") - 1
-    return meshio.CellBlock(_CELL_TYPES[kind], nodes[:, HEX27] if kind == "H27" else nodes)
+    return meshio.CellBlock(_CELL_TYPES[kind], nodes[:, NODE_ORDERS.get(kind, slice(None))])
 
 
 def _groups(families: Any, group: h5py.Group, count: int, blocks: Blocks) -> dict[str, Any]:

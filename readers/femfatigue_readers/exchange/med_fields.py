@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from string import ascii_uppercase
 
 import h5py
 import meshio
@@ -14,7 +15,8 @@ from ..fields import Array, Place, Step, average_to_points
 from ..results import FloatArray
 from .gauss_points import extrapolate_to_nodes
 
-HEX27 = [*range(20), 24, 22, 21, 23, 20, 25, 26]
+NODE_ORDERS = {"H27": [*range(20), 24, 22, 21, 23, 20, 25, 26], "TR7": [*range(6)], "SE4": [0, 1]}
+"""The nodes that meshio's cell takes from MED's, where the two cells differ."""
 _ORDER = ("xx", "yy", "zz", "xy", "xz", "yz")
 _LABEL_LENGTH = 16
 _RESULT_NAME_LENGTH = 8
@@ -133,13 +135,14 @@ class Fields:
         for key in self._choose_supports(state):
             where, _, kind = key.partition(".")
             cells = self._blocks[kind]
-            values = self._read_values(state[key], len(cells), cells.data.shape[1], width)
+            nodes = int(kind.lstrip(ascii_uppercase))
+            values = self._read_values(state[key], len(cells), nodes, width)
             if cells.dim == 2 and where == "NOE" and self._mixes_layers(name, values):
                 raise ReadError(
                     f'{self._path}: "{name}" mixes the layers of shells, so its values belong to '
                     f"no single face. {_ONE_FACE}"
                 )
-            found.append((cells, values[:, HEX27] if kind == "H27" else values))
+            found.append((cells, values[:, NODE_ORDERS.get(kind, slice(None))]))
         if found:
             return average_to_points(self._count, found)
         if any("SHELL" in key for key in state):

@@ -65,6 +65,8 @@ def test_one_face_of_a_shell_is_read_with_a_warning():
         "med_shell_unwarned/shell_default.rmed",
         "med_shell_called_damaged/shell_elga.rmed",
         "med_mixed_elements/shell_elno.rmed",  # only the values show the layers
+        "med_shells/membrane.rmed",
+        "med_shells/tri7.rmed",
     ],
 )
 def test_mixed_layers_are_refused(name):
@@ -78,6 +80,11 @@ def test_only_the_solids_of_a_mixed_model_have_a_stress(name):
     assert_allclose(results.stress(1)[:, 0], [100] * 12 + [np.nan] * 14, rtol=1e-4)
     assert "only beams, springs" in results.warnings[0]
     assert "only shells" in results.warnings[1]
+
+
+def test_a_face_of_seven_node_shells_is_read_and_a_plane_model_is_no_shell():
+    assert "one face of a shell" in warnings_of("med_shells/tri7_top.rmed")
+    assert "shell" not in warnings_of("med_shells/plane.rmed")
 
 
 def test_equal_cases_are_named():

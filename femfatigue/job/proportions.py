@@ -52,8 +52,9 @@ def check_condition(key: str, condition: Condition, engine: Engine | None) -> No
         check_range(speed, slowest, fastest, RPM, whose, f"{key}.{name}")
     for _, peak in condition.peak_pressure_bar or ():
         check_range(peak, 0, IMPOSSIBLE_PEAK_BAR, BAR, "real engines", f"{key}.peak_pressure_bar")
-    for curve in (condition, *(condition.pressure_curves or ())):
-        angle, degrees = curve.firing_tdc_deg or 0, Unit("degrees", {})
+    angles = [curve.firing_tdc_deg for curve in condition.pressure_curves or ()]
+    for angle in filter(None, [condition.firing_tdc_deg, *angles]):
+        degrees = Unit("degrees", {})
         check_range(angle, 0, 1e8, degrees, "recorded curves", f"{key}.firing_tdc_deg")
     turns, unit = condition.cycle_revolutions or 0, Unit("revolutions", {})
     check_range(turns, 1e-6, 1e12, unit, "load cycles", f"{key}.cycle_revolutions")
@@ -133,15 +134,19 @@ def _check_inertias(engine: Engine, torsion: Torsion) -> None:
 
 
 def _check_stiffnesses(engine: Engine, torsion: Torsion) -> None:
-    """A soft coupling or a rigid joint is sound, so shafts are refused only if none fits."""
+    """A soft coupling or a rigid joint is sound, so the narrow range need fit only one shaft."""
+    key, whose = "engine.torsion.stiffness_nm_per_rad", _describe(engine, "bore_mm")
+    bore_cubed_m3 = (engine.bore_mm / 1000) ** 3
     first, last = min(torsion.cylinder_masses), max(torsion.cylinder_masses)
     shafts = torsion.stiffness_nm_per_rad[first - 1 : last - 1]
-    low, high = _STIFFNESS_PER_BORE_CUBED_PA
+    low, high = (limit * bore_cubed_m3 for limit in _STIFFNESS_PER_BORE_CUBED_PA)
+    softest = _SOFTEST_COUPLING_PER_BORE_CUBED_PA * bore_cubed_m3
+    for number, shaft in enumerate(shafts, first):
+        if shaft < softest:
+            check_range(shaft, low, high, NM_PER_RAD, whose, f"{key}[{number}]")
     if not shafts:  # All cylinders drive one mass, so the chain may have couplings only.
-        shafts, low = torsion.stiffness_nm_per_rad, _SOFTEST_COUPLING_PER_BORE_CUBED_PA
-    low, high = (limit * (engine.bore_mm / 1000) ** 3 for limit in (low, high))
+        shafts, low = torsion.stiffness_nm_per_rad, softest
     if max(shafts) < low or min(shafts) > high:
-        key, whose = "engine.torsion.stiffness_nm_per_rad", _describe(engine, "bore_mm")
         check_range(shafts[0], low, high, NM_PER_RAD, whose, key)
 
 

@@ -151,6 +151,7 @@ def test_all_lengths_in_another_unit_are_refused(factor):
     ("key", "value", "words"),
     [
         ("condition.1.peak_pressure_bar", [[1000, 12e6], [2500, 16e6]], "in Pa, write 120."),
+        ("engine.torsion.stiffness_nm_per_rad.2", 1.612, "[3]: 1.612 is outside"),
         ("material.sn.points", [[500e6, 1e6], [800e6, 1e4]], "in Pa, write 500."),
         ("material.sn.points", [[500, 1], [800, 0.01]], "millions of cycles"),
         ("engine.bank_angles_deg", [-0.785, 0.785] * 2, "Give degrees: -45, 45, -45, 45."),

@@ -7,7 +7,10 @@ import subprocess
 import sys
 
 import h5py
+import meshio
+import numpy as np
 import pytest
+import pyvista
 
 from femfatigue_readers import ReadError
 from femfatigue_readers._hdf5 import open_hdf5
@@ -28,6 +31,14 @@ with open_hdf5(path, "x") as file:
     file["answer"] = 42
 with open_hdf5(path) as first, open_hdf5(path) as second:
     print(first["answer"][()], second["answer"][()])
+"""
+READ_EVERY_FORMAT = """
+from femfatigue.cli import app
+from femfatigue_readers import read
+
+app(["convert", "a.xdmf", "-o", "store.h5", "--stress-unit", "MPa"], standalone_mode=False)
+for name in ("store.h5", "store.h5", "a.xdmf", "a.vtkhdf"):
+    print("nodes", len(read(name).node_ids))
 """
 
 
@@ -69,3 +80,13 @@ def test_a_file_that_another_program_writes_is_not_called_damaged(tmp_path):
         fcntl.flock(writer, fcntl.LOCK_EX)
         with pytest.raises(ReadError, match="another program has it open for writing"):
             open_hdf5(tmp_path / "a.h5")
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
+def test_result_files_are_converted_and_read_without_locks(run_without_locks, tmp_path, number):
+    stress = {"stress": np.tile(np.eye(3).ravel(), (4, 1))}
+    mesh = meshio.Mesh(np.eye(4, 3), {"tetra": [[0, 1, 2, 3]]}, point_data=stress)
+    mesh.write(tmp_path / "a.xdmf")
+    pyvista.from_meshio(mesh).save(tmp_path / "a.vtkhdf")
+    done = run_without_locks(READ_EVERY_FORMAT, number)
+    assert done.stdout.count("nodes 4") == 4, done.stderr

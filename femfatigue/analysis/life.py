@@ -7,6 +7,7 @@ import numpy as np
 
 from femfatigue._arrays import Fields, FloatArray
 from femfatigue._errors import InputError
+from femfatigue.analysis.life_duty import table_of
 from femfatigue.analysis.plan import Plan
 from femfatigue.analysis.tensors import tensors, von_mises
 from femfatigue.analysis.zones import Patch, Zone
@@ -14,7 +15,6 @@ from femfatigue.material.sn import SNCurve
 
 _PAIRS = np.array([1.0, 1, 1, 2, 2, 2])
 """How often each component occurs in the tensor."""
-_NO_PRESSURE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class NodeLife:
     It is 1 in tension and the root of 3 in torsion.
     """
     sign_jump: float
-    """There, signed von Mises stress's range over the tensor's von Mises range; 1 is faithful."""
+    """There, the counted signal's range over the tensor's von Mises range; 1 is faithful."""
 
     @property
     def zone(self) -> Zone:
@@ -77,6 +77,7 @@ class NodeLife:
 
 def node_life(plan: Plan, point: int) -> NodeLife:
     """Count the cycles at the point with this index. Only it is assessed, so no run is needed."""
+    from femfatigue.kernels.damage import sign_von_mises
     from femfatigue.kernels.rainflow import count_cycles
 
     if plan.task.duty is None:
@@ -91,35 +92,36 @@ def node_life(plan: Plan, point: int) -> NodeLife:
     fields, patch, task, stress = max(sides, key=lambda side: side[0]["damage"][0])
     duty = task.duty
     normal = fields["damage_plane_normal"][0] if "damage_plane_normal" in fields else None
-    means, limits = duty.limits(task.strength, task.support).reshape(-1, 2).T
+    corners, table = duty.limits(task.strength, task.support).reshape(-1, 2), table_of(duty.curve)
+    means, limits = corners.T
     limit = float(np.interp(0.0, means, limits))
 
     rows: dict[str, list[FloatArray]] = {}
-    most, worst = -1.0, np.zeros((1, 6))
+    most, worst = -1.0, (np.zeros((1, 6)), np.zeros(1))
     histories = duty.histories(stress, task.residual)
     for stage, repeats, (own, loads) in zip(duty.stages, duty.repeats, histories, strict=True):
         history = own[0] if loads is None else loads.factors.T @ own[0]
-        signal = _signed_von_mises(history) if normal is None else history @ _resolver(normal)
+        if normal is None:
+            signal = sign_von_mises(own, loads, corners, table)
+        else:
+            signal = history @ _resolver(normal)
         amplitude, mean = count_cycles(signal)
         amplitude, mean = amplitude[amplitude > 0], mean[amplitude > 0]
         with np.errstate(divide="ignore"):
             ratio = amplitude / np.interp(mean, means, limits)
-        damage = repeats / duty.curve.cycles_at(ratio)
+        life = np.maximum(duty.curve.continued(ratio), 1.0)
+        damage = np.where(ratio > table.harmless, repeats / life, 0.0)
         row = [amplitude, mean, limit * ratio, np.full(len(mean), repeats), damage]
         rows.setdefault(stage.condition, []).append(np.array(row))
         if damage.sum() > most:
-            most, worst = damage.sum(), history
+            most, worst = damage.sum(), (history, signal)
     conditions = {name: Counted(*np.concatenate(own, axis=1)) for name, own in rows.items()}
-    return NodeLife(patch, duty.curve, limit, normal, conditions, fields, *_shape(worst))
+    return NodeLife(patch, duty.curve, limit, normal, conditions, fields, *_shape(*worst))
 
 
 def _resolver(normal: FloatArray) -> FloatArray:
     x, y, z = normal.astype(np.float64)
     return np.asarray(_PAIRS * [x * x, y * y, z * z, x * y, y * z, x * z])
-
-
-def _deviator(stress: FloatArray) -> FloatArray:
-    return np.asarray(stress - stress[..., :3].mean(axis=-1, keepdims=True) * (_PAIRS == 1))
 
 
 def _span(history: FloatArray) -> FloatArray:
@@ -128,18 +130,10 @@ def _span(history: FloatArray) -> FloatArray:
     return np.asarray(one - history[von_mises(history - one).argmax()])
 
 
-def _signed_von_mises(history: FloatArray) -> FloatArray:
-    """As `kernels.signals.von_mises_signal`."""
-    value, pressure = von_mises(history), history[:, :3].mean(axis=1)
-    along = _deviator(history) @ (_PAIRS * _span(history))
-    sign = np.where(np.abs(pressure) > _NO_PRESSURE * value, pressure, along)
-    return np.where(sign < 0, -value, value)
-
-
-def _shape(history: FloatArray) -> tuple[float, float]:
+def _shape(history: FloatArray, signal: FloatArray) -> tuple[float, float]:
     """`shear_ratio` and `sign_jump`."""
     span = _span(history)
     if not (size := float(von_mises(span))):
         return 1.0, 1.0
     principal = np.abs(np.linalg.eigvalsh(tensors(span))).max()
-    return size / float(principal), float(np.ptp(_signed_von_mises(history))) / size
+    return size / float(principal), float(np.ptp(signal)) / size

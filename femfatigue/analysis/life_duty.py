@@ -38,7 +38,8 @@ def curve_of(life: Life, material: Material) -> SNCurve:
 
 
 @lru_cache(maxsize=32)
-def _table(curve: SNCurve) -> "DamageTable":
+def table_of(curve: SNCurve) -> "DamageTable":
+    """The S-N curve as the kernels read it."""
     from femfatigue.kernels.miner import damage_table
 
     return damage_table(curve.continued, curve.harmless)
@@ -93,7 +94,7 @@ class DutyCycle:
             run = slice(start, start + _NODES_AT_ONCE)
             own = self.histories(unit_stress[run], None if residual is None else residual[run])
             by_stage[run], normal[run] = damage_of(
-                own, self.repeats, limits[run], _table(self.curve), on_planes
+                own, self.repeats, limits[run], table_of(self.curve), on_planes
             )
         damage = by_stage.sum(axis=1)
         fields = {"damage": damage, "life_repeats": 1 / np.maximum(damage, 1 / LIFE_CAP)}

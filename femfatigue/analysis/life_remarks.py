@@ -13,11 +13,12 @@ from femfatigue.material.sn import DEFAULT_KNEE_CYCLES
 _METHODS = {
     "normal_stress": "the normal stress on each plane, summed over the conditions; a node has the "
     "damage of its worst plane",
-    "signed_von_mises": "the von Mises stress with the sign of the hydrostatic stress",
+    "signed_von_mises": "the von Mises stress with the sign of the hydrostatic stress, "
+    "or in shear with the sign that does more damage",
 }
 _RULES = {
     "elementary": "elementary form: the S-N curve keeps its slope below the knee",
-    "original": "original form: cycles below the knee do no damage",
+    "original": "original form: cycles below the knee do no damage, except within 0.2 % of it",
     "haibach": "Haibach form: below the knee the slope k becomes 2k - 1",
 }
 _MEANS = {

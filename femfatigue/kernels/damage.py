@@ -1,146 +1,65 @@
 """Each node's damage over a duty cycle: on the worst plane, or by signed von Mises stress."""
 
 from collections.abc import Sequence
-from math import cos, isnan, radians, sin
-from typing import NamedTuple
+from math import isnan
 
 import numpy as np
 
 from femfatigue._arrays import FloatArray
-from femfatigue.kernels.ball import farthest
-from femfatigue.kernels.compiling import compiled, entry_point, inlined
+from femfatigue.kernels.compiling import entry_point, inlined
+from femfatigue.kernels.counting import Counting, new_counting
+from femfatigue.kernels.damage_search import Search, find_worst_plane, new_search, rate_plane
 from femfatigue.kernels.duty import Duty, duties, history_of
-from femfatigue.kernels.history import aligned, step_at
 from femfatigue.kernels.lanes import WIDTH
 from femfatigue.kernels.loads import Loads
-from femfatigue.kernels.miner import DamageTable, miner_sum
-from femfatigue.kernels.planes import PlaneGrid, is_peak, normal_at, plane_grid
-from femfatigue.kernels.rainflow import count_into
-from femfatigue.kernels.signals import normal_signal, von_mises_signal
+from femfatigue.kernels.miner import DamageTable
+from femfatigue.kernels.signed_mises import rate_signed
 from femfatigue.kernels.source import source_of
-from femfatigue.kernels.tensor import Direction, blend, cosine, minus, tangents, unit
-
-_PEAK, _FLANK = 0.2, 0.8
-"""The least share of the best damage at which a local maximum, or another plane, is climbed."""
-_SAME_HILL = cos(radians(12))
-_WIDEST, _FINEST = radians(7), radians(0.4)
-
-
-class _Counting(NamedTuple):
-    """The damage rule, and scratch."""
-
-    repeats: FloatArray
-    curves: FloatArray
-    table: DamageTable
-    signal: FloatArray
-    points: FloatArray
-    cycles: FloatArray
-    shares: FloatArray
-    """(conditions,) the damage of each, on the plane last rated."""
-    ratings: FloatArray
-    """(2, planes) the grid's damage and guide."""
 
 
 @inlined
-def _damage(
-    counting: _Counting, node: int, signal: tuple[int, float, float]
-) -> tuple[float, float]:
-    length, scale, steady = signal
-    found = count_into(counting.points, length, counting.points, counting.cycles)
-    return miner_sum(counting.cycles[:found], scale, steady, counting.curves[node], counting.table)
-
-
-@compiled
-def _on_plane(duty: Duty, counting: _Counting, node: int, normal: Direction) -> tuple[float, float]:
-    """The damage of all conditions, and the guide of `miner_sum`."""
-    damage = guide = 0.0
-    for condition, repeats in enumerate(counting.repeats):
-        history, offset = history_of(duty, node, condition)
-        signal = normal_signal(history, offset, normal, counting.signal, counting.points)
-        own, own_guide = _damage(counting, node, signal)
-        counting.shares[condition] = repeats * own
-        damage, guide = damage + repeats * own, guide + repeats * own_guide
-    return damage, guide
-
-
-@compiled
-def _climb(
-    duty: Duty, counting: _Counting, node: int, normal: Direction, damage: float, guide: float
-) -> tuple[float, float, Direction]:
-    """A pattern search on the damage; where that is level at zero, on the guide."""
-    stride, turn = _WIDEST, 0.0
-    while stride > _FINEST:
-        u, v = tangents(normal)
-        for k in (0.0, 1.0, -1.0, 2.0):
-            bearing = turn + k * 0.5 * np.pi
-            trial = unit(blend(1.0, normal, stride, blend(cos(bearing), u, sin(bearing), v)))
-            new, new_guide = _on_plane(duty, counting, node, trial)
-            if new > damage * (1.0 + 1e-4) or (damage == 0.0 and new_guide > guide * (1.0 + 1e-4)):
-                normal, damage, guide, turn = trial, new, new_guide, bearing
-                break
-        else:
-            stride, turn = 0.5 * stride, turn + 0.7
-    return damage, guide, normal
-
-
-@inlined
-def _worst_plane(duty: Duty, counting: _Counting, grid: PlaneGrid, node: int) -> Direction:
-    damages, guides = counting.ratings[0], counting.ratings[1]
-    for k in range(len(damages)):
-        damages[k], guides[k] = _on_plane(duty, counting, node, normal_at(grid, k))
-    for k in range(len(damages)):
-        grid.is_open[k] = 1 + is_peak(grid, guides, k) + 2 * is_peak(grid, damages, k)
-    best, best_guide, highest_guide, worst = -1.0, -1.0, 0.0, normal_at(grid, 0)
-    while True:
-        k, top = -1, -1.0
-        for other in range(len(guides)):
-            if grid.is_open[other] and guides[other] > top:
-                k, top = other, guides[other]
-        if k < 0 or (top <= 0.0 and best >= 0.0):
-            return worst
-        share = _PEAK if grid.is_open[k] > 1 else _FLANK
-        grid.is_open[k] = 0
-        if top < share * highest_guide and not damages[k] > share * best > 0.0:
-            continue
-        damage, guide, normal = _climb(duty, counting, node, normal_at(grid, k), damages[k], top)
-        highest_guide = max(guide, highest_guide)
-        if damage > best or (damage == best and guide > best_guide):
-            best, best_guide, worst = damage, guide, normal
-        for other in range(len(guides)):
-            if (
-                grid.is_open[other] == 1
-                and abs(cosine(normal_at(grid, other), normal)) > _SAME_HILL
-            ):
-                grid.is_open[other] = 0
+def _is_missing(duty: Duty, counting: Counting, node: int) -> bool:
+    known = counting.curves[node, 0, 1]
+    for condition in range(len(counting.repeats)):
+        known += duty.offsets[node, condition, 6]
+    return isnan(known)
 
 
 @entry_point
-def _damages(
-    duty: Duty, counting: _Counting, grid: PlaneGrid, on_planes: bool, out: FloatArray
-) -> None:
+def _damages_on_planes(duty: Duty, counting: Counting, search: Search, out: FloatArray) -> None:
     """Fill rows of `out` with the plane's normal and each condition's damage."""
     conditions = len(counting.repeats)
     for node in range(len(out)):
-        known = counting.curves[node, 0, 1]
-        for condition in range(conditions):
-            known += duty.offsets[node, condition, 6]
-        if isnan(known):
+        if _is_missing(duty, counting, node):
             continue
-        if on_planes:
-            normal = _worst_plane(duty, counting, grid, node)
-            _on_plane(duty, counting, node, normal)
-            out[node, 0], out[node, 1], out[node, 2] = normal
+        normal, unresolved = find_worst_plane(duty, counting, search, node)
+        damage = rate_plane(duty, counting, node, normal)[0]
+        out[node, 0], out[node, 1], out[node, 2] = normal
         for condition in range(conditions):
-            if not on_planes:
-                history, offset = history_of(duty, node, condition)
-                one = step_at(history, farthest(history, step_at(history, 0))[1])
-                heading = minus(one, step_at(history, farthest(history, one)[1]))
-                signal = von_mises_signal(
-                    history, offset, heading, counting.signal, counting.points
-                )
-                own = _damage(counting, node, signal)[0]
-                counting.shares[condition] = counting.repeats[condition] * own
-            out[node, 3 + condition] = counting.shares[condition]
+            own = counting.shares[condition]
+            if unresolved > damage:
+                own = unresolved * (own / damage if damage > 0.0 else 1.0 / conditions)
+            out[node, 3 + condition] = own
+
+
+@entry_point
+def _damages_signed(duty: Duty, counting: Counting, keeps_signal: bool, out: FloatArray) -> float:
+    """Fill `out` with each condition's damage. Return the MPa in one unit of the last signal."""
+    scale = np.nan
+    for node in range(len(out)):
+        if _is_missing(duty, counting, node):
+            continue
+        for condition, repeats in enumerate(counting.repeats):
+            history, offset = history_of(duty, node, condition)
+            damage, scale = rate_signed(history, offset, counting, node, keeps_signal)
+            out[node, 3 + condition] = repeats * damage
+    return scale
+
+
+def _curves_of(curve: FloatArray, nodes: int) -> FloatArray:
+    curves = np.array(np.broadcast_to(curve, (nodes, *curve.shape[-2:])), np.float64, order="C")
+    curves[np.isnan(curves).any(axis=(1, 2))] = np.nan
+    return curves
 
 
 def damage_of(
@@ -150,28 +69,47 @@ def damage_of(
     table: DamageTable,
     on_planes: bool,
 ) -> tuple[FloatArray, FloatArray]:
-    """Each condition's damage, (nodes, conditions), and the worst plane's normal, (nodes, 3).
+    """Sum the damage of a duty cycle at each node.
 
-    A condition is a stress (nodes, channels, 6) with loads, or (nodes, steps, 6) with None.
-    `curve` is ([nodes,] points, 2): the fatigue limit in MPa against rising mean stress.
-    Without `on_planes` the signed von Mises stress is counted, and the normal is NaN.
+    Args:
+        conditions: In MPa: (nodes, channels, 6) with loads, or (nodes, steps, 6) with None.
+        repeats: How often each condition occurs.
+        curve: ([nodes,] points, 2) the fatigue limit against rising mean stress, in MPa.
+        table: The S-N curve.
+        on_planes: Whether to count the normal stress on planes, or signed von Mises stress.
+
+    Returns:
+        Each condition's damage, (nodes, conditions).
+        The worst plane's normal, (nodes, 3), which is NaN without `on_planes`.
     """
     sources = [source_of(stress, loads) for stress, loads in conditions]
-    nodes, steps = len(sources[0].stress), max(len(source.history) for source in sources) // 6
-    curves = np.array(np.broadcast_to(curve, (nodes, *curve.shape[-2:])), np.float64, order="C")
-    curves[np.isnan(curves).any(axis=(1, 2))] = np.nan
-    grid = plane_grid()
-    counting = _Counting(
-        np.array(repeats, np.float64),
-        curves,
-        table,
-        aligned(steps + 2 * WIDTH),
-        np.empty(2 * steps),
-        np.empty((steps, 2)),
-        np.empty(len(sources)),
-        np.empty((2, len(grid.normals))),
-    )
+    nodes, lengths = len(sources[0].stress), [len(source.history) for source in sources]
+    curves = _curves_of(curve, nodes)
+    counting = new_counting(np.array(repeats, np.float64), curves, table, max(lengths) // 6)
+    search = new_search(len(sources), sum(lengths), on_planes and table.knee > 0)
     out = np.full((nodes, 3 + len(sources)), np.nan)
     for run, duty in duties(sources):
-        _damages(duty, counting._replace(curves=curves[run]), grid, on_planes, out[run])
+        if on_planes:
+            _damages_on_planes(duty, counting._replace(curves=curves[run]), search, out[run])
+        else:
+            _damages_signed(duty, counting._replace(curves=curves[run]), False, out[run])
     return out[:, 3:], out[:, :3]
+
+
+def sign_von_mises(
+    stress: FloatArray, loads: Loads | None, curve: FloatArray, table: DamageTable
+) -> FloatArray:
+    """Give the signed von Mises stress that `damage_of` counts for one condition at one node.
+
+    Args:
+        stress: In MPa: (1, channels, 6) with `loads`, or (1, steps, 6) without.
+        curve: (points, 2) as for `damage_of`. With `table`, it decides which open sign is worse.
+
+    Returns:
+        (steps,) in MPa.
+    """
+    source = source_of(stress, loads)
+    counting = new_counting(np.ones(1), _curves_of(curve, 1), table, len(source.history) // 6)
+    scale = _damages_signed(next(duties([source]))[1], counting, True, np.empty((1, 4)))
+    steps = stress.shape[1] if loads is None else loads.factors.shape[1]
+    return scale * counting.signal[WIDTH : WIDTH + steps].astype(np.float64)

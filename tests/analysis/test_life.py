@@ -253,3 +253,27 @@ def test_bad_keys(job):
         with pytest.raises(InputError, match=words):
             build()
     assert said(femfatigue.run(job.replace(life=None)), "no [life] table")
+
+
+def assert_counted_as_in_the_field(job, expected):
+    """The cycles that `explain` lists must add up to the field's damage."""
+    assert_damage(job, expected)
+    for node in (bar.TENSION_PEAK, 1):
+        damage = femfatigue.explain(job, node).life
+        listed = sum(each.class_damage.sum() for each in damage.conditions)
+        assert listed == pytest.approx(damage.damage, rel=1e-3)
+
+
+@pytest.mark.parametrize("torque", [[1, 0], [0, 1], [0, -1]])
+def test_pulsating_torsion_has_a_tensile_mean_in_any_order(job, tmp_path, torque):
+    life = Life(method="signed_von_mises", mean_stress="goodman")
+    half = 3**0.5 * SHEAR / 2
+    limit = 400 * (1 - half / job.material.ultimate_strength_mpa)
+    job = job.replace(condition=[table(tmp_path, [0, 0], torque)], life=life)
+    assert_counted_as_in_the_field(job, basquin(half, limit))
+
+
+def test_a_cycle_at_the_knee_of_the_original_form_counts(job, tmp_path):
+    force = 399.6 / TENSION.max()
+    job = job.replace(condition=[table(tmp_path, [force, -force])], life=Life(miner="original"))
+    assert_counted_as_in_the_field(job, np.where(force * TENSION > 399.2, basquin(399.6), 0))

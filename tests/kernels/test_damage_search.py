@@ -1,0 +1,103 @@
+"""The search for the plane of highest damage, on seeded hard cases and in turned axes."""
+
+import numpy as np
+import pytest
+
+from femfatigue.kernels.damage import damage_of
+from femfatigue.kernels.miner import damage_table
+from tests.reference.damage import worst_damage
+from tests.reference.paths import XX, YY, turned
+
+CURVES = {
+    "none": np.array([[0, 200.0]]),
+    "goodman": np.array([[0, 200.0], [900, 0]]),
+    "hollow": np.array([[-900, 0], [-500, 400], [0, 200.0], [110, 110], [900, 0]]),
+}
+MINERS = ("elementary", "haibach", "original")
+
+
+def draw_history(rng, kind):
+    """A history whose largest normal stress amplitude is about 1."""
+    steps = int(rng.choice([2, 5, 12, 40, 150]))
+    if kind == 0:  # many directions of nearly equal size
+        axes = rng.normal(size=(steps, 3))
+        x, y, z = (axes / np.linalg.norm(axes, axis=1, keepdims=True)).T
+        states = np.column_stack([x * x, y * y, z * z, x * y, y * z, x * z])
+        states *= rng.uniform(0.97, 1, (steps, 1))
+        return np.stack([states, -states], axis=1).reshape(-1, 6)
+    if kind == 1:  # one direction, with a trace of others
+        path = rng.normal(size=(steps, 1)) * rng.normal(size=6) + rng.normal(0, 0.03, (steps, 6))
+    elif kind == 2:  # a smooth path of several frequencies
+        angles = np.linspace(0, 2 * np.pi, 240, endpoint=False)[:, None] * rng.integers(1, 12, 4)
+        path = np.sin(angles + rng.uniform(0, 6, 4)) @ rng.normal(size=(4, 6))
+    elif kind == 3:  # nearly hydrostatic, so that all planes compete
+        path = rng.normal(size=(steps, 1)) * [1, 1, 1, 0, 0, 0] + rng.normal(0, 0.05, (steps, 6))
+    else:
+        path = rng.normal(size=(steps, 6))
+    path -= path.mean(axis=0)
+    return path / np.abs(path).max()
+
+
+def draw_duty(seed):
+    """Frequent conditions near or below the knee, and rare ones above it."""
+    rng = np.random.default_rng(seed)
+    slope = float(rng.choice([3, 5, 12]))
+    sizes = rng.uniform(130, 290, rng.integers(1, 4))
+    histories = [
+        size * draw_history(rng, rng.integers(5)) + rng.choice([0, 40]) * rng.normal(size=6)
+        for size in sizes
+    ]
+    return histories, (200 / sizes) ** slope * 10 ** rng.uniform(-0.5, 0.5, len(sizes)), slope
+
+
+def compare(seed, miner, curve, planes=3000):
+    """The damage in two sets of axes, and the reference's for a given knee."""
+    histories, repeats, slope = draw_duty(seed)
+    below = 2 * slope - 1 if miner == "haibach" else slope
+
+    def continued(ratio):
+        return 1e6 * np.maximum(ratio, 1e-9) ** -np.where(ratio < 1, below, slope)
+
+    def reference(knee):
+        def cycles_at(amplitude, mean):
+            ratio = amplitude / np.maximum(np.interp(mean, *curve.T), 1e-9)
+            is_harmless = (ratio <= knee) & (miner == "original")
+            return np.where(is_harmless, np.inf, np.maximum(continued(ratio), 1))
+
+        return worst_damage(histories, repeats, cycles_at, planes)
+
+    table = damage_table(continued, float(miner == "original"))
+    stress = [(np.array([history, turned(history, seed)]), None) for history in histories]
+    return damage_of(stress, repeats, curve, table, True)[0].sum(axis=1), reference
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("miner", MINERS)
+def test_no_plane_has_over_two_per_cent_more_damage(miner, curve, seed):
+    seed += 10 * MINERS.index(miner) + 100 * list(CURVES).index(curve)
+    found, reference = compare(seed, miner, CURVES[curve])
+    lowest = reference(1.0)
+    assert (found >= 0.98 * lowest).all()
+    # The reference's planes lie 3 degrees apart, so it can miss a cycle just past the knee.
+    assert (found <= 1.05 * (reference(0.96) if miner == "original" else lowest)).all()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_overload_across_a_harmless_load_does_its_damage(seed):
+    swing = np.array([[1.0], [-1]])
+    stress = [(turned(swing * state, seed)[None], None) for state in (150 * XX, 300 * YY)]
+    table = damage_table(lambda ratio: 1e6 * ratio**-5, 1)
+    found = damage_of(stress, [1e8, 3e5], CURVES["none"], table, True)[0][0]
+    assert found == pytest.approx([0, 0.3 * 1.5**5], rel=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_sliver_where_two_loads_both_pass_the_knee_is_found(seed):
+    """Two uniaxial loads 40 degrees apart just reach the knee on the plane between them."""
+    c, s = np.cos(np.radians(20)), np.sin(np.radians(20))
+    states = [200.01 / c**2 * np.array([c * c, s * s, 0, way * c * s, 0, 0]) for way in (1, -1)]
+    stress = [(turned(np.array([state, -state]), seed)[None], None) for state in states]
+    table = damage_table(lambda ratio: 1e6 * ratio**-5, 1)
+    found = damage_of(stress, [1e6, 1e6], CURVES["none"], table, True)[0][0]
+    assert found == pytest.approx([1, 1], rel=0.02)

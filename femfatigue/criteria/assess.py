@@ -8,7 +8,7 @@ import numpy as np
 from femfatigue._arrays import Fields, FloatArray, IntArray
 from femfatigue.criteria.base import CAP, Criterion
 from femfatigue.criteria.factors import factors_of
-from femfatigue.criteria.varying import multiplier_at_limit
+from femfatigue.criteria.varying import first_multiplier_at_limit, multiplier_at_limit
 from femfatigue.kernels import Loads
 from femfatigue.material import Strength
 
@@ -39,9 +39,11 @@ def assess(
 
         with np.errstate(divide="ignore"):
             for criterion, name in zip(criteria, names, strict=True):
-                fields[name] = multiplier_at_limit(
-                    partial(utilisation, criterion), 1 / at_rest[name], 1 / fields[name]
-                )
+                own, start = partial(utilisation, criterion), 1 / at_rest[name]
+                fields[name] = multiplier_at_limit(own, start, 1 / fields[name])
+                if not criterion.is_convex:
+                    preloaded = np.flatnonzero(steady.any(axis=1))
+                    fields[name] = first_multiplier_at_limit(own, start, fields[name], preloaded)
     factors = {name: np.minimum(fields.pop(name), CAP) for name in names}
     return factors | {"sf_min": reduce(np.minimum, factors.values()).copy()} | fields
 

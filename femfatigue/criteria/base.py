@@ -29,6 +29,8 @@ class Criterion:
     """The measures that the formula uses, which are written beside its factor."""
     sensitivity: Callable[[Strength], Values] | None = None
     """The formula's coefficient of a steady tensile stress."""
+    is_convex: bool = True
+    """False if a stress that grows from a steady one can pass the limit and come back inside."""
 
     @property
     def name(self) -> str:
@@ -40,6 +42,7 @@ def on_worst_plane(
     sensitivity: Callable[[Strength], Values] | None = None,
     *,
     with_shear: bool = False,
+    is_convex: bool = True,
 ) -> Criterion:
     """A criterion whose fields are its plane's measures, each led by the criterion's name."""
     measures = ["shear_amplitude"] * with_shear + [
@@ -48,7 +51,7 @@ def on_worst_plane(
         "plane_normal",
     ]
     fields = tuple(f"{formula.__name__}_{measure}" for measure in measures)
-    return Criterion(formula, Need.INVARIANTS, fields, sensitivity)
+    return Criterion(formula, Need.INVARIANTS, fields, sensitivity, is_convex)
 
 
 def safety_factor(limit: Values, equivalent: FloatArray) -> FloatArray:

@@ -40,14 +40,24 @@ def liu_zenner_coefficients(strength: Strength) -> tuple[Values, Values, Values,
 
 
 def liu_zenner(cycle: Measures, strength: Strength) -> FloatArray:
-    """By Liu and Zenner (1993): 7.5 × mean of a C_a² (1 + m C_m²) + b N_a² (1 + n N_m) <= f²."""
+    """By Liu and Zenner (1993): 7.5 × mean of a C_a² (1 + m C_m²) + b N_a² (1 + n N_m) <= f².
+
+    The printed sum can fall to zero or below, so two floors are added. Neither touches the four
+    loads that calibrate the criterion. The mean stresses together earn no credit: the sum is never
+    less than that of the amplitudes alone. And a negative b earns no more credit than it does in
+    bending, where the mean of N_a² is 1.5 times that of C_a².
+
+    Returns:
+        (nodes,) the least multiplier on all stresses that reaches the limit.
+    """
     a, b, am, bn = liu_zenner_coefficients(strength)
     shear = 7.5 * (cycle.shear_amplitude_rms / strength.bending_limit_mpa) ** 2
     normal = 7.5 * (cycle.normal_amplitude_rms / strength.bending_limit_mpa) ** 2
-    second = a * shear + b * normal
+    second = a * shear + np.maximum(b * normal, np.minimum(b, 0) * 1.5 * shear)
     third = bn * normal * cycle.normal_mean_average
     fourth = am * shear * cycle.shear_mean_rms**2
-    return safety_factor(1.0, _largest_root(second, third, fourth))
+    without_means = np.sqrt(np.maximum(second, 0))
+    return safety_factor(1.0, np.maximum(_largest_root(second, third, fourth), without_means))
 
 
 def _largest_root(second: FloatArray, third: FloatArray, fourth: FloatArray) -> FloatArray:
@@ -70,4 +80,5 @@ LIU_ZENNER = Criterion(
     liu_zenner,
     Need.PLANE_MEANS,
     ("shear_amplitude_rms", "shear_mean_rms", "normal_amplitude_rms", "normal_mean_average"),
+    is_convex=False,
 )

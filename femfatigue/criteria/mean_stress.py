@@ -38,4 +38,7 @@ def haigh(_: Measures, strength: Strength) -> PlaneForm:
     return PlaneForm(curve=haigh_curve(strength))
 
 
-MEAN_STRESS = tuple(map(on_worst_plane, (goodman, soderberg, gerber, asme_elliptic, haigh)))
+MEAN_STRESS = (
+    *map(on_worst_plane, (goodman, soderberg, gerber, asme_elliptic)),
+    on_worst_plane(haigh, is_convex=False),
+)

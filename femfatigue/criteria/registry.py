@@ -42,7 +42,7 @@ def register_criterion(formula: Formula) -> Formula:
             f"A criterion cannot be called '{name}'. Give its function a name of its own, in "
             "lower-case letters, digits and underscores."
         )
-    _added[name] = Criterion(formula, _ALL_BUT_MEANS, ())
+    _added[name] = Criterion(formula, _ALL_BUT_MEANS, (), is_convex=False)
     return formula
 
 

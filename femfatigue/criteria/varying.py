@@ -6,6 +6,7 @@ so for the rest. A bracketed secant method therefore needs one to four more eval
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +18,8 @@ Utilisation: TypeAlias = Callable[[IntArray, FloatArray], FloatArray]
 """u at some nodes, for a multiplier at each."""
 
 _TOLERANCE = 2e-4
+_SHARES = 0.8 ** np.arange(12, 0, -1)
+"""The shares of a multiplier, from 7 % up, at which an earlier crossing is looked for."""
 
 
 def multiplier_at_limit(
@@ -49,3 +52,36 @@ def multiplier_at_limit(
         u_last = utilisation(nodes, last)
         low, high = np.where(u_last < 1, last, low), np.where(u_last < 1, high, last)
     return found
+
+
+def first_multiplier_at_limit(
+    utilisation: Utilisation, at_rest: FloatArray, found: FloatArray, nodes: IntArray
+) -> FloatArray:
+    """Look below each multiplier for an earlier one at the limit, as where u(s) is not convex.
+
+    Args:
+        at_rest: (nodes,) u(0).
+        found: (nodes,) the multipliers that `multiplier_at_limit` found.
+        nodes: The indices of the nodes to look at.
+
+    Returns:
+        (nodes,) `found`, with the earlier multiplier where there is one.
+    """
+    found, nodes = found.copy(), nodes[found[nodes] > 0]
+    for share in _SHARES:
+        if not len(nodes):
+            break
+        trial = share * found[nodes]
+        reached = utilisation(nodes, trial)
+        is_past = reached >= 1
+        past, unit = nodes[is_past], trial[is_past]
+        scaled = partial(_rescale, utilisation, past, unit)
+        found[past] = unit * multiplier_at_limit(scaled, at_rest[past], reached[is_past])
+        nodes = nodes[~is_past]
+    return found
+
+
+def _rescale(
+    utilisation: Utilisation, nodes: IntArray, unit: FloatArray, some: IntArray, scale: FloatArray
+) -> FloatArray:
+    return utilisation(nodes[some], unit[some] * scale)

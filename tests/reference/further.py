@@ -94,7 +94,10 @@ def _papadopoulos(tensors, f, t):
 
 
 def _liu_zenner(measures, f, t, f0, t0):
-    """m and n are found by running the two repeated tests through the same sums."""
+    """m and n are found by running the two repeated tests through the same sums.
+
+    The means earn no credit. The floor for a negative b is left out, so t/f must be over 0.577.
+    """
     a, b = (3 * (f / t) ** 2 - 4) / 5, (6 - 2 * (f / t) ** 2) / 5
 
     def sums(c_a, c_m, n_a, n_m):
@@ -108,7 +111,7 @@ def _liu_zenner(measures, f, t, f0, t0):
     plain, shear, normal = sums(*measures)
 
     def excess(s):
-        return plain * s**2 + bn * normal * s**3 + am * shear * s**4 - f**2
+        return plain * s**2 + np.maximum(bn * normal * s**3 + am * shear * s**4, 0) - f**2
 
     trials = np.geomspace(1e-6, 100, 4000)
     past = np.nonzero(excess(trials) > 0)[0]

@@ -127,7 +127,7 @@ def _value(formula: str, known: dict[str, float]) -> float:
     """`formula` is always one of `LINES`, never a user's text."""
     names = {symbol: np.float64(value) for symbol, value in known.items()}
     with np.errstate(all="ignore"):
-        functions = {"__builtins__": {}, "sqrt": np.sqrt, "max": max}
+        functions = {"__builtins__": {}, "sqrt": np.sqrt, "max": max, "min": min}
         return float(eval(formula.replace("^", "**"), functions, names))
 
 

@@ -97,6 +97,7 @@ def node_life(plan: Plan, point: int) -> NodeLife:
     limit = float(np.interp(0.0, means, limits))
 
     rows: dict[str, list[FloatArray]] = {}
+    worst: tuple[FloatArray, FloatArray]
     most, worst = -1.0, (np.zeros((1, 6)), np.zeros(1))
     histories = duty.histories(stress, task.residual)
     for stage, repeats, (own, loads) in zip(duty.stages, duty.repeats, histories, strict=True):

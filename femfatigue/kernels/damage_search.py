@@ -216,7 +216,7 @@ def find_worst_plane(
         row[5], row[6], row[7], row[8], row[9] = extent[1:]
     cells, count, planes, unresolved = search.cells, 0, 0, 0.0
     best, best_guide, worst = -1.0, -1.0, (1.0, 0.0, 0.0)
-    face, u, v, depth, level = 0, 0.0, 0.0, 0, np.int64(0)
+    face, u, v, depth, level = 0, 0.0, 0.0, 0, 0
     while True:
         floor, half = count, 1.0 / (3 << depth)
         for k in range(4 if depth else 27):

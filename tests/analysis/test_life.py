@@ -258,7 +258,7 @@ def test_bad_keys(job):
 def assert_counted_as_in_the_field(job, expected):
     """The cycles that `explain` lists must add up to the field's damage."""
     assert_damage(job, expected)
-    for node in (bar.TENSION_PEAK, 1):
+    for node in (bar.TENSION_PEAK, 7, 787):
         damage = femfatigue.explain(job, node).life
         listed = sum(each.class_damage.sum() for each in damage.conditions)
         assert listed == pytest.approx(damage.damage, rel=1e-3)

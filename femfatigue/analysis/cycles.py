@@ -31,7 +31,7 @@ class Scaled:
 
     @property
     def varies(self) -> bool:
-        return bool(np.ptp(self.factors, axis=1).any())
+        return bool((self.factors != self.factors[:, :1]).any())
 
     @cached_property
     def loads(self) -> Loads:

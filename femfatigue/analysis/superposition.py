@@ -110,7 +110,14 @@ class Superposition:
             load = term.channel.load
             if constant is not None and constant == isinstance(load, str):
                 continue
-            factor = (cycle.loads[load] if isinstance(load, str) else load) / term.channel.unit_load
+            unit_load = term.channel.unit_load
+            with np.errstate(over="ignore"):
+                factor = (cycle.loads[load] if isinstance(load, str) else load) / unit_load
+            if np.isinf(factor).any():
+                raise InputError(
+                    f"the load {load!r} is too large to divide by its channel's unit_load of "
+                    f"{unit_load:g}. Give the load that the FE case applied."
+                )
             if term.negative_column is None:
                 factors[term.column] += factor
             else:

@@ -57,7 +57,8 @@ class Survey:
 
     def _wrong_unit(self, column: int, finding: str) -> InputError:
         source, name = self.superposition.cases[column][0], self.superposition.describe(column)
-        unit, peak = source.stress_unit, self.peak_mpa[column]
+        # A Python float overflows to infinity without NumPy's warning.
+        unit, peak = source.stress_unit, float(self.peak_mpa[column])
         peaks = {name: peak * size / MPA_PER_UNIT[unit] for name, size in MPA_PER_UNIT.items()}
         del peaks[unit]
         fitting = [name for name in peaks if 1e-3 <= peaks[name] / self.ultimate_mpa <= 10]

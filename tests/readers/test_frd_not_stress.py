@@ -123,6 +123,7 @@ def attach(kind, nodes, section):
 SPRING = "*SPRING,ELSET=X\n\n1."
 BEAM = "*BEAM SECTION,ELSET=X,MATERIAL=SOFT,SECTION=RECT\n1,1\n0,0,1"
 SHELL = attach("S4", "17,101,103,19", "*SHELL SECTION,ELSET=X,MATERIAL=SOFT\n1")
+MEMBRANE = attach("M3D4", "13,17,19,15", "*MEMBRANE SECTION,ELSET=X,MATERIAL=SOFT\n.01")
 TRUSS = attach("T3D2", "17,101", "*SOLID SECTION,ELSET=X,MATERIAL=SOFT\n1.")
 LINE_CAUSES = ["only beams", "joins the part"]
 
@@ -143,6 +144,9 @@ LINE_CAUSES = ["only beams", "joins the part"]
         (attach("B32", "17,102,101", BEAM), ",OUTPUT=3D", [], []),
         (SHELL, ",OUTPUT=2D", [17, 19], ["lack bending", "joins a solid"]),
         (SHELL, ",OUTPUT=3D", [], []),
+        (SHELL, "", [], []),
+        (MEMBRANE, "", [13, 15, 17, 19], ["lack bending", "joins a solid"]),
+        (MEMBRANE, ",OUTPUT=3D", [], []),
         (
             "*NODE\n104,40,0,0\n"
             + attach("SPRINGA", "104,101", SPRING)

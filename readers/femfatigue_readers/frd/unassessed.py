@@ -3,7 +3,7 @@
 CalculiX writes one row of STRESS for each node, whichever elements meet there:
 
 - A two-node spring, dashpot or gap counts in the node's average as an element of zero stress.
-- A truss, or a beam or shell written with OUTPUT=2D, replaces the value of the solids.
+- A truss, membrane, beam or shell that is not expanded replaces the value of the solids.
 - With SECTION FORCES, the row of a beam's node holds forces and moments.
 - A user element, such as the beam U1, has rows at its nodes but is missing from the mesh.
 
@@ -62,8 +62,8 @@ def find_unassessed(
         (
             # Other programs write faces that only mark a boundary, and keep the solid's stress.
             on_surface & on_solid & ~on_line & index.written_by_calculix,
-            "where a shell or plane element joins a solid. CalculiX writes the value of that "
-            "element in place of the solid's stress. Solve again with OUTPUT=3D on *EL FILE.",
+            "where a shell, membrane or plane element joins a solid. CalculiX writes the value of "
+            "that element in place of the solid's stress. Solve again with OUTPUT=3D on *EL FILE.",
         ),
         (
             _keep_user_element_points(file, index, ids, ~(on_line | on_part)),

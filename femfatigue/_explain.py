@@ -4,6 +4,7 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
+from femfatigue._references import expand_home
 from femfatigue._run import checked
 from femfatigue.analysis import thread_count
 from femfatigue.analysis.explain import Explanation, explain_points, point_of
@@ -38,5 +39,5 @@ def explain(
             history: lambda path: write_history(path, found),
             data: lambda path: path.write_text(explanation_json(found) + "\n", encoding="utf-8"),
         }
-        write_together(Path(output), writers, files)
+        write_together(expand_home(output), writers, files)
     return found

@@ -1,27 +1,17 @@
 """How a job names a file, and a case in it."""
 
-import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
+from femfatigue_readers._home import expand_home as expand_home
+
 BACKSLASH_REMEDY = "Write a path with forward slashes, or put it in 'single quotes'."
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 """Windows puts some of these around a path that is copied from a file's properties."""
-
-
-def expand_home(path: str | os.PathLike[str]) -> Path:
-    """Return the path with a leading `~/` replaced by the user's home folder.
-
-    A name that only starts with a tilde, such as `~loads.csv`, stays as it is.
-    """
-    path = Path(path)
-    if path.parts[:1] != ("~",):
-        return path
-    return Path(os.path.expanduser("~"), *path.parts[1:])  # noqa: PTH111 (never raises)
 
 
 def resolve(path: Path, info: ValidationInfo) -> Path:

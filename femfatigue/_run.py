@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from femfatigue._arrays import Fields, IntArray
 from femfatigue._errors import InputError
 from femfatigue._log import log, log_remarks
+from femfatigue._references import expand_home
 from femfatigue.analysis import Plan, Progress, assess_plan, open_plan, thread_count
 from femfatigue.analysis.checkpoint import check_start, discard, keeping
 from femfatigue.analysis.cluster import Cluster, connected
@@ -61,7 +62,7 @@ def run(
     Bad input raises `InputError` or `ReadError`, and leaves earlier output as it was.
     """
     threads = thread_count(threads)
-    folder = None if output is None else Path(output)
+    folder = None if output is None else expand_home(output)
     check_start(folder, resume)
     with ExitStack() as open_files:
         connection = None if client is None else open_files.enter_context(connected(client))
@@ -107,7 +108,7 @@ def checked(
         with open_plan(job, threads) as plan:
             yield job, plan, plan.files
         return
-    path = Path(job)
+    path = expand_home(job)
     loaded = load_job(path)
     with ExitStack() as stack:
         try:

@@ -22,7 +22,7 @@ ARGUMENTS = {
     femfatigue.evaluate: "stress material criteria threads fixed_stress",
     femfatigue.evaluate_channels: "unit_stress loads material criteria threads fixed_stress",
     femfatigue.load_job: "path",
-    femfatigue_readers.read: "path stress_array component_order",
+    femfatigue_readers.read: "path stress_array component_order sheet",
     femfatigue_readers.from_arrays: "mesh stress stress_unit node_ids name",
     femfatigue_readers.Results.stress: "self case material",
     femfatigue_readers.Results.field: "self name case",
@@ -35,17 +35,17 @@ OPTIONS = {
     "explain": "--node --condition --output -o --json",
     "view": "--screenshot",
     "example": "",
-    "inspect": "--json --stress-array --component-order",
-    "init": "--output -o --stress-array --component-order",
+    "inspect": "--json --stress-array --component-order --sheet",
+    "init": "--output -o --stress-array --component-order --sheet",
     "loads": "--output -o",
     "torsion": "--json --output -o",
     "bearings": "--json --output -o",
-    "convert": "--output -o --stress-unit --stress-array --component-order",
+    "convert": "--output -o --stress-unit --stress-array --component-order --sheet",
     "material": """--material-class --ultimate-strength-mpa --yield-strength-mpa
         --bending-limit-mpa --torsion-limit-mpa --surface --size --diameter-mm
         --size-model --reliability-percent --temperature-c --temperature-model
         --load --other --json""",
-    "staircase": "--stress-unit --runout --json",
+    "staircase": "--stress-unit --runout --json --sheet",
     "shaft": """--factor --diameter-mm --moment-amplitude-nm --moment-mean-nm
         --torque-amplitude-nm --torque-mean-nm --kt --kts --q --qs --material
         --material-class --ultimate-strength-mpa --yield-strength-mpa

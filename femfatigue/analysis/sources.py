@@ -142,8 +142,8 @@ class Sources:
         if isinstance(file, Results):
             results = file
         else:
-            array, order = self._keys.stress_array, self._keys.component_order
-            results = femfatigue_readers.read(file, stress_array=array, component_order=order)
+            options = {option: getattr(self._keys, option) for option in OPTIONS}
+            results = femfatigue_readers.read(file, **options)
             until.enter_context(results)
             # An option that acts on one of the job's files need not act on the others.
             for phrase in map(mark_unused, OPTIONS):

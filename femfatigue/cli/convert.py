@@ -8,7 +8,14 @@ import typer
 
 from femfatigue._errors import InputError
 from femfatigue.cli.console import print_table, tell
-from femfatigue.cli.files import SIX_FILES, ComponentOrder, StressArray, order_of, result_files
+from femfatigue.cli.files import (
+    SIX_FILES,
+    ComponentOrder,
+    Sheet,
+    StressArray,
+    order_of,
+    result_files,
+)
 from femfatigue.output.folder import real
 from femfatigue.output.swap import workspace
 from femfatigue_readers.units import MPA_PER_UNIT
@@ -29,6 +36,7 @@ def convert(
     ] = None,
     stress_array: StressArray = None,
     component_order: ComponentOrder = None,
+    sheet: Sheet = None,
 ) -> None:
     """Pack result files into an HDF5 store. A job reads it like any result file.
 
@@ -45,6 +53,7 @@ def convert(
                 stress_array=stress_array,
                 component_order=order_of(component_order),
                 scratch=scratch,
+                sheet=sheet,
             )
     except OSError as error:
         raise InputError(

@@ -23,6 +23,9 @@ ComponentOrder = Annotated[
     str | None,
     typer.Option(metavar="ORDER", help="The order in the file, such as xx,yy,zz,xy,xz,yz."),
 ]
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The sheet, if a stress table is a workbook.")
+]
 
 
 def result_files(arguments: Sequence[Path]) -> list[ResultFile]:

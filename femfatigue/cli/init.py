@@ -8,7 +8,14 @@ import typer
 
 from femfatigue._errors import InputError
 from femfatigue.cli.console import as_argument, tell
-from femfatigue.cli.files import SIX_FILES, ComponentOrder, StressArray, order_of, result_files
+from femfatigue.cli.files import (
+    SIX_FILES,
+    ComponentOrder,
+    Sheet,
+    StressArray,
+    order_of,
+    result_files,
+)
 from femfatigue.output.folder import real, write_together
 from femfatigue.output.starter import MARK, starter_job
 
@@ -23,12 +30,13 @@ def init(
     ] = Path("job.toml"),
     stress_array: StressArray = None,
     component_order: ComponentOrder = None,
+    sheet: Sheet = None,
 ) -> None:
     """Write a commented starter job for result files. Never overwrites a file."""
     if os.path.lexists(output) or os.path.lexists(real(output)):
         raise InputError(f"{output} exists already. Choose another name with -o.")
     order = order_of(component_order)
-    text, warnings = starter_job(result_files(files), output.parent, stress_array, order)
+    text, warnings = starter_job(result_files(files), output.parent, stress_array, order, sheet)
     tell("Warning", warnings)
     content = text.encode()
     write_together(output.parent, {output.name: lambda path: path.write_bytes(content)}, [output])

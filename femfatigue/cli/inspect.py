@@ -8,7 +8,14 @@ import typer
 
 from femfatigue._errors import InputError
 from femfatigue.cli.console import print_table, tell
-from femfatigue.cli.files import SIX_FILES, ComponentOrder, StressArray, order_of, result_files
+from femfatigue.cli.files import (
+    SIX_FILES,
+    ComponentOrder,
+    Sheet,
+    StressArray,
+    order_of,
+    result_files,
+)
 from femfatigue.output.contents import describe
 from femfatigue_readers import Case, read
 
@@ -20,13 +27,14 @@ def inspect(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
     stress_array: StressArray = None,
     component_order: ComponentOrder = None,
+    sheet: Sheet = None,
 ) -> None:
     """Show a result file's mesh, cases, unit, sets and stresses."""
     file, *others = result_files(files)
     if others:
         raise InputError(f"Give one result file at a time. {SIX_FILES}")
     with read(
-        file, stress_array=stress_array, component_order=order_of(component_order)
+        file, stress_array=stress_array, component_order=order_of(component_order), sheet=sheet
     ) as results:
         contents = describe(results)
     tell("Warning", contents["warnings"])

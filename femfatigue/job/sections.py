@@ -10,7 +10,7 @@ from femfatigue._section import Positive, Section
 from femfatigue.criteria import DEFAULT_CRITERIA, select
 from femfatigue.job.channel import Channel
 from femfatigue.job.condition import Condition
-from femfatigue.job.in_memory import ResultInput
+from femfatigue.job.in_memory import ResultInput, SheetKey
 from femfatigue.job.life import Life
 from femfatigue.job.proportions import check_condition, check_engine
 from femfatigue.job.regions import Region, Temperature
@@ -35,6 +35,8 @@ class Model(Section):
     """The order of a tensor's six components, where a file does not name them."""
     length_unit: LengthUnit | None = None
     """That of the coordinates. Needed by notch support and by any key in mm."""
+    sheet: SheetKey | None = None
+    """The sheet of each stress table that is a workbook: its name, or its number counted from 1."""
 
 
 class Analysis(Section):

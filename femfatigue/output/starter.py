@@ -63,13 +63,14 @@ def starter_job(
     folder: Path,
     stress_array: str | None,
     order: Sequence[str] | None,
+    sheet: str | None = None,
 ) -> tuple[str, list[str]]:
     """The text of a job that will lie in `folder`, and the files' warnings."""
     found: list[_Found] = []
     warnings: list[str] = []
     model = None
     for file in files:
-        with read(file, stress_array=stress_array, component_order=order) as results:
+        with read(file, stress_array=stress_array, component_order=order, sheet=sheet) as results:
             if model is None:
                 model = results
             else:
@@ -85,7 +86,7 @@ def starter_job(
     keys = [f"file = {found[0].file}"]
     if not all(each.states_unit for each in stressed):
         keys.append(f"stress_unit = {MARK}  # not in the file: {', '.join(MPA_PER_UNIT)}")
-    options = {"stress_array": stress_array, "component_order": order}
+    options = {"stress_array": stress_array, "component_order": order, "sheet": sheet}
     keys += [f"{key} = {_toml(value)}" for key, value in options.items() if value is not None]
     text = _TEMPLATE.format(
         mark=MARK,

@@ -7,7 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
 
-from ._options import OPTIONS, describe_unused
+from ._home import expand_home
+from ._options import describe_unused
 from ._other_formats import describe_by_contents, describe_by_name
 from .errors import ReadError
 from .results import COMPONENTS, Results
@@ -59,6 +60,7 @@ def read(
     *,
     stress_array: str | None = None,
     component_order: Sequence[str] | None = None,
+    sheet: str | int | None = None,
 ) -> Results:
     """Open a result file, choosing the format by its name. Stresses are read when asked for.
 
@@ -67,15 +69,18 @@ def read(
         stress_array: The tensor's name, or the common stem of six scalars.
         component_order: The order in the file, such as ("xx", "yy", "zz", "xy", "xz", "yz").
             Formats that fix the name and the order, such as .frd and .rst, need neither.
-            An option that has no effect on the file draws a warning.
+        sheet: The sheet of a workbook that holds a stress table: its name, or its number from 1.
+
+    Returns:
+        The open results. They carry a warning for each option that has no effect on the file.
     """
-    options = dict(zip(OPTIONS, (stress_array, component_order), strict=True))
+    options = {"stress_array": stress_array, "component_order": component_order}
     try:
         if isinstance(path, Mapping):
             paths = _component_files(path)
             from .ansys_text import read_components
 
-            return _report_unused(read_components(paths), options)
+            return _report_unused(read_components(paths), {**options, "sheet": sheet})
         file = _existing(path)
         if refusal := describe_by_contents(file):
             raise ReadError(refusal)
@@ -87,9 +92,11 @@ def read(
                 f"{file}: the {kind.name} reader cannot be loaded: {error}. Install what it needs."
             ) from error
         if kind.takes_options:
-            results = reader(file, **options)
+            results = _report_unused(reader(file, **options), {"sheet": sheet})
+        elif sheet is not None and kind.name == "text" and _is_workbook(file):
+            results = _report_unused(reader(file, sheet), options)
         else:
-            results = _report_unused(reader(file), options)
+            results = _report_unused(reader(file), {**options, "sheet": sheet})
     except OSError as error:
         shown = error.filename if isinstance(path, Mapping) else path
         raise ReadError(f"{shown}: cannot be read: {error.strerror or error}.") from error
@@ -106,16 +113,23 @@ def paths_of(file: FilePath | Mapping[str, FilePath]) -> list[Path]:
     """The one path, or those of the six components in the order of a tensor."""
     if isinstance(file, Mapping):
         return list(_component_files(file).values())
-    return [Path(file)]
+    return [expand_home(file)]
+
+
+def _is_workbook(file: Path) -> bool:
+    from .tables.workbook import is_workbook
+
+    return is_workbook(file)
 
 
 def _report_unused(results: Results, options: Mapping[str, object]) -> Results:
-    """Add a warning for each option that was given for a format that takes none."""
+    """Add a warning for each option that was given although the file's reader does not take it."""
     reason = "the format fixes the name of the stress and the order of its components"
     if not results.cases:
         reason = "the file holds no stresses"
+    reasons = {"sheet": "it is not a workbook with a stress table"}
     results.warnings += tuple(
-        f"{results.path.name}: {describe_unused(option, reason)}"
+        f"{results.path.name}: {describe_unused(option, reasons.get(option, reason))}"
         for option, value in options.items()
         if value is not None
     )
@@ -123,7 +137,7 @@ def _report_unused(results: Results, options: Mapping[str, object]) -> Results:
 
 
 def _existing(name: FilePath) -> Path:
-    path = Path(name)
+    path = expand_home(name)
     if not path.is_file():
         problem = "is a folder, not a result file" if path.is_dir() else "no such file"
         raise ReadError(f"{path}: {problem}. Check the path.")

@@ -6,6 +6,11 @@ from . import ansys_text, stress_table
 from .results import Results
 
 
-def read(path: Path) -> Results:
-    """Open an Ansys listing or a plain stress table, whichever the file holds."""
-    return ansys_text.read(path) if ansys_text.recognises(path) else stress_table.read(path)
+def read(path: Path, sheet: str | int | None = None) -> Results:
+    """Open an Ansys listing or a plain stress table, whichever the file holds.
+
+    `sheet` picks the sheet of a workbook that holds a stress table.
+    """
+    if sheet is None and ansys_text.recognises(path):
+        return ansys_text.read(path)
+    return stress_table.read(path, sheet)

@@ -16,7 +16,9 @@ import numpy as np
 
 from .. import formats
 from .._hdf5 import open_hdf5
+from .._home import expand_home
 from .._matching import Match, match_nodes
+from .._options import reports_unused
 from ..errors import ReadError
 from ..results import Case, Results
 from ..units import MPA_PER_UNIT
@@ -47,6 +49,7 @@ def convert(
     stress_array: str | None = None,
     component_order: Sequence[str] | None = None,
     scratch: Path | None = None,
+    sheet: str | int | None = None,
 ) -> list[Packed]:
     """Write the files' cases to `store`, which is replaced only once the new one is whole.
 
@@ -55,18 +58,19 @@ def convert(
     `scratch` is a folder on the store's drive for the unfinished file, by default the store's own.
     Raises `ReadError` for bad input, and `OSError` if the store cannot be written.
     """
-    paths, store = [path for each in files for path in formats.paths_of(each)], Path(store)
+    paths = [path for each in files for path in formats.paths_of(each)]
+    store = expand_home(store)
     if ".." in store.parts:  # absent/../a.h5 would pass for a new file
         store = store.parent.resolve() / store.name
     _check_arguments(paths, store, stress_unit)
     packed: list[Packed] = []
     fields: list[dict[str, Any]] = []
-    with _replacing(store, scratch or store.parent) as file:
+    with _replacing(store, expand_home(scratch or store.parent)) as file:
         model = None
         for number, each in enumerate(files, 1):
             path = formats.paths_of(each)[0]
             with formats.read(
-                each, stress_array=stress_array, component_order=component_order
+                each, stress_array=stress_array, component_order=component_order, sheet=sheet
             ) as results:
                 _check_not_read(store, results.files)
                 if model is None:
@@ -239,7 +243,8 @@ def _describe(file: Packed) -> dict[str, Any]:
         "stress_unit": file.stress_unit,
         "unit_is_stated": file.unit_is_stated,
         "materials": file.materials,
-        "warnings": file.warnings,
+        # An unused option is a matter of this conversion, not of the jobs that read the store.
+        "warnings": [warning for warning in file.warnings if not reports_unused(warning)],
         "cases": [
             {**asdict(new), "source_step": old.step, "source_name": old.name}
             for old, new in file.cases.items()

@@ -15,7 +15,7 @@ from femfatigue.kernels.climb import climb
 from femfatigue.kernels.compiling import compiled, inlined
 from femfatigue.kernels.history import aligned, step_at
 from femfatigue.kernels.lanes import WIDTH, Lanes, Mask, bits, lane, load, lowest_bit
-from femfatigue.kernels.summits import TIE, Summits, is_known
+from femfatigue.kernels.summits import Summits, is_known
 from femfatigue.kernels.tensor import (
     SHEAR_ERROR,
     Deviator,
@@ -142,11 +142,15 @@ def climb_chords(
     tiles: IntArray,
     shears: FloatArray,
     outermost: float,
+    share: float,
     ends: Ends,
     summits: Summits,
 ) -> None:
-    """Add the two-step summits. `shears` is d for each step, and `outermost` its bound."""
-    radius = TIE * summits.best[0]
+    """Climb from every chord whose circle reaches `share` of the best C_a.
+
+    `shears` is d for each step, and `outermost` is the bound on d.
+    """
+    radius = share * summits.best[0]
     least = (2.0 * radius - outermost) * (1.0 - SHEAR_ERROR)
     count = 0
     for tile in tiles:
@@ -170,7 +174,7 @@ def climb_chords(
         )
         before = step_at(history, ends.ordered[max(place - 1, 0)])
         for start in range(place + 1, count, WIDTH):
-            span = 2.0 * TIE * summits.best[0] * (1.0 - slack)
+            span = 2.0 * share * summits.best[0] * (1.0 - slack)
             chord = minus(_sixteen(ends, start), one)
             flags = bits(dot(chord, chord) >= span * span) & ((1 << min(count - start, WIDTH)) - 1)
             if flags:

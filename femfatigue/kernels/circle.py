@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 from femfatigue._arrays import FloatArray, IntArray
 from femfatigue.kernels.compiling import compiled, inlined
 from femfatigue.kernels.history import step_at, tile_at, winner
-from femfatigue.kernels.lanes import Real, splat, where
-from femfatigue.kernels.tensor import TINY, Deviator, Direction, dot, resolver, tangents
+from femfatigue.kernels.lanes import splat, where
+from femfatigue.kernels.tensor import Deviator, Direction, dot, resolver, tangents
 
 Steps: TypeAlias = tuple[int, int, int]
 Shear: TypeAlias = tuple[float, float, int]
@@ -61,15 +61,6 @@ def circle_on(history: FloatArray, normal: Direction, steps: Steps) -> Circle:
     along, across = resolver(u, normal), resolver(v, normal)
     a, b = _shear_at(history, steps[0], along, across), _shear_at(history, steps[1], along, across)
     return _round_three(a, b, _shear_at(history, steps[2], along, across))
-
-
-@inlined
-def squared_radius(bx: Real, by: Real, cx: Real, cy: Real) -> Real:
-    """Of the smallest circle round the origin and two points, on one plane or 16."""
-    ab, ac, bc = bx * bx + by * by, cx * cx + cy * cy, (cx - bx) * (cx - bx) + (cy - by) * (cy - by)
-    longest, area = max(ab, max(ac, bc)), bx * cy - by * cx
-    is_acute = 2.001 * longest < ab + ac + bc
-    return 0.25 * where(is_acute, ab * ac * bc / (area * area + TINY), longest)
 
 
 @compiled

@@ -20,8 +20,12 @@ from femfatigue.kernels.tensor import (
     principal,
     shear_planes,
 )
+from femfatigue.kernels.three_point import (
+    ThreePointScratch,
+    climb_three_point_maxima,
+    new_three_point_scratch,
+)
 from femfatigue.kernels.ties import break_tie, normal_stress_max
-from femfatigue.kernels.triangles import Grid, climb_triangles, new_grid
 
 
 class Search(NamedTuple):
@@ -29,14 +33,17 @@ class Search(NamedTuple):
 
     tiles: IntArray
     summits: Summits
-    grid: Grid
+    three_point: ThreePointScratch
     ends: Ends
 
 
 def new_search(steps: int) -> Search:
     """Scratch for histories of this many steps, a multiple of 16."""
     return Search(
-        np.zeros(steps // WIDTH, np.int64), new_summits(), new_grid(steps), new_ends(steps)
+        np.zeros(steps // WIDTH, np.int64),
+        new_summits(),
+        new_three_point_scratch(steps),
+        new_ends(steps),
     )
 
 
@@ -94,8 +101,10 @@ def critical_plane(
     for plane in (normal, slip):
         climb(history, search.tiles[:count], plane, (one, other, other), summits)
     least, count = _rim(shears, outermost, summits.best[0], search.tiles)
-    climb_triangles(history, search.tiles[:count], shears, least, search.grid, summits)
-    climb_chords(history, search.tiles[:count], shears, outermost, search.ends, summits)
+    gain = climb_three_point_maxima(
+        history, search.tiles[:count], shears, least, search.three_point, summits
+    )
+    climb_chords(history, search.tiles[:count], shears, outermost, TIE - gain, search.ends, summits)
     climb_next_door(history, search.tiles[:count], summits)
     normal_max, plane = break_tie(history, offset, summits)
     return offset.scale * summits.best[0], normal_max, plane

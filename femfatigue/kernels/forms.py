@@ -1,7 +1,7 @@
 """How near one plane is to the limit of a `PlaneForm`."""
 
 from dataclasses import astuple
-from math import sqrt
+from math import isnan, sqrt
 
 import numpy as np
 
@@ -37,12 +37,18 @@ def has_shear(row: FloatArray) -> bool:
 
 
 @inlined
-def is_hollow(row: FloatArray) -> bool:
-    """Whether the curve has a corner that points inward, which makes a ridge among the planes."""
-    found = False
-    for at in range(TERMS + 4, len(row), 4):  # a segment's line cuts off the point before it
-        found |= row[at + 2] * row[at - 4] + row[at + 3] * row[at - 3] > 1.0 + 1e-6
-    return found
+def bound_slopes(row: FloatArray) -> tuple[float, float]:
+    """Bound how fast the utilisation changes with the stresses on a plane, in 1/MPa.
+
+    Returns:
+        The largest slope against C_a.
+        The largest sum of the slopes against N_max and N_min, without their signs.
+    """
+    by_normal = max(abs(row[1]) + sqrt(row[5]), abs(row[2]) + row[3] + sqrt(row[6]))
+    for at in range(TERMS, len(row), 4):
+        if not isnan(row[at]):
+            by_normal = max(by_normal, abs(row[at + 2]), abs(row[at + 3]))
+    return row[0] + sqrt(row[4]), by_normal
 
 
 @inlined
@@ -63,3 +69,40 @@ def utilisation(row: FloatArray, shear: Real, amplitude: Real, mean: Real) -> Re
         0.5 * linear + root,
         where(quadratic > 0.0, quadratic / (root - 0.5 * linear), linear),
     )
+
+
+@inlined
+def allow_for_ridges(
+    row: FloatArray, shear: Real, amplitude: Real, mean: Real, by_range: Real, by_peak: Real
+) -> Real:
+    """The utilisation, raised by what it may have lost since a sharp ridge nearby.
+
+    A utilisation that is convex and rises with both N_max and -N_min is the largest of smooth
+    functions of the plane, so it has no ridges. Otherwise a ridge can lie where two steps share
+    N_max or N_min, or where the stress passes a hollow corner of the curve.
+
+    Args:
+        by_range: Half of the most by which two steps' normal stresses can drift apart between the
+            ridge and this plane.
+        by_peak: The most by which any normal stress can change over the same angle.
+    """
+    shift = min(by_range, amplitude)
+    rating = max(
+        utilisation(row, shear, amplitude, mean) + 2.0 * max(-row[1], 0.0) * by_range,
+        max(
+            utilisation(row, shear, amplitude - shift, mean + shift),
+            utilisation(row, shear, amplitude - shift, mean - shift),
+        ),
+    )
+    before = -1
+    for at in range(TERMS, len(row), 4):
+        if isnan(row[at]):
+            continue
+        # A corner is hollow if the segment's line cuts off the point before it.
+        if before >= 0 and row[at + 2] * row[before] + row[at + 3] * row[before + 1] > 1.0 + 1e-9:
+            bend_mean, bend_amplitude = row[at + 2] - row[before + 2], row[at + 3] - row[before + 3]
+            reach = (by_peak + 2.0 * shift) * max(abs(bend_mean), abs(bend_amplitude))
+            apart = abs(bend_mean * mean + bend_amplitude * amplitude)
+            rating += where(apart <= reach, reach, 0.0)
+        before = at
+    return rating

@@ -10,7 +10,6 @@ from femfatigue.kernels.circle import smallest_circle
 from femfatigue.kernels.compiling import compiled, entry_point, inlined
 from femfatigue.kernels.history import TILE, Offset, index_of, tile_at
 from femfatigue.kernels.lanes import WIDTH, largest, splat
-from femfatigue.kernels.planes import toured
 from femfatigue.kernels.source import Source, fill_history
 from femfatigue.kernels.sweeps import normal_extremes, normal_stress
 from femfatigue.kernels.tensor import dot, resolver, tangents
@@ -22,6 +21,15 @@ _PLANE_ORDER, _FINE_ORDER = 23, 53
 _FEW_TILES = 8
 
 
+def _order_as_tour(rows: FloatArray) -> FloatArray:
+    """Rows that start with a normal, ordered so that each one's circle is a guess for the next."""
+    left = list(rows)
+    tour = [left.pop()]
+    while left:
+        tour.append(left.pop(int(np.abs(np.array(left)[:, :3] @ tour[-1][:3]).argmax())))
+    return np.array(tour)
+
+
 @cache
 def _planes(order: int) -> FloatArray:
     """Rows of a normal and its weight, each near the one before; the weights sum to 1."""
@@ -31,7 +39,7 @@ def _planes(order: int) -> FloatArray:
     points, weights = lebedev_rule(order)
     # Turned off the axes, on which the kinks of most test loads lie.
     points = Rotation.from_rotvec([0.31, 0.57, 0.83]).as_matrix() @ points
-    return toured(np.vstack([points, weights / (2 * np.pi)]).T[points[2] > 0])
+    return _order_as_tour(np.vstack([points, weights / (2 * np.pi)]).T[points[2] > 0])
 
 
 @entry_point

@@ -136,6 +136,11 @@ def splat(value: float) -> Lanes:
     return _compiled_only(value)
 
 
+def count_from(first: float) -> Lanes:
+    """The numbers first, first + 1, ..., first + 15."""
+    return _compiled_only(first)
+
+
 def load(array: Any, offset: int) -> Lanes:
     """Sixteen values of a contiguous float32 array from a flat offset, with no bounds check."""
     return _compiled_only(array, offset)
@@ -196,6 +201,12 @@ _define(abs, _ONE, _lanes, _llvm("fabs"))
 _define(math.sqrt, _ONE, _lanes, _llvm("sqrt"))
 _define(math.copysign, _TWO, _lanes, _llvm("copysign"))
 _define(splat, _ONE, _lanes, lambda builder, value: value)
+_define(
+    count_from,
+    _ONE,
+    _lanes,
+    lambda builder, first: builder.fadd(first, ir.Constant(_FLOATS, [*map(float, range(WIDTH))])),
+)
 _define(largest, _ONE, types.float64, _reduction(_choice(">")))
 _define(total, _ONE, types.float64, _reduction(_arithmetic("fadd")))
 _define(where, (_MaskType, *_TWO), _lanes, lambda builder, *parts: builder.select(*parts))

@@ -33,6 +33,12 @@ def new_summits(room: int = 4096) -> Summits:
 
 
 @inlined
+def has_few_steps(history: FloatArray) -> bool:
+    """Whether a history has at most 64 steps, which may be unrelated stress states."""
+    return len(history) <= 6 * 64
+
+
+@inlined
 def normal_of(summits: Summits, k: int) -> Direction:
     return summits.normals[k, 0], summits.normals[k, 1], summits.normals[k, 2]
 

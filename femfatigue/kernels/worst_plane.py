@@ -1,48 +1,85 @@
-"""The plane on which a `PlaneForm` is nearest its limit.
+"""Find the plane on which a `PlaneForm` is nearest its limit.
 
-A grid of planes is rated on the whole history, and each promising one is climbed. At most five
-steps decide a plane's rating, so a climb tilts the plane on those alone, 16 trials at a time, and
-scans the history again only where that ends.
+The search is by branch and bound over cells of planes, on an outline of the stress path. A cell is
+dropped once a bound shows that none of its planes beats the best one by more than 0.1 %. The
+outline loses at most 0.25 % more. The plane that is found is rated on the whole history.
 """
 
-from functools import cache
-from math import cos, inf, isnan, nan, radians, sqrt
+from math import inf, isnan, nan, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from femfatigue._arrays import FloatArray, IntArray
-from femfatigue.kernels.circle import Steps, radius_of, smallest_circle, squared_radius
-from femfatigue.kernels.compiling import compiled, entry_point
-from femfatigue.kernels.forms import has_shear, is_hollow, table_of, utilisation
-from femfatigue.kernels.history import TILE, Offset, aligned, step_at
-from femfatigue.kernels.lanes import WIDTH, bits, lane, largest, load, lowest_bit
+from femfatigue.kernels.ball import farthest
+from femfatigue.kernels.cells import (
+    CellQueue,
+    has_cells,
+    new_cell_queue,
+    split_cells,
+    start_cells,
+    take_cells,
+)
+from femfatigue.kernels.circle import Steps, radius_of, smallest_circle
+from femfatigue.kernels.circle_lanes import enclose_shears
+from femfatigue.kernels.compiling import compiled, entry_point, inlined
+from femfatigue.kernels.forms import (
+    allow_for_ridges,
+    bound_slopes,
+    has_shear,
+    table_of,
+    utilisation,
+)
+from femfatigue.kernels.history import TILE, Offset, step_at
+from femfatigue.kernels.lanes import (
+    WIDTH,
+    Lanes,
+    bits,
+    count_from,
+    item,
+    lane,
+    largest,
+    lowest_bit,
+    splat,
+    where,
+)
 from femfatigue.kernels.loads import Loads
 from femfatigue.kernels.measures import PlaneForm, WorstPlane
-from femfatigue.kernels.planes import PlaneGrid, is_peak, normal_at, plane_grid
+from femfatigue.kernels.outline import (
+    Outline,
+    deviator_in,
+    keep_step,
+    new_outline,
+    outline_stretch,
+)
 from femfatigue.kernels.source import Source, fill_history, source_of
-from femfatigue.kernels.sweeps import normal_extremes, normal_stress
+from femfatigue.kernels.sweeps import extremes, normal_extremes, normal_stress
 from femfatigue.kernels.tensor import (
+    SQRT3,
     Direction,
     blend,
-    cosine,
+    distance_squared,
     dot,
     minus,
     plus,
     principal,
     resolver,
+    shear_planes,
     tangents,
     unit,
 )
 
-_PROMISING, _PROMISING_ON_RIDGE = 0.92, 0.75
-"""A summit rates at least this share of its height on the nearest plane of the grid."""
-_SAME_HILL = cos(radians(8))
-_WIDEST, _FINEST = 0.12, 1.5e-3
-"""The reach of the trial tilts, in radians."""
+_SEARCH_LOSS, _OUTLINE_LOSS = 1e-3, 2.5e-3
+"""The shares of the utilisation that the cells and the outline may each hide."""
+_CAPPED = 0.01
+"""A lower utilisation gives the cap on the safety factor, so it need not be found as closely."""
+_FINEST = 1e-5
+"""The radius of the smallest cell, in radians; float32 tells no more."""
 
 
-class _Rated(NamedTuple):
+class _Plane(NamedTuple):
+    """A plane, rated on the whole history, and the steps that decide its rating."""
+
     utilisation: float
     shear: float
     amplitude: float
@@ -55,163 +92,169 @@ class _Rated(NamedTuple):
 
 class _Scratch(NamedTuple):
     tiles: IntArray
-    ratings: FloatArray
-    steps: IntArray
-    tilts: FloatArray
-
-
-@cache
-def _tilts() -> FloatArray:
-    """16 x, then 16 y: the centre, and rings of five and ten."""
-    ring = np.exp(2j * np.pi * np.arange(10) / 10)
-    points = np.concatenate([[0], 0.45 * ring[::2] * np.exp(0.3j), ring])
-    tilts = aligned(2 * WIDTH)
-    tilts[:] = np.concatenate([points.real, points.imag])
-    return tilts
+    queue: CellQueue
+    outline: Outline
 
 
 @compiled
-def _rate(
-    history: FloatArray,
-    offset: Offset,
-    tiles: IntArray,
-    row: FloatArray,
-    normal: Direction,
-    steps: Steps,
-) -> _Rated:
-    shear = 0.0
+def _rate_exactly(
+    history: FloatArray, offset: Offset, tiles: IntArray, row: FloatArray, normal: Direction
+) -> _Plane:
+    shear, steps = 0.0, (0, 0, 0)
     if has_shear(row):
         circle = smallest_circle(history, tiles, normal, steps)
         shear, steps = offset.scale * radius_of(circle), circle.steps
     low, high = normal_extremes(history, normal)
     amplitude, mean = normal_stress(history, offset, normal, low, high)
     rating = utilisation(row, shear, amplitude, mean)
-    return _Rated(rating, shear, amplitude, mean, normal, steps, low, high)
+    return _Plane(rating, shear, amplitude, mean, normal, steps, low, high)
 
 
 @compiled
-def _tilted(
-    history: FloatArray,
-    offset: Offset,
-    row: FloatArray,
-    tilts: FloatArray,
-    plane: _Rated,
-    reach: float,
+def _resolve_outline(
+    outline: Outline, offset: Offset, row: FloatArray, size: float, normal: Direction, slack: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The outline's stresses on 16 planes: a lower and an upper bound on C_a, then N_a and N_m.
+
+    Args:
+        size: The stresses are divided by this utilisation, which keeps their ratings near 1.
+        slack: The share by which the two bounds on C_a² may differ.
+    """
+    across = resolver(normal, normal)
+    low, high = splat(inf), splat(-inf)
+    for k in range(outline.size[0]):
+        value = dot(deviator_in(outline, k), across) + item(outline.stresses, 6 * k + 5)
+        low, high = min(value, low), max(value, high)
+    scale = offset.scale / size
+    steady = dot(plus((0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / size, offset.deviator), across)
+    amplitude = 0.5 * scale * (high - low)
+    mean = offset.hydrostatic / size + steady + 0.5 * scale * (high + low)
+    if not has_shear(row):
+        return splat(0.0), splat(0.0), amplitude, mean
+    circles = enclose_shears(outline, normal, slack, splat(0.0), splat(inf))
+    return scale * sqrt(circles.lower), scale * sqrt(circles.upper), amplitude, mean
+
+
+@inlined
+def _pick_best(ratings: Lanes, normals: Direction) -> tuple[float, Direction]:
+    best = largest(ratings)
+    k = lowest_bit(bits(ratings >= best) | 1 << (WIDTH - 1))
+    return best, unit((lane(normals[0], k), lane(normals[1], k), lane(normals[2], k)))
+
+
+@inlined
+def _polish(
+    outline: Outline, offset: Offset, row: FloatArray, size: float, normal: Direction, stride: float
 ) -> Direction:
-    """The best plane near `plane`, judged by its deciding steps alone."""
-    origin = step_at(history, plane.circle[0])
-    b = minus(step_at(history, plane.circle[1]), origin)
-    c = minus(step_at(history, plane.circle[2]), origin)
-    normal, moves, turn = plane.normal, 3, (1.0, 0.0)
-    shrink = 0.3
-    if is_hollow(row):  # following a sharp ridge takes many bearings
-        moves, shrink = 12, 0.6
-    while reach > _FINEST:
+    """Move to the best of 4 × 4 planes round `normal`, on ever finer grids."""
+    place = count_from(0.0)
+    y = where(place > 3.5, 1.0, 0.0) + where(place > 7.5, 1.0, 0.0) + where(place > 11.5, 1.0, 0.0)
+    x, y, best = place - 4.0 * y - 1.5, y - 1.5, -inf
+    while stride > 5e-4:
         u, v = tangents(normal)
-        turn = (0.97 * turn[0] - 0.243 * turn[1], 0.243 * turn[0] + 0.97 * turn[1])
-        u, v = blend(turn[0], u, turn[1], v), blend(-turn[1], u, turn[0], v)
-        tilt = blend(load(tilts, 0), u, load(tilts, WIDTH), v)
-        trials = unit(blend(1.0, normal, reach, tilt))
-        amplitude, mean = normal_stress(history, offset, trials, plane.low, plane.high)
-        shear = 0.0 * amplitude
-        if has_shear(row):
-            u16, v16 = tangents(trials)
-            along, across = resolver(u16, trials), resolver(v16, trials)
-            squared = squared_radius(dot(b, along), dot(b, across), dot(c, along), dot(c, across))
-            shear = offset.scale * sqrt(squared)
-        ratings = utilisation(row, shear, amplitude, mean)
-        k = lowest_bit(bits(ratings >= largest(ratings)) | 1 << (WIDTH - 1))
-        normal = unit((lane(trials[0], k), lane(trials[1], k), lane(trials[2], k)))
-        if k > 5 and moves:  # on the outer ring: keep going at this stride
-            moves -= 1
-        else:
-            reach *= shrink
+        trials = unit(blend(1.0, normal, stride, blend(x, u, y, v)))
+        shear, _, amplitude, mean = _resolve_outline(
+            outline, offset, row, size, trials, splat(1e-5)
+        )
+        rating, plane = _pick_best(utilisation(row, shear, amplitude, mean), trials)
+        if rating > best:
+            best, normal = rating, plane
+        stride *= 0.35
     return normal
 
 
 @compiled
-def _climb(
-    history: FloatArray,
-    offset: Offset,
-    tiles: IntArray,
-    row: FloatArray,
-    tilts: FloatArray,
-    plane: _Rated,
-) -> _Rated:
-    reach = _WIDEST
-    for _ in range(40):
-        normal = _tilted(history, offset, row, tilts, plane, reach)
-        trial = _rate(history, offset, tiles, row, normal, plane.circle)
-        gain = (trial.utilisation - plane.utilisation) / (abs(plane.utilisation) + 1e-300)
-        is_settled = trial.low == plane.low and trial.high == plane.high
-        is_settled &= trial.circle == plane.circle and cosine(normal, plane.normal) > 0.98
-        if gain > 0.0:
-            plane = trial
-        if gain < -1e-5 and reach > _FINEST:  # another step took over and lowered the rating
-            reach *= 0.3
-        elif gain < 1e-4 or (is_settled and not is_hollow(row)):
-            break
-    return plane
+def _search(history: FloatArray, offset: Offset, row: FloatArray, scratch: _Scratch) -> _Plane:
+    tiles, queue, outline = scratch
+    one = farthest(history, step_at(history, 0))[1]
+    squared_span, other = farthest(history, step_at(history, one))
+    chord = minus(step_at(history, one), step_at(history, other))
 
-
-@compiled
-def _search(
-    history: FloatArray, offset: Offset, row: FloatArray, grid: PlaneGrid, scratch: _Scratch
-) -> _Rated:
-    tiles, ratings, steps, tilts = scratch
-    is_open, guess = grid.is_open, (0, 0, 0)
-    for k in range(len(ratings)):
-        normal = normal_at(grid, k)
-        plane = _rate(history, offset, tiles, row, normal, guess)
-        ratings[k], guess, is_open[k] = plane.utilisation, plane.circle, 1
-        steps[k, 0], steps[k, 1], steps[k, 2] = guess
-
-    # Under a large steady stress, the planes in tension may be a patch too small for the grid.
+    # The best of four likely planes tells how finely the path must be outlined.
     stresses, first, _, third = principal(plus(offset.deviator, offset.scale, step_at(history, 0)))
-    normal = first if stresses[0] >= stresses[2] else third
-    best = _rate(history, offset, tiles, row, normal, guess)
-    best = _climb(history, offset, tiles, row, tilts, best)
-    share = _PROMISING_ON_RIDGE if is_hollow(row) else _PROMISING
-    while True:
-        k, top = -1, -inf
-        for other in range(len(ratings)):
-            if is_open[other] and ratings[other] > top:
-                k, top = other, ratings[other]
-        if k < 0 or top < best.utilisation - 0.5 * abs(best.utilisation):
-            return best
-        is_open[k] = 0
-        if top < share * best.utilisation and not is_peak(grid, ratings, k):
-            continue
-        normal = normal_at(grid, k)
-        plane = _rate(history, offset, tiles, row, normal, (steps[k, 0], steps[k, 1], steps[k, 2]))
-        plane = _climb(history, offset, tiles, row, tilts, plane)
+    best = _rate_exactly(
+        history, offset, tiles, row, first if stresses[0] >= stresses[2] else third
+    )
+    if distance_squared(step_at(history, one), step_at(history, other)) > 1e-14:
+        for normal in (principal(chord)[1], shear_planes(chord)[1], shear_planes(chord)[2]):
+            plane = _rate_exactly(history, offset, tiles, row, normal)
+            if plane.utilisation > best.utilisation:
+                best = plane
+
+    # No shear exceeds `peak`. Every step lies within `span` of one step, so no C_a exceeds `span`.
+    von_mises, lowest_p, highest_p = extremes(history, offset)
+    peak, span = von_mises / SQRT3, offset.scale * sqrt(squared_span)
+    by_shear, by_normal = bound_slopes(row)
+    curvature = 2.0 * (by_shear * min(span, peak) + by_normal * peak)
+    reach = curvature + by_normal * (highest_p - lowest_p)
+    if not reach > 0.0:
+        return best
+    least = min(_CAPPED, 0.05 * reach)
+    per_distance = offset.scale * (by_shear + sqrt(7.0 / 3.0) * by_normal)
+    outline.size[0] = 0
+    keep_step(outline, history, one)
+    keep_step(outline, history, other)
+    tolerance = _OUTLINE_LOSS * max(best.utilisation, least) / per_distance
+    outline_stretch(outline, history, 0, len(history) // 6 - 1, tolerance, 1.0)
+
+    size = max(reach, abs(best.utilisation))
+    top, normal = best.utilisation / size, best.normal
+    by_range, by_peak = 2.0 * min(span, peak) / size, 2.0 * peak / size
+    curvature, least = curvature / size, least / size
+    start_cells(queue)
+    while has_cells(queue):
+        cells = take_cells(queue)
+        slack = max(2.0 * cells.radius * cells.radius, 1e-6)
+        low, high, amplitude, mean = _resolve_outline(
+            outline, offset, row, size, cells.normal, slack
+        )
+        lower = utilisation(row, low, amplitude, mean)
+        if bits(lower > top):
+            top, normal = _pick_best(lower, cells.normal)
+        upper = curvature * cells.radius * cells.radius + allow_for_ridges(
+            row, high, amplitude, mean, by_range * cells.radius, by_peak * cells.radius
+        )
+        is_open = upper > max(top, 0.0) + _SEARCH_LOSS * max(top, least)
+        split_cells(queue, cells, bits(is_open & (cells.radius > _FINEST)))
+
+    # The steps that decide the plane on the whole history join the outline for the last moves.
+    for stride in (0.02, 0.004, 0.0):
+        plane = _rate_exactly(history, offset, tiles, row, normal)
         if plane.utilisation > best.utilisation:
             best = plane
-        for other in range(len(ratings)):
-            normal = normal_at(grid, other)
-            is_open[other] &= abs(cosine(normal, plane.normal)) < _SAME_HILL
+        for step in (plane.low, plane.high, plane.circle[0], plane.circle[1], plane.circle[2]):
+            keep_step(outline, history, step)
+        normal = _polish(outline, offset, row, size, best.normal, stride)
+    return best
 
 
 @entry_point
-def _worst_plane(
-    source: Source, table: FloatArray, grid: PlaneGrid, scratch: _Scratch, out: FloatArray
-) -> None:
+def _worst_plane(source: Source, table: FloatArray, scratch: _Scratch, out: FloatArray) -> None:
     for node in range(len(source.stress)):
         offset, row = fill_history(source, node), table[node]
         if isnan(offset.scale + row[0] + row[1] + row[4] + row[5]):
             continue
-        best = _search(source.history, offset, row, grid, scratch)
+        best = _search(source.history, offset, row, scratch)
         out[0, node], out[1, node] = best.utilisation, best.shear if has_shear(row) else nan
         out[2, node], out[3, node] = best.amplitude, best.mean
         out[4, node], out[5, node], out[6, node] = best.normal
 
 
 def worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneForm) -> WorstPlane:
-    """`stress` is (nodes, channels, 6) with `loads`, or (nodes, steps, 6) without."""
+    """Find each node's worst plane for one criterion.
+
+    Args:
+        stress: (nodes, channels, 6) unit stresses with `loads`, or (nodes, steps, 6) stress states
+            without, in MPa.
+        loads: The factor on each channel at each step, or None.
+        form: The criterion's coefficients.
+
+    Returns:
+        The plane with the highest utilisation, and the stresses on it. NaN where stress is missing.
+    """
     source = source_of(stress, loads)
-    grid, tiles = plane_grid(), np.arange(len(source.history) // TILE)
-    planes = len(grid.normals)
-    scratch = _Scratch(tiles, np.zeros(planes), np.zeros((planes, 3), np.int64), _tilts())
+    steps = len(source.history) // 6
+    scratch = _Scratch(np.arange(len(source.history) // TILE), new_cell_queue(), new_outline(steps))
     out = np.full((7, len(stress)), np.nan)
-    _worst_plane(source, table_of(form, len(stress)), grid, scratch, out)
+    _worst_plane(source, table_of(form, len(stress)), scratch, out)
     return WorstPlane(out[0], out[1], out[2], out[3], out[4:].T)

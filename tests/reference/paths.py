@@ -53,3 +53,26 @@ def awkward_paths():
         "large mean, tiny amplitude": 900 * XX + 1e-3 * (a * sin + b * cos),
     }
     return paths | {f"{name}, turned": turned(paths[name], k) for k, name in enumerate(paths)}
+
+
+def nearly_equal_tresca(seed, steps, spread=0.0):
+    """States whose largest shear about one mean stress is 100 MPa, within the share `spread`.
+
+    Many planes then have nearly the largest shear amplitude, with very different normal stress.
+    """
+    rng = np.random.default_rng([seed, steps])
+    return _on_tresca_surface(rng.normal(size=(steps, 6)), rng, spread)
+
+
+def smooth_with_nearly_equal_tresca(seed, steps, spread=0.0):
+    """A smooth cycle of up to four harmonics with the same property as `nearly_equal_tresca`."""
+    rng = np.random.default_rng([seed, steps])
+    angle = np.linspace(0, 2 * np.pi, steps, endpoint=False)[:, None] * np.arange(1, 2 + seed % 4)
+    waves = np.hstack([np.sin(angle), np.cos(angle)])
+    return _on_tresca_surface(waves @ rng.normal(size=(waves.shape[1], 6)), rng, spread)
+
+
+def _on_tresca_surface(states, rng, spread):
+    principal = np.linalg.eigvalsh(matrices(states))
+    size = 100 * (1 + spread * rng.uniform(-1, 1, len(states)))
+    return states * (2 * size / np.ptp(principal, axis=1))[:, None] + rng.normal(0, 80, 6)

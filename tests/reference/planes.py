@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.reference.circles import circles, matrices, pattern_search, wide_pairs
 
-TIE, FLAT = 0.999, 0.01
+TIE, FLAT, SMOOTH = 0.999, 0.01, 0.11
 
 
 def _normals(cells):
@@ -68,6 +68,11 @@ def _flat_cone(difference, least):
     return normals[height[:, 0] >= least]
 
 
+def _gap(these, others):
+    """The furthest that one of these deviators lies from the nearest of the others, in sqrt(J2)."""
+    return np.sqrt(((these[:, None] - others[None]) ** 2).sum(axis=(2, 3)).min(axis=1).max() / 2)
+
+
 def critical_plane(history):
     """C_a and N_max of one history, (steps, 6)."""
     tensors = matrices(np.random.default_rng(0).permutation(np.unique(history, axis=0)))
@@ -84,10 +89,16 @@ def critical_plane(history):
     for height, normal, steps in maxima:
         degrees = np.degrees(np.arccos(np.minimum(np.abs(normals @ normal), 1)))
         rise = (heights - height) / best
-        is_ripple = ((degrees < 5) & (rise > 1e-6) & (rise > (1 - TIE) * degrees / 30)).any()
+        is_above = (degrees < 5) & (rise > 1e-6) & (rise > (1 - TIE) * degrees / 30)
+        is_ripple = any(
+            _gap(deviators[steps], deviators[maxima[k][2]]) <= SMOOTH * best
+            for k in np.flatnonzero(is_above)
+        )
         if height >= TIE * best and not is_ripple:
             planes.append(normal[None])
             sides |= {(i, j) for i in steps for j in steps if i < j}
+    if len(history) <= 64:
+        sides = wide_pairs(deviators, TIE * best)
     planes += [_flat_cone(deviators[i] - deviators[j], TIE * best) for i, j in sides]
     dyads = (normals[:, :, None] * normals[:, None] for normals in planes if len(normals))
     return best * size, max((d.reshape(-1, 9) @ tensors.reshape(-1, 9).T).max() for d in dyads)

@@ -1,8 +1,32 @@
+"""Set up the parallel workers, and find the data that lies outside the repository."""
+
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[1]
+from tests.support.paths import ROOT
+
+THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """Run named files in one process, because starting workers would take longer than they save."""
+    if config.args and all(Path(name.partition("::")[0]).is_file() for name in config.args):
+        return 0
+    return None
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Give each worker one thread, and compile the kernels once, before any worker starts."""
+    for name in THREAD_LIMITS:
+        os.environ.setdefault(name, "1")
+    # If this step fails, the tests themselves will show the cause.
+    subprocess.run([sys.executable, "-m", "tests.support.warm_cache"], cwd=ROOT, check=False)
 
 
 @pytest.fixture(scope="session")

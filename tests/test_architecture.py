@@ -1,11 +1,11 @@
 """Imports run one way."""
 
 import ast
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+from tests.support.paths import ROOT
+
 LAYERS = ["cli", "output", "analysis", "job", "criteria", "loads", "material", "kernels"]
 
 

@@ -1,14 +1,14 @@
 """Every path of the Python API may start with `~/`."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 
 import femfatigue
 from femfatigue_readers import read, store
+from tests.support.paths import RESULT_CASES
 
-BAR = Path(__file__).parent / "cases" / "results" / "ccx_springs_dilute"
+BAR = RESULT_CASES / "ccx_springs_dilute"
 
 
 @pytest.fixture

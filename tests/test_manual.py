@@ -3,7 +3,6 @@ every command and option."""
 
 import re
 import shlex
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +13,10 @@ from typer.testing import CliRunner
 import femfatigue
 from femfatigue.cli import app
 from femfatigue.criteria import registry
-from tests.analysis import bar
-from tests.material.test_staircase import TABLE as STAIRCASE
+from tests.support import bar
+from tests.support.paths import ROOT
+from tests.support.specimens import TABLE as STAIRCASE
 
-ROOT = Path(__file__).parents[1]
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
     for pattern in ("README.md", "docs/*.md", "sample_models/*/README.md")
@@ -55,8 +54,8 @@ def test_no_python_block_is_left_out():
     covered = {
         block_with("docs/criteria.md", "register_criterion"),
         block_with("docs/formats.md", "femfatigue_readers.read"),
+        # test_cluster.py
         block_with("docs/cluster.md", "SLURMCluster"),
-        # tests/analysis/test_cluster.py
         block_with("docs/cluster.md", 'Client("tcp://'),
         # tests/readers/test_entry_points.py
         block_with("docs/python.md", "# npz_reader.py"),
@@ -84,11 +83,6 @@ def test_reading_a_result_file(tmp_path, monkeypatch):
     point_data = names["mesh"].point_data
     assert list(point_data) == ["node_id", "stress_1_1", "stress_2_1", "stress_3_1"]
     np.testing.assert_allclose(point_data["stress_2_1"][:, 3], bar.SHEAR, 1e-5)
-
-
-def test_the_untried_slurm_recipe_compiles():
-    code = compile(block_with("docs/cluster.md", "SLURMCluster").text, "cluster.md", "exec")
-    assert "femfatigue" in code.co_names
 
 
 @pytest.mark.parametrize("command", ["staircase", "shaft"])

@@ -2,9 +2,9 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
-from tests.analysis import bar
+from tests.support import bar
+from tests.support.paths import ROOT
 
 SCRIPT = """
 import os, sys, threading
@@ -46,7 +46,7 @@ assert "cut.vtu" in str(refused)
 
 
 def test_six_calls_at_once(tmp_path):
-    job = bar.write_job(tmp_path)
+    job = bar.write_job(tmp_path, report=True)
     mesh = bar.MESH.copy()
     mesh.point_data = {f"stress_{n}": case for n, case in enumerate(bar.unit_cases(), 1)}
     mesh.write(tmp_path / "bar.vtu")
@@ -57,7 +57,7 @@ def test_six_calls_at_once(tmp_path):
         capture_output=True,
         text=True,
         timeout=600,
-        cwd=Path(__file__).parents[1],
+        cwd=ROOT,
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
     assert len({(tmp_path / f"out{n}" / "safety.vtu").read_bytes() for n in (0, 2)}) == 1

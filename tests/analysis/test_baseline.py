@@ -5,8 +5,8 @@ import pytest
 
 import femfatigue
 from femfatigue import InputError
-from tests.analysis import bar
-from tests.analysis.bar import MESH, TENSION, X, edit
+from tests.support import bar
+from tests.support.bar import MESH, TENSION, X, edit
 
 Y = MESH.points[:, 1]
 PRELOAD = 60 + 5 * X

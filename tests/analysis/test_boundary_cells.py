@@ -9,9 +9,9 @@ from femfatigue import Analysis, Region
 from femfatigue.analysis.grid import surface_points
 from femfatigue.analysis.residual import along_surface
 from femfatigue_readers import from_arrays, read
-from tests.analysis import meshes
-from tests.analysis.test_in_memory import job_of
+from tests.support import meshes
 from tests.support.frd import write_frd
+from tests.support.jobs import job_of
 
 BOX = meshes.box(4, 2, 2, "hexahedron")
 POINTS, SOLIDS = BOX.points, BOX.cells[0].data

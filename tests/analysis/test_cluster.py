@@ -4,25 +4,31 @@ import json
 import socket
 import sys
 import time
-from pathlib import Path
+from contextlib import contextmanager
+from types import SimpleNamespace
 
 import meshio
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import SN, Analysis, InputError, Life, Model
 from femfatigue.analysis import blocks
 from femfatigue.analysis.cluster import connection, dispatch, messages
-from femfatigue.cli import app
 from femfatigue.criteria import registry
 from femfatigue_readers import from_arrays
 from femfatigue_readers.store import convert
-from tests.analysis import bar, test_sides, test_sweep
+from tests.support import bar, two_materials
+from tests.support.cli import command
 from tests.support.cluster import scheduler
+from tests.support.manual import find_python_blocks
+from tests.support.paths import DOCS
+from tests.support.sweeps import build_sweep_job
 
-sweep_job = test_sweep.job
+
+@pytest.fixture
+def sweep_job(tmp_path):
+    return build_sweep_job(tmp_path)
 
 
 @pytest.fixture(scope="module")
@@ -81,9 +87,7 @@ def assert_local(result, job):
 
 def test_the_command_gives_the_local_result(cluster, path, sent):
     local = femfatigue.run(path).summary
-    done = CliRunner().invoke(
-        app, ["run", str(path), "--scheduler", cluster.address, "--no-report"]
-    )
+    done = command("run", str(path), "--scheduler", cluster.address, "--no-report")
     assert done.exit_code == 0, done.output
     summary = json.loads((path.parent / "results" / "summary.json").read_text("utf-8"))
     for key in ("criteria", "hotspots", "warnings"):
@@ -92,13 +96,39 @@ def test_the_command_gives_the_local_result(cluster, path, sent):
 
 
 def test_the_example_in_the_manual(cluster, path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "cluster.md").read_text("utf-8")
+    page = (DOCS / "cluster.md").read_text("utf-8")
     code = page.split("```python\n")[1].split("```")[0]
     before, after = code.split("tcp://127.0.0.1:8786")
     monkeypatch.chdir(path.parent)
     exec(before + cluster.address + after, names := {})
     assert_local(names["result"], path)
     assert (path.parent / "results" / "safety.vtu").is_file()
+
+
+def test_the_slurm_recipe_in_the_manual(cluster, path, sent, monkeypatch):
+    """The local workers stand in for SLURM's, so the queue's own options remain untried."""
+    steps = []
+
+    class Queue(str):
+        """A scheduler's address, which `Client` takes in place of a cluster."""
+
+        def scale(self, jobs):
+            steps.append("submitted")
+
+    @contextmanager
+    def start_cluster(**options):
+        yield Queue(cluster.address)
+        steps.append("released")
+
+    monkeypatch.setitem(sys.modules, "dask_jobqueue", SimpleNamespace(SLURMCluster=start_cluster))
+    (code,) = find_python_blocks("SLURMCluster(")
+    assert "/shared/crank/" in code
+    exec(code.replace("/shared/crank/", f"{path.parent.as_posix()}/"), {})
+    assert steps == ["submitted", "released"]
+    assert sum(count for count, _ in sent) >= len(bar.X) / 2  # The workers got every block.
+    summary = json.loads((path.parent / "results" / "summary.json").read_text("utf-8"))
+    lowest = summary["criteria"]["crossland"]["safety_factor"]
+    assert lowest == pytest.approx(bar.TORSION_LIMIT / bar.SHEAR.max(), rel=1e-4)
 
 
 def test_workers_read_the_store_and_blocks_are_bundled(cluster, path, sent):
@@ -156,10 +186,12 @@ def test_life_with_a_region(cluster, path):
 
 def test_sides_between_materials(cluster, tmp_path, monkeypatch):
     store = tmp_path / "a.h5"
-    convert([test_sides.write(tmp_path / "a.rst", (200, 100), (1, 900))], store, stress_unit="MPa")
+    convert(
+        [two_materials.write(tmp_path / "a.rst", (200, 100), (1, 900))], store, stress_unit="MPa"
+    )
     with monkeypatch.context() as patch:
         patch.setattr(femfatigue, "run", lambda job: job)
-        job = test_sides.run(store)
+        job = two_materials.run(store)
     assert_local(femfatigue.run(job, client=cluster.client), job)
 
 
@@ -255,7 +287,7 @@ def test_a_scheduler_that_does_not_answer(path, monkeypatch):
     monkeypatch.setattr(connection, "START_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        done = CliRunner().invoke(app, ["run", str(path), "--scheduler", address])
+        done = command("run", str(path), "--scheduler", address)
     assert done.exit_code == 2
     assert f"{address} does not answer within 0.5 s" in done.output
 

@@ -7,7 +7,6 @@ import math
 import numpy as np
 import pytest
 import pyvista
-from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import Analysis, Channel, Condition, InputError, Region, Temperature
@@ -15,12 +14,12 @@ from femfatigue.analysis import open_plan
 from femfatigue.analysis.explain import explain_points
 from femfatigue.analysis.explain.ball import centre_weights
 from femfatigue.analysis.tensors import deviators
-from femfatigue.cli import app
 from femfatigue.criteria import registry
 from femfatigue.output.explanation import worked
-from tests.analysis import bar, test_sides
-from tests.analysis.test_sweep import sweep
-from tests.loads.engines import ENGINE
+from tests.support import bar, two_materials
+from tests.support.cli import command
+from tests.support.engines import ENGINE
+from tests.support.sweeps import sweep
 
 ALL = list(registry.BUILT_IN)
 NODE = int(bar.TENSION_PEAK)
@@ -145,13 +144,13 @@ def test_temperature_and_support_are_in_the_limits(job, tmp_path):
 
 
 def test_the_weaker_side_of_listed_states_is_explained(job, tmp_path):
-    file = test_sides.write(tmp_path / "a.rst", (200, 100), (-200, -100))
+    file = two_materials.write(tmp_path / "a.rst", (200, 100), (-200, -100))
     job = job.replace(
         model=job.model.replace(file=file),
         condition=[Condition(name="a", cases=[1, 2])],
         channel=[],
         analysis=Analysis(criteria=["crossland"]),
-        region=[Region(name="weak", material_number=5, material=test_sides.WEAK)],
+        region=[Region(name="weak", material_number=5, material=two_materials.WEAK)],
     )
     node = femfatigue.explain(job, 2)
     assert (node.safety_factor, node.formulas["crossland"].side) == (pytest.approx(1), 5)
@@ -210,8 +209,8 @@ def test_the_command_writes_the_history_and_keeps_names_as_text(tmp_path):
     bar.edit(
         path, "[analysis]", f'[[region]]\nname = "{name}"\nbox = {{min = [0,0,0], max = [6,4,4]}}'
     )
-    command = ["explain", str(path), "--node", str(NODE)]
-    done = CliRunner().invoke(app, [*command, "-o", str(tmp_path / "out")])
+    arguments = ["explain", str(path), "--node", str(NODE)]
+    done = command(*arguments, "-o", str(tmp_path / "out"))
     assert (
         f"crossland: {np.floor(1000 * bar.crossland(-200, 200)) / 1000:.3f} in 'pull'"
         in done.stdout
@@ -221,7 +220,7 @@ def test_the_command_writes_the_history_and_keeps_names_as_text(tmp_path):
     page = (tmp_path / f"out/node_{NODE}.html").read_text("utf-8")
     assert name not in page
     assert "=é&lt;/script&gt;&lt;b&gt;" in page
-    twist = json.loads(CliRunner().invoke(app, [*command, "--condition", "twist", "--json"]).stdout)
+    twist = json.loads(command(*arguments, "--condition", "twist", "--json").stdout)
     shear = bar.SHEAR[bar.TENSION.argmax()]
     assert twist["safety_factor"] == pytest.approx(bar.TORSION_LIMIT / shear, rel=1e-4)
-    assert CliRunner().invoke(app, [*command[:-1], "8"]).exit_code == 2
+    assert command(*arguments[:-1], "8").exit_code == 2

@@ -6,7 +6,7 @@ import femfatigue
 from femfatigue._errors import InputError
 from femfatigue.analysis.gradient import SurfaceGradient
 from femfatigue_readers import from_arrays
-from tests.analysis.solid_meshes import KINDS, block, needs_ccx, solve
+from tests.support.solid_meshes import KINDS, block, needs_ccx, solve
 
 MIXED = [["hexahedron", "wedge", "pyramid"], ["hexahedron20", "wedge15", "pyramid13"]]
 

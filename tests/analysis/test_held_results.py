@@ -12,10 +12,10 @@ from femfatigue.analysis.executor import blocks_of
 from femfatigue.output import checksums
 from femfatigue_readers import from_arrays, read
 from femfatigue_readers.store import convert
-from tests.analysis import bar
-from tests.analysis.test_in_memory import REVERSED, STRESS, job_of
-from tests.analysis.test_resume import stop
-from tests.loads.engines import ENGINE
+from tests.support import bar
+from tests.support.engines import ENGINE
+from tests.support.interrupts import stop
+from tests.support.jobs import REVERSED, STRESS, job_of
 
 
 def test_a_resumed_run_knows_which_key_held_which_arrays(tmp_path):

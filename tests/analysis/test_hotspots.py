@@ -4,7 +4,7 @@ import pytest
 
 from femfatigue.analysis.grid import surface_points
 from femfatigue.analysis.hotspots import PROMINENCE, distinct_minima, find_hotspots
-from tests.analysis.meshes import box
+from tests.support.meshes import box
 
 
 def two_notches(points):

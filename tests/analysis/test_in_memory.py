@@ -12,29 +12,12 @@ import pytest
 import pyvista
 
 import femfatigue
-from femfatigue import Channel, Condition, InputError, Job, Material, Model, Region, Temperature
+from femfatigue import Channel, Condition, InputError, Material, Model, Region, Temperature
 from femfatigue_readers import ReadError, from_arrays, read
-from tests.analysis import bar, meshes
-from tests.loads.engines import ENGINE
-from tests.readers.cells import unit_cell
-
-STRESS = bar.unit_cases().swapaxes(0, 1)
-REVERSED = bar.crossland(-bar.TENSION, bar.TENSION)
-STEEL = Material(
-    ultimate_strength_mpa=900,
-    bending_limit_mpa=bar.BENDING_LIMIT,
-    torsion_limit_mpa=bar.TORSION_LIMIT,
-)
-
-
-def job_of(results, **tables):
-    keys = {
-        "model": Model(file=results, stress_unit="MPa"),
-        "material": STEEL,
-        "condition": [Condition(name="pull", loads={"force [N]": [1000, -1000]})],
-        "channel": [Channel(load="force", case=1, unit_load=1000)],
-    }
-    return Job(**keys | tables)
+from tests.support import bar, meshes
+from tests.support.cells import unit_cell
+from tests.support.engines import ENGINE
+from tests.support.jobs import REVERSED, STEEL, STRESS, job_of
 
 
 def crossland(job):

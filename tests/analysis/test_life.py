@@ -7,20 +7,19 @@ import tracemalloc
 import meshio
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import SN, Analysis, Channel, Condition, InputError, Life, Region
 from femfatigue.analysis import open_plan
 from femfatigue.analysis.life import node_life
-from femfatigue.cli import app
 from femfatigue.material.sn import sn_curve
-from tests.analysis import bar, test_sides
-from tests.analysis.bar import SHEAR, TENSION, X
-from tests.analysis.test_regions import said
-from tests.analysis.test_sweep import SPEEDS, curve, sweep
-from tests.loads.engines import ENGINE
 from tests.reference.damage import worst_damage
+from tests.support import bar, two_materials
+from tests.support.bar import SHEAR, TENSION, X
+from tests.support.cli import command
+from tests.support.engines import ENGINE
+from tests.support.notes import said
+from tests.support.sweeps import SPEEDS, curve, sweep
 
 CURVE = SN(knee_cycles=1e6, slope=5)
 LEFT = {"min": [0, 0, 0], "max": [6, 4, 4]}
@@ -132,7 +131,7 @@ def test_a_node_between_materials_keeps_the_higher_damage(job, tmp_path):
     """Material 5 has the higher safety factor, but the shorter life."""
     short = job.material.replace(sn=SN(knee_cycles=1e3, slope=5))
     job = job.replace(
-        model={"file": test_sides.write(tmp_path / "a.rst", (200, 100)), "stress_unit": "MPa"},
+        model={"file": two_materials.write(tmp_path / "a.rst", (200, 100)), "stress_unit": "MPa"},
         channel=job.channel[:1],
         region=[Region(name="short", material_number=5, material=short)],
     )
@@ -226,7 +225,7 @@ def test_the_command(tmp_path):
     path = bar.write_job(tmp_path)
     bar.edit(path, "[analysis]", "[material.sn]\nslope = 5\n[life]")
     bar.edit(path, '"pull.csv"', '"pull.csv"\nspeed_rpm = 100\nhours = 2\ncycle_revolutions = 3')
-    ran = CliRunner().invoke(app, ["run", str(path)])
+    ran = command("run", str(path))
     assert ran.exit_code == 0, ran.output
     assert "knee is at 1,000,000 cycles" in ran.output
     life = re.search(rf"at node {bar.TENSION_PEAK}. The shortest life is (\d+) ", ran.output)

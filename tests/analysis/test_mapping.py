@@ -7,7 +7,7 @@ from femfatigue._errors import InputError
 from femfatigue.analysis.mapping import map_field
 from femfatigue_readers import Results
 from femfatigue_readers.results import Field
-from tests.analysis.solid_meshes import KINDS, block, needs_ccx, solve
+from tests.support.solid_meshes import KINDS, block, needs_ccx, solve
 
 
 def linear(points):

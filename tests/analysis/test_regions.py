@@ -3,20 +3,20 @@
 import csv
 import pickle
 import re
-from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import InputError
 from femfatigue.analysis import open_plan
 from femfatigue.analysis.residual import along_surface
-from femfatigue.cli import app
-from tests.analysis import bar
-from tests.analysis.bar import MESH, NODE_IDS, TENSION, X, edit
+from tests.support import bar
+from tests.support.bar import MESH, NODE_IDS, TENSION, X, edit
+from tests.support.cli import command
+from tests.support.notes import said
+from tests.support.paths import DOCS
 
 Y, Z = MESH.points[:, 1:].T
 PLAIN = bar.crossland(-TENSION, TENSION)
@@ -46,10 +46,6 @@ def region(job, name, *lines):
 
 def assert_factors(result, expected, rtol=1e-4):
     np.testing.assert_allclose(result.fields["sf_crossland"], expected, rtol=rtol)
-
-
-def said(result, words, kind="warnings"):
-    return any(words in sentence for sentence in result.summary[kind])
 
 
 @pytest.mark.parametrize(
@@ -129,8 +125,8 @@ def test_left_out_wins_and_is_counted(job):
     counts = result.summary["nodes"]
     assert (counts["excluded"], counts["without_stress"]) == ((X <= 6).sum(), 0)
     assert said(result, "No node of region 'hidden'")
-    for command in ("run", "check"):
-        assert "left out" in CliRunner().invoke(app, [command, str(job)]).stdout
+    for name in ("run", "check"):
+        assert "left out" in command(name, str(job)).stdout
 
 
 @pytest.mark.parametrize(
@@ -197,7 +193,7 @@ def test_residual_follows_a_curved_surface(kind):
 
 
 def test_the_documented_regions_are_valid(job):
-    page = (Path(__file__).parents[2] / "docs/regions.md").read_text("utf-8")
+    page = (DOCS / "regions.md").read_text("utf-8")
     add(job, "".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)))
     assert len(femfatigue.load_job(job).region) == 3
 

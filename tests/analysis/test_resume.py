@@ -3,20 +3,19 @@
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import Channel, Condition, InputError, Region
-from femfatigue.analysis import blocks
-from femfatigue.analysis.checkpoint import identity, keeper
+from femfatigue.analysis.checkpoint import identity
 from femfatigue.analysis.superposition import Superposition
 from femfatigue.cli import app
-from tests.analysis import bar, test_sides, test_sweep
-from tests.loads.engines import ENGINE
-from tests.readers.test_companions import write_piece, write_series
+from tests.support import bar, sweeps, two_materials
 from tests.support.cluster import scheduler
+from tests.support.engines import ENGINE
+from tests.support.interrupts import stop
+from tests.support.vtk_series import write_piece, write_series
 
 HANGS_MIDWAY = """
 import sys, femfatigue
@@ -56,23 +55,6 @@ def assessed(monkeypatch):
 
     monkeypatch.setattr(Superposition, "unit_stress", counted)
     return sizes
-
-
-def stop(job, out, after=3, threads=1, saving_until=np.inf, **keys):
-    """Ctrl-C after so many blocks of 16 nodes."""
-    seen = []
-
-    def progress(done, total):
-        seen.extend([done] if done else [])
-        if len(seen) >= saving_until:
-            patch.setattr(keeper, "SAVE_EVERY_S", np.inf)
-        if len(seen) == after:
-            raise KeyboardInterrupt
-
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(keeper, "SAVE_EVERY_S", 0)
-        patch.setattr(blocks, "LARGEST_BLOCK", 16)
-        femfatigue.run(job, out, threads, progress, report=False, **keys)
 
 
 def assert_resumes(job, out, threads=2):
@@ -122,7 +104,7 @@ def test_ctrl_c_keeps_the_blocks_since_the_last_save(job, out):
 def test_a_sweep_with_regions_stopped_twice(job, out, tmp_path, after):
     swept = femfatigue.load_job(job).replace(
         engine=ENGINE,
-        condition=[test_sweep.sweep(tmp_path)],
+        condition=[sweeps.sweep(tmp_path)],
         region=[Region(name="a", box={"min": [0] * 3, "max": [6] * 3}, factors={"surface": 0.8})],
         channel=[
             Channel(load="pin1_radial", case=1, unit_load=6e4),
@@ -136,13 +118,13 @@ def test_a_sweep_with_regions_stopped_twice(job, out, tmp_path, after):
 
 @pytest.mark.parametrize("after", [1, 2, 3])
 def test_material_sides(job, out, tmp_path, after):
-    file = test_sides.write(tmp_path / "a.rst", (200, 100))
+    file = two_materials.write(tmp_path / "a.rst", (200, 100))
     loaded = femfatigue.load_job(job)
     sided = loaded.replace(
         model=loaded.model.replace(file=file),
         condition=[Condition(name="a", loads=tmp_path / "pull.csv")],
         channel=[Channel(load="force", case=1, unit_load=1000)],
-        region=[Region(name="weak", material_number=5, material=test_sides.WEAK)],
+        region=[Region(name="weak", material_number=5, material=two_materials.WEAK)],
     )
     stop(sided, out, after)
     assert_resumes(sided, out)

@@ -10,9 +10,10 @@ import pyvista
 
 import femfatigue
 from femfatigue import InputError
-from tests.analysis import bar
-from tests.analysis.bar import SHEAR, TENSION, crossland, edit
+from tests.support import bar
+from tests.support.bar import SHEAR, TENSION, crossland, edit
 from tests.support.frd import write_frd
+from tests.support.paths import DOCS
 
 PULL, TWIST = crossland(-TENSION, TENSION), bar.TORSION_LIMIT / SHEAR
 
@@ -179,7 +180,7 @@ def test_an_input_is_never_overwritten(job):
 
 
 def test_the_examples_in_the_docs_run(job, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text("utf-8")
+    page = (DOCS / "python.md").read_text("utf-8")
     monkeypatch.chdir(job.parent)
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)

@@ -8,9 +8,9 @@ import femfatigue
 from femfatigue import Analysis, Channel, Condition, InputError, Region
 from femfatigue_readers import from_arrays
 from femfatigue_readers.store import convert
-from tests.analysis import meshes
-from tests.analysis.test_in_memory import job_of
-from tests.readers.text.test_ansys_listing import page, row
+from tests.support import meshes
+from tests.support.ansys_listing import page, row
+from tests.support.jobs import job_of
 
 MESH = meshes.box(2, 1, 1)
 X, BRICKS = MESH.points[:, 0], MESH.cells[0].data

@@ -11,11 +11,11 @@ from femfatigue import InputError
 from femfatigue._run import checked
 from femfatigue.analysis import blocks
 from femfatigue_readers.store import convert
-from tests.analysis import bar
+from tests.support import bar
+from tests.support.mechanical import COMPONENTS, write_exports
 
 CHANNELS = bar.JOB[bar.JOB.index("[[condition]]") :]
 PULSATING = bar.crossland(-0.5 * bar.TENSION, bar.TENSION)
-COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 
 
 @pytest.fixture
@@ -36,15 +36,6 @@ def write_table(path, stresses, node_ids=bar.NODE_IDS):
     ]
     header = "node,angle," + ",".join(f"s{name}" for name in COMPONENTS)
     np.savetxt(path, rows, "%.12g", ",", header=header, comments="")
-
-
-def write_exports(folder, stress, node_ids):
-    """Mechanical's six files, as a job's inline table."""
-    for column, name in enumerate(COMPONENTS):
-        kind = "Normal" if column < 3 else "Shear"
-        rows = "".join(f"{n}\t{s:.9g}\n" for n, s in zip(node_ids, stress[:, column], strict=True))
-        (folder / f"{name}.txt").write_text(f"Node Number\t{kind} Stress (MPa)\n{rows}", "utf-8")
-    return "{ " + ", ".join(f'{name} = "{name}.txt"' for name in COMPONENTS) + " }"
 
 
 @pytest.mark.parametrize("cases", ["[1, 3]", "[[3, 1], 1, 3]"])

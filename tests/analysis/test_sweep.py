@@ -6,59 +6,26 @@ import numpy as np
 import pytest
 
 import femfatigue
-from femfatigue import Analysis, Channel, Condition, InputError, Region
+from femfatigue import Analysis, Channel, Condition, InputError
 from femfatigue.analysis import open_plan
 from femfatigue.analysis.executor import Threads
 from femfatigue.analysis.explain import explain_points
 from femfatigue.job import operating_points
-from tests.analysis import bar
-from tests.loads.engines import ENGINE, TORSION, V_TWIN, pressure_bar, write_table
-
-ANGLES = np.arange(720.0)
-SPEEDS = range(1000, 3001, 250)
-
-
-def curve(folder, speed):
-    """A modelled curve whose peak falls linearly from 130 bar at 1000 rpm to 78.4 at 3000."""
-    pressure = 1 + (pressure_bar(ANGLES) - 1) * (1.2 - speed / 5000)
-    return write_table(folder / f"{speed}.csv", "angle,p [bar]", ANGLES, pressure)
-
-
-def sweep(folder, source="typed", **keys):
-    (folder / "peaks.csv").write_text("1000; 13\n3000; 7.84\n", "utf-8")
-    shape = {"pressure": curve(folder, 2000)}
-    ends = [{"speed_rpm": s, "pressure": curve(folder, s)} for s in (1000, 3000)]
-    sources = {
-        "curves": {"pressure_curves": ends},
-        "typed": shape | {"peak_pressure_bar": [[1000, 130], [3000, 78.4]]},
-        "table": shape | {"peak_pressure": folder / "peaks.csv", "peak_pressure_unit": "MPa"},
-    }
-    usual = {"name": "up", "speed_range_rpm": [1000, 3000], "speed_count": len(SPEEDS)}
-    return Condition(**usual | sources[source] | keys)
+from tests.support import bar
+from tests.support.engines import V_TWIN
+from tests.support.sweeps import SPEEDS, build_sweep_job, curve, sweep
 
 
 @pytest.fixture
 def job(tmp_path):
-    return femfatigue.load_job(bar.write_job(tmp_path)).replace(
-        engine=ENGINE.replace(torsion=TORSION),
-        condition=[sweep(tmp_path)],
-        analysis=Analysis(criteria=["crossland", "dang_van"], scaling="varying"),
-        region=[
-            Region(name="a", box={"min": [0, 0, 0], "max": [6, 4, 4]}, factors={"surface": 0.8})
-        ],
-        channel=[
-            Channel(load="pin1_radial", case=1, unit_load=6e4),
-            Channel(load="mass1_torque", case=2, unit_load=300),
-            Channel(load=-0.2, case=3),
-        ],
-    )
+    return build_sweep_job(tmp_path)
 
 
 @pytest.mark.parametrize("source", ["curves", "typed", "table"])
 def test_a_sweep_is_the_envelope_of_its_speeds(job, tmp_path, source):
     singles = [Condition(name=f"s{s}", speed_rpm=s, pressure=curve(tmp_path, s)) for s in SPEEDS]
     each = femfatigue.run(job.replace(condition=singles)).fields
-    job = job.replace(condition=[singles[4], sweep(tmp_path, source)])
+    job = job.replace(condition=[singles[4], sweep(tmp_path, source)], output={"report": True})
     result = femfatigue.run(job, tmp_path / "out")
     speeds = np.array(SPEEDS)[each["governing_condition"] - 1]
     assert len(set(speeds)) > 1

@@ -1,13 +1,13 @@
 """A `unit_load` so small that numbers overflow is refused without a warning from NumPy."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 
 import femfatigue
+from tests.support.paths import RESULT_CASES
 
-BAR = Path(__file__).parents[1] / "cases" / "results" / "ccx_springs_dilute"
+BAR = RESULT_CASES / "ccx_springs_dilute"
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

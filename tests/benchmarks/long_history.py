@@ -10,9 +10,9 @@ import numpy as np
 from scipy.signal import butter, lfilter
 
 import femfatigue
-from tests.analysis.meshes import box
 from tests.benchmarks.timing import machine
 from tests.support.frd import write_frd
+from tests.support.meshes import box
 
 JOB = """
 model = { file = "unit.frd", stress_unit = "MPa" }

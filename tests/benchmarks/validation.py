@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tests.support.fatigue_limits import distinct_tests, error_index
+from tests.support.paths import DOCS
 
 MULTIAXIAL = (
     *("papuga", "liu_zenner", "papadopoulos", "findley", "matake", "mcdiarmid", "dang_van"),
@@ -18,7 +19,7 @@ MULTIAXIAL = (
 MEAN_STRESS = ("goodman", "soderberg", "gerber", "asme_elliptic", "haigh")
 YIELD_TO_ULTIMATE = 0.8
 """An estimate: the tables give no yield strength."""
-PLOT = Path(__file__).resolve().parents[2] / "docs" / "images" / "validation.png"
+PLOT = DOCS / "images" / "validation.png"
 
 
 def print_table(errors, shifted, with_mean):

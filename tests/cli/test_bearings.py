@@ -6,12 +6,11 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
 from femfatigue.loads.bearings.selection import BearingLoads, select_cases
 from femfatigue.output.figures.bearings import polar_figure
-from tests.loads.engines import pressure_bar, write_table
+from tests.support.cli import command
+from tests.support.engines import pressure_bar, write_table
 
 ENGINE = """title = "<b>Block</b>"
 [engine]
@@ -32,23 +31,23 @@ CONDITION = '[[condition]]\nname = "{}"\nspeed_rpm = {}\npressure = "p.csv"\n'
 CONDITIONS = CONDITION.format("=slow", 1200) + CONDITION.format("fast", 3300)
 
 
-def command(folder, text, *arguments, name="bearings"):
+def run_on_job(folder, text, *arguments, name="bearings"):
     angles = np.arange(720.0)
     write_table(folder / "p.csv", "angle_deg,pressure_bar", angles, pressure_bar(angles))
     (folder / "job.toml").write_text(text)
     line = [name, folder / "job.toml", *arguments]
-    return CliRunner().invoke(app, list(map(str, line)), catch_exceptions=False)
+    return command(*line)
 
 
 def test_the_table_holds_the_channel_loads_of_its_instants(tmp_path):
     job = ENGINE + BEARINGS + CONDITIONS
-    result = command(tmp_path, job, "--json", "-o", tmp_path / "out")
+    result = run_on_job(tmp_path, job, "--json", "-o", tmp_path / "out")
     summary = json.loads(result.stdout)
     assert summary == json.loads((tmp_path / "out/bearings.json").read_text())
     assert len(summary["extremes"]) == 20
     assert "<h1>&lt;b&gt;Block" in (tmp_path / "out/bearings.html").read_text(encoding="utf-8")
 
-    command(tmp_path, job, "-o", tmp_path / "loads", name="loads")
+    run_on_job(tmp_path, job, "-o", tmp_path / "loads", name="loads")
     histories = {
         name: np.genfromtxt(tmp_path / f"loads/{name}.csv", delimiter=",", names=True)
         for name in ("=slow", "fast")
@@ -68,7 +67,7 @@ def test_the_table_holds_the_channel_loads_of_its_instants(tmp_path):
 
 
 def test_tables_are_printed_and_nothing_is_written(tmp_path):
-    result = command(tmp_path, ENGINE + BEARINGS + CONDITIONS)
+    result = run_on_job(tmp_path, ENGINE + BEARINGS + CONDITIONS)
     assert "0.3996" in result.stdout
     assert "20 extremes give" in result.stdout
     assert "uniform beam" in result.stderr
@@ -80,7 +79,7 @@ def test_tables_are_printed_and_nothing_is_written(tmp_path):
     [(ENGINE + CONDITIONS, "no [engine.bearings]"), (ENGINE + BEARINGS, "no [[condition]]")],
 )
 def test_a_missing_table_is_named(tmp_path, job, message):
-    result = command(tmp_path, job)
+    result = run_on_job(tmp_path, job)
     assert result.exit_code == 2
     assert message in result.stderr
 
@@ -102,6 +101,8 @@ def test_a_sweep_selects_what_its_speeds_select_one_by_one(tmp_path):
     singles = "".join(CONDITION.format(f"n{rpm}", rpm) for rpm in (1000, 2000, 3000, 4000))
     found = []
     for conditions in (sweep, singles):
-        result = command(tmp_path, ENGINE + BEARINGS + conditions, "--json", "-o", tmp_path / "out")
+        result = run_on_job(
+            tmp_path, ENGINE + BEARINGS + conditions, "--json", "-o", tmp_path / "out"
+        )
         found.append([(e["speed_rpm"], e["load_n"]) for e in json.loads(result.stdout)["extremes"]])
     assert_allclose(*found)

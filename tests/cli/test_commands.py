@@ -5,12 +5,12 @@ import sys
 import numpy as np
 import pytest
 import pyvista
-from typer.testing import CliRunner
 
 import femfatigue
-from femfatigue.cli import app, example
-from tests.analysis import bar
-from tests.analysis.bar import edit
+from femfatigue.cli import example
+from tests.support import bar
+from tests.support.bar import edit
+from tests.support.cli import command
 
 SHORT_ROD = """[engine]
 bore_mm = 105
@@ -22,17 +22,13 @@ rod_rotating_mass_kg = 1
 [analysis]"""
 
 
-def command(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-
-
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.fixture
 def job(tmp_path):
-    return bar.write_job(tmp_path)
+    return bar.write_job(tmp_path, report=True)
 
 
 def test_run_prints_a_table_and_writes_beside_the_job(job):
@@ -127,7 +123,7 @@ def test_example_copies_a_sample_and_overwrites_nothing(tmp_path, monkeypatch):
     sample, copy = tmp_path / "samples" / "bar", tmp_path / "copy"
     (sample / "results").mkdir(parents=True)
     (sample / "results" / "summary.json").touch()
-    bar.write_job(sample)
+    bar.write_job(sample, report=True)
     monkeypatch.setattr(example, "SAMPLE_FOLDERS", (tmp_path / "absent", sample.parent))
     assert "Did you mean 'bar'" in command("example", "barr", copy).stderr
     assert [command("example", "bar", copy).exit_code for _ in range(2)] == [0, 0]

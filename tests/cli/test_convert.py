@@ -1,14 +1,9 @@
 import pytest
 import pyvista
 from numpy.testing import assert_allclose
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
-from tests.analysis import bar
-
-
-def command(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+from tests.support import bar
+from tests.support.cli import command
 
 
 @pytest.fixture

@@ -8,11 +8,10 @@ import sys
 from pathlib import PureWindowsPath
 
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
 from femfatigue.cli.console import as_argument
-from tests.analysis import bar
+from tests.support import bar
+from tests.support.cli import command
 
 # Any text file that femfatigue opens without naming its encoding is an error here.
 STRICT = """
@@ -28,7 +27,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere file names
 @pytest.fixture
 def job(tmp_path):
     (tmp_path / "Zoë's café").mkdir()
-    job = bar.write_job(tmp_path / "Zoë's café")
+    job = bar.write_job(tmp_path / "Zoë's café", report=True)
     bar.edit(job, "Bar [red]", "Barre é 曲轴")
     bar.edit(job, '"pull"', '"ροπή"')
     return job
@@ -59,7 +58,7 @@ def test_a_name_that_the_locale_cannot_spell(job):
 @linux
 def test_init_writes_no_job_that_cannot_name_its_file(tmp_path):
     model = bar.write_model(tmp_path / os.fsdecode("pièce.frd".encode("latin-1")))
-    done = CliRunner().invoke(app, ["init", str(model), "-o", str(tmp_path / "job.toml")])
+    done = command("init", str(model), "-o", str(tmp_path / "job.toml"))
     assert done.exit_code == 2
     assert "rename" in done.stderr
     assert not (tmp_path / "job.toml").exists()
@@ -68,7 +67,7 @@ def test_init_writes_no_job_that_cannot_name_its_file(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="splits as a POSIX shell does")
 def test_the_next_command_can_be_pasted(job):
     def suggested(*arguments):
-        done = CliRunner().invoke(app, list(map(str, arguments)))
+        done = command(*arguments)
         return shlex.split(done.stdout.rpartition("femfatigue ")[2])
 
     new, copy = job.with_name("new $job.toml"), job.with_name("copy")

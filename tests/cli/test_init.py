@@ -5,12 +5,11 @@ import re
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
 from femfatigue_readers import read
-from tests.analysis import bar
-from tests.analysis.test_states import COMPONENTS, write_exports
+from tests.support import bar
+from tests.support.cli import command
+from tests.support.mechanical import COMPONENTS, write_exports
 
 VALUES = {
     "ultimate_strength_mpa": 900,
@@ -20,10 +19,6 @@ VALUES = {
     "unit_load": 1,
 }
 EXPORTS = [f"{name}={name}.txt" for name in COMPONENTS]
-
-
-def command(*arguments):
-    return CliRunner().invoke(app, list(arguments))
 
 
 def fill_in(job):

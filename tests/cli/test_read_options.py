@@ -6,11 +6,10 @@ import meshio
 import numpy as np
 import openpyxl
 import pytest
-from typer.testing import CliRunner
 
 import femfatigue
-from femfatigue.cli import app
 from femfatigue_readers import ReadError, read
+from tests.support.cli import command
 from tests.support.frd import write_frd
 
 HEADER = ["node", "step", *(f"s{name} [MPa]" for name in ("xx", "yy", "zz", "xy", "yz", "xz"))]
@@ -47,7 +46,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def invoke(*arguments):
-    done = CliRunner().invoke(app, arguments)
+    done = command(*arguments)
     assert done.exit_code == 0, done.output
     return done
 

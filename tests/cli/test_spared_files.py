@@ -7,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
-from tests.analysis import bar
-from tests.loads.engines import pressure_bar, write_table
-from tests.output.mishaps import tree
+from tests.support import bar
+from tests.support.cli import command
+from tests.support.engines import pressure_bar, write_table
+from tests.support.mishaps import tree
 
 ENGINE = """
 [engine]
@@ -42,14 +41,14 @@ speed_step_rpm = 500
 peak_pressure_bar = [[1000, 120], [3000, 160]]"""
 
 
-def command(line):
-    return CliRunner().invoke(app, line.split(), catch_exceptions=False)
+def run_line(line):
+    return command(*line.split())
 
 
 @pytest.fixture(autouse=True)
 def jobs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    bar.write_job(tmp_path)
+    bar.write_job(tmp_path, report=True)
     angles = np.arange(720.0)
     write_table(tmp_path / "p.csv", "angle_deg,pressure_bar", angles, pressure_bar(angles))
     Path("engine.toml").write_text(ENGINE)
@@ -57,7 +56,7 @@ def jobs(tmp_path, monkeypatch):
 
 def assert_refused(line, words="is an input"):
     before = tree(Path())
-    done = command(line)
+    done = run_line(line)
     assert (done.exit_code, tree(Path())) == (2, before)
     assert words in done.stderr
 
@@ -92,7 +91,7 @@ def test_a_file_that_the_job_names_is_spared_though_the_command_does_not_read_it
 
 def test_init_and_convert_see_through_a_folder_that_is_not_there():
     assert_refused("init bar.frd -o absent/../job.toml", "exists already")
-    command("convert bar.frd -o bar.h5")
+    run_line("convert bar.frd -o bar.h5")
     assert_refused("convert bar.h5 -o absent/../bar.h5", "is also an input")
 
 
@@ -103,36 +102,36 @@ def test_a_condition_is_a_file_name_on_every_system(name):
 
 
 def test_a_run_removes_earlier_explanations_but_no_input_and_no_other_file():
-    assert command("explain job.toml --node 7 -o .").exit_code == 0
+    assert run_line("explain job.toml --node 7 -o .").exit_code == 0
     Path("node_13.csv").write_text("step,mine\n")
     os.link("twist.csv", "node_16.csv")
     Path("twist.csv").write_text("step,force,dang_van_shear_mpa,torque\n0,0,0,1\n1,0,0,-1\n")
-    assert command("run job.toml -o . --no-report").exit_code == 0
+    assert run_line("run job.toml -o . --no-report").exit_code == 0
     assert {path.name for path in Path().glob("node_*")} == {"node_13.csv", "node_16.csv"}
 
 
 def test_loads_removes_its_earlier_tables_unless_they_were_edited():
     bar.edit(Path("engine.toml"), "speed_rpm = 2000", SWEEP)
-    command("loads engine.toml -o out")
-    done = command("loads job.toml -o out")
+    run_line("loads engine.toml -o out")
+    done = run_line("loads job.toml -o out")
     assert "full/1500rpm.csv" in done.stderr
     Path("out/pull.csv").write_text("mine")
-    command("loads engine.toml -o out")
+    run_line("loads engine.toml -o out")
     assert {path.name for path in Path("out").glob("[!.]*")} == {"full", "pull.csv"}
 
 
 def test_torsion_removes_the_table_of_a_misfire_since_removed():
     Path("out").mkdir()
     Path("out/torsion_misfire_2.csv").write_text("mine")
-    command("torsion engine.toml -o out")
+    run_line("torsion engine.toml -o out")
     shutil.copy("out/torsion.csv", "out/torsion_misfire_1_3.csv")
-    command("torsion engine.toml -o out")
+    run_line("torsion engine.toml -o out")
     assert {p.name for p in Path("out").glob("*.csv")} == {"torsion.csv", "torsion_misfire_2.csv"}
 
 
 def test_loads_says_a_warning_once_for_a_sweep():
     bar.edit(Path("engine.toml"), "speed_rpm = 2000", SWEEP.replace("= 500", "= 100"))
     bar.edit(Path("engine.toml"), "angle_step_deg = 4", "angle_step_deg = 20")
-    said = command("loads engine.toml -o out").stderr
+    said = run_line("loads engine.toml -o out").stderr
     assert said.count("Steps of 20 degrees reach only") == 1
     assert "likewise at 20 more of the speeds up to 3000 rpm: Steps of 20" in said

@@ -16,8 +16,8 @@ import femfatigue_readers
 from femfatigue.analysis.task import BlockTask
 from femfatigue.cli import app
 from femfatigue.output import vtu
-from tests.analysis import bar
-from tests.analysis.bar import edit
+from tests.support import bar
+from tests.support.bar import edit
 
 # The kernels take long to compile, so a small function stands in, compiled as they are.
 PROBE = """
@@ -57,7 +57,7 @@ main()
 
 @pytest.fixture
 def job(tmp_path):
-    return bar.write_job(tmp_path)
+    return bar.write_job(tmp_path, report=True)
 
 
 def python(*arguments, **keys):

@@ -1,13 +1,12 @@
 import csv
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
-from tests.loads.engines import pressure_bar, write_table
+from tests.support.cli import command
+from tests.support.engines import pressure_bar, write_table
+from tests.support.paths import SAMPLE_MODELS
 
 ENGINE = """
 title = "<b>R&D</b>"
@@ -50,7 +49,7 @@ def torsion(tmp_path):
 
     def call(text, *options):
         (tmp_path / "job.toml").write_text(text)
-        return CliRunner().invoke(app, ["torsion", str(tmp_path / "job.toml"), *map(str, options)])
+        return command("torsion", str(tmp_path / "job.toml"), *options)
 
     return call
 
@@ -116,7 +115,7 @@ def test_a_job_without_a_chain_is_refused(torsion):
 
 
 def test_check_warns_once_of_the_samples_resonances():
-    job = Path(__file__).parents[2] / "sample_models" / "crankshaft" / "job.toml"
-    done = CliRunner().invoke(app, ["check", str(job)])
+    job = SAMPLE_MODELS / "crankshaft" / "job.toml"
+    done = command("check", str(job))
     assert done.exit_code == 0
     assert done.stderr.count("resonance at 3229 rpm (mode 1, order 6)") == 1

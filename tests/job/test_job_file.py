@@ -1,20 +1,19 @@
 """The job in docs/job-file.md, as it stands and with one fault at a time."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from femfatigue import InputError, Material, Region, Temperature
-from femfatigue.cli import app
 from femfatigue.job import Analysis, Channel, Condition, Engine, Job, Model, Torsion, load_job
 from femfatigue.loads import engine_cycle
-from tests.analysis.bar import edit, write_model
-from tests.loads.engines import ENGINE, FIRED, TORSION, pressure_bar, write_table
+from tests.support.bar import edit, write_model
+from tests.support.cli import command
+from tests.support.engines import ENGINE, FIRED, TORSION, pressure_bar, write_table
+from tests.support.paths import DOCS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "job-file.md").read_text("utf-8")
+PAGE = (DOCS / "job-file.md").read_text("utf-8")
 JOB = re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1]
 
 
@@ -25,10 +24,6 @@ def job(tmp_path):
     write_model(tmp_path / "unit_cases.frd")
     (tmp_path / "job.toml").write_text(JOB, "utf-8")
     return tmp_path / "job.toml"
-
-
-def command(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)))
 
 
 def test_the_documented_job_is_valid(job):

@@ -1,12 +1,11 @@
 """Jobs as editors save them, and paths that start at the home folder."""
 
 import pytest
-from typer.testing import CliRunner
 
 from femfatigue import load_job
-from femfatigue.cli import app
 from femfatigue.job import Model
-from tests.analysis import bar
+from tests.support import bar
+from tests.support.cli import command
 
 TITLE = "Kurbelwelle Ø 63 \u2013 geprüft bei 90 °C, 5 €"
 JOB = f'# Maße in µm\ntitle = "{TITLE}"\n[model]\nfile = "pièce.frd"\n'
@@ -47,6 +46,6 @@ def test_every_path_of_a_job_may_start_at_the_home_folder(tmp_path, home):
 def test_paths_on_the_command_line_may_start_at_the_home_folder(home, monkeypatch):
     monkeypatch.chdir(home.parent)
     bar.write_job(home)
-    assert CliRunner().invoke(app, ["loads", "~/job.toml", "--output=~/out"]).exit_code == 0
+    assert command("loads", "~/job.toml", "--output=~/out").exit_code == 0
     assert any((home / "out").iterdir())
-    assert CliRunner().invoke(app, ["inspect", "~/bar.frd"]).exit_code == 0
+    assert command("inspect", "~/bar.frd").exit_code == 0

@@ -3,24 +3,22 @@
 import json
 import re
 import tomllib
-from pathlib import Path
 
 import pytest
 from jsonschema import Draft7Validator
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
+from tests.support.cli import command
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[2]
 JOBS = sorted([*ROOT.glob("sample_models/*/*.toml"), *ROOT.glob("tests/stored/*/*.toml")])
 
 
 @pytest.fixture(scope="module")
 def validator(tmp_path_factory):
     folder = tmp_path_factory.mktemp("schema")
-    assert CliRunner().invoke(app, ["schema", str(folder)]).exit_code == 0
+    assert command("schema", str(folder)).exit_code == 0
     text = (folder / "job.schema.json").read_text("ascii")
-    assert text == CliRunner().invoke(app, ["schema"]).stdout
+    assert text == command("schema").stdout
     assert "null" not in text
     Draft7Validator.check_schema(json.loads(text))
     return Draft7Validator(json.loads(text))

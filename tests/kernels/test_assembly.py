@@ -6,9 +6,10 @@ import platform
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+
+from tests.support.paths import ROOT
 
 PROGRAM = """
 import json, numba, numpy as np
@@ -39,7 +40,7 @@ def test_the_scans_use_packed_arithmetic(processor):
     done = subprocess.run(
         [sys.executable, "-c", PROGRAM],
         env=os.environ | processor,
-        cwd=Path(__file__).parents[2],
+        cwd=ROOT,
         capture_output=True,
         check=True,
     )

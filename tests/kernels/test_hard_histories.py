@@ -1,7 +1,5 @@
 """Histories on which many planes compete: no factor reads high, and none depends on the axes."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -19,6 +17,7 @@ from tests.reference.paths import (
     smooth_with_nearly_equal_tresca,
     turned,
 )
+from tests.support.paths import TESTS
 
 LIMITS = {"ultimate": 900, "f": 400, "t": 260, "f0": 300}
 STEEL = femfatigue.Material(
@@ -28,7 +27,7 @@ STEEL = femfatigue.Material(
     torsion_limit_mpa=260,
     repeated_bending_limit_mpa=300,
 )
-CASES = np.load(Path(__file__).parents[1] / "cases/numerics/plane_search/histories.npz")
+CASES = np.load(TESTS / "cases/numerics/plane_search/histories.npz")
 ON_PLANES = ["matake", "mcdiarmid", "findley", "papuga", "goodman", "gerber", "asme_elliptic"]
 
 

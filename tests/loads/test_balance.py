@@ -5,7 +5,7 @@ import pytest
 
 from femfatigue.loads.balance import balance_of
 from femfatigue.loads.bearings.section import Bearings
-from tests.loads.engines import ENGINE, FLAT_TWIN, RADIUS, ROD, V8, V_TWIN
+from tests.support.engines import ENGINE, FLAT_TWIN, RADIUS, ROD, V8, V_TWIN
 
 FORCE = 2.417 * RADIUS * (100 * np.pi) ** 2
 RATIO = RADIUS / ROD

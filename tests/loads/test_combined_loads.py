@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from femfatigue.loads import engine_cycle, read_pressure
-from tests.loads.engines import ENGINE, FIRED, TORSION, V8, piston_travel, write_table
+from tests.support.engines import ENGINE, FIRED, TORSION, V8, piston_travel, write_table
 
 
 def closed_part(tmp_path, angle, cycle_deg):

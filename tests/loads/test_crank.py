@@ -3,7 +3,7 @@ import pytest
 
 from femfatigue.loads import engine_cycle
 from femfatigue.loads.crank import piston_acceleration
-from tests.loads.engines import (
+from tests.support.engines import (
     AREA,
     ENGINE,
     FIRED,

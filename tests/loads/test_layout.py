@@ -6,7 +6,7 @@ from femfatigue import InputError
 from femfatigue.loads import PressureCurve, engine_cycle
 from femfatigue.loads.crank import throw_forces
 from femfatigue.loads.misfire import motored_pressure
-from tests.loads.engines import (
+from tests.support.engines import (
     AREA,
     ENGINE,
     FIRED,

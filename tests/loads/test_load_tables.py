@@ -3,7 +3,7 @@ import pytest
 
 from femfatigue import InputError
 from femfatigue.loads import engine_cycle, join_table, table_cycle, with_speed
-from tests.loads.engines import ENGINE, FIRED, write_table
+from tests.support.engines import ENGINE, FIRED, write_table
 
 ANGLE = np.arange(720)
 

@@ -4,7 +4,7 @@ import pytest
 from femfatigue import InputError
 from femfatigue.loads import read_pressure
 from femfatigue_readers import ReadError
-from tests.loads.engines import pressure_bar, write_table
+from tests.support.engines import pressure_bar, write_table
 
 ANGLE = np.arange(720.0)
 BAR = pressure_bar(ANGLE)

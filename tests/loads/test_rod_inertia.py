@@ -6,7 +6,7 @@ import pytest
 
 from femfatigue.loads import Torsion, engine_cycle
 from femfatigue.loads.torsion import Chain
-from tests.loads.engines import ENGINE, FIRED, RADIUS, TORSION, V_TWIN
+from tests.support.engines import ENGINE, FIRED, RADIUS, TORSION, V_TWIN
 
 ROD_KGM2 = 1.13 * RADIUS**2
 TWIN_CHAIN = Torsion(inertia_kgm2=[0.008, 0.5], stiffness_nm_per_rad=[2e5], cylinder_masses=[1, 1])

@@ -9,7 +9,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.loads.engines import ENGINE
+from tests.support.engines import ENGINE
 
 pytest.importorskip("resource")
 

@@ -1,30 +1,27 @@
 """Tables as people save and type them: the files of tests/cases/tables, and more of each kind."""
 
-from pathlib import Path
-
 import numpy as np
 import openpyxl
 import pytest
-from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import InputError
-from femfatigue.cli import app
 from femfatigue.job import condition_loads, load_job, operating_points
 from femfatigue.loads import engine_cycle, join_table, read_pressure, table_cycle
 from femfatigue.material.specimens import evaluate_specimens
 from femfatigue_readers import ReadError, read, stress_table
-from tests.loads.engines import ENGINE, FIRED, pressure_bar, write_table
+from tests.support.cli import command
+from tests.support.engines import ENGINE, FIRED, pressure_bar, write_table
+from tests.support.paths import TABLE_CASES
 
-CASES = Path(__file__).parents[1] / "cases" / "tables"
-OTHERS = CASES / "other_refused_tables"
+OTHERS = TABLE_CASES / "other_refused_tables"
 ANGLE = np.arange(720.0)
 BAR = pressure_bar(ANGLE)
 LOADS = {"force": [0, 1200.25, -400.5, 15000.75], "torque": [50.5, 0, -50.25, 12.5]}
 
 
 def cycle_of(job_file, index=0):
-    job = load_job(CASES / job_file)
+    job = load_job(TABLE_CASES / job_file)
     return condition_loads(job, job.condition[index])
 
 
@@ -48,8 +45,8 @@ def test_load_tables(job_file, loads):
 
 
 def test_a_label_with_a_hash_fails_the_part_and_is_noted():
-    summary = femfatigue.run(CASES / "hash_row/job.toml").summary
-    clean = femfatigue.run(CASES / "hash_row/clean.toml").summary
+    summary = femfatigue.run(TABLE_CASES / "hash_row/job.toml").summary
+    clean = femfatigue.run(TABLE_CASES / "hash_row/clean.toml").summary
     assert summary["lowest"] == clean["lowest"]
     assert 0.840 <= summary["lowest"]["safety_factor"] < 0.841  # Factors are shown rounded down.
     assert any("the # in line 4" in note for note in summary["assumptions"])
@@ -65,8 +62,8 @@ def test_a_row_counter_is_not_the_angle():
 def test_a_load_table_keeps_its_angles(tmp_path):
     cycle = cycle_of("angle_column_ignored/job.toml")
     assert cycle.angle_deg[cycle.loads["pump"].argmax()] == 20
-    job = str(CASES / "angle_column_ignored/job.toml")
-    done = CliRunner().invoke(app, ["loads", job, "-o", str(tmp_path / "out")])
+    job = str(TABLE_CASES / "angle_column_ignored/job.toml")
+    done = command("loads", job, "-o", str(tmp_path / "out"))
     assert "the crank angle is column 1 ('Crank angle')" in " ".join(done.output.split())
 
 
@@ -239,7 +236,7 @@ def workbook(tmp_path):
 
 
 def test_a_job_picks_its_sheets(workbook):
-    engine = (CASES / "angle_column_ignored/job.toml").read_text().partition("[[")[0]
+    engine = (TABLE_CASES / "angle_column_ignored/job.toml").read_text().partition("[[")[0]
     keys = (
         '[[condition]]\nname = "c"\nspeed_range_rpm = [1000, 2000]\nspeed_count = 2\n'
         'pressure = "rig.xlsx"\npressure_sheet = "curve"\nloads = "rig.xlsx"\nloads_sheet = 3\n'
@@ -257,7 +254,7 @@ def test_a_job_picks_its_sheets(workbook):
 
 
 def test_staircases_and_stress_tables_pick_a_sheet(workbook):
-    done = CliRunner().invoke(app, ["staircase", str(workbook), "--sheet", "tests"])
+    done = command("staircase", str(workbook), "--sheet", "tests")
     assert "415.0 MPa" in done.stdout
     with stress_table.read(workbook, sheet="stress") as results:
         assert results.stress(results.cases[0]).tolist() == [[1, 2, 3, 4, 5, 6]]

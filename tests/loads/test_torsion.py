@@ -5,7 +5,7 @@ from scipy.signal import lsim
 from femfatigue import InputError
 from femfatigue.loads import Torsion, engine_cycle
 from femfatigue.loads.torsion import Chain, steady_response
-from tests.loads.engines import ENGINE, FIRED, RADIUS, ROD, TORSION, piston_travel
+from tests.support.engines import ENGINE, FIRED, RADIUS, ROD, TORSION, piston_travel
 
 EXTERNAL_DAMPING = [0, 2, 2, 2, 2, 0]
 FRISWELL = Torsion(

@@ -9,7 +9,7 @@ from femfatigue.loads.torsion.critical import critical_speeds, missed_resonances
 from femfatigue.loads.torsion.excitation import Excitation, Point
 from femfatigue.loads.torsion.modes import modes_of
 from femfatigue.loads.torsion.speeds import speed_response
-from tests.loads.engines import ENGINE, FIRED, RADIUS, TORSION, constant_pressure
+from tests.support.engines import ENGINE, FIRED, RADIUS, TORSION, constant_pressure
 
 VISCOUS = Damper(kind="viscous", ring_inertia_kgm2=0.09, damping_nms_per_rad=100)
 RUBBER = Damper(

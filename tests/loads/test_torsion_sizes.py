@@ -5,7 +5,7 @@ import numpy as np
 from femfatigue.loads import engine_cycle
 from femfatigue.loads.torsion import response
 from femfatigue.loads.torsion.critical import orders_of
-from tests.loads.engines import ENGINE, FIRED, TORSION
+from tests.support.engines import ENGINE, FIRED, TORSION
 
 
 def test_solving_the_harmonics_in_batches_changes_nothing(monkeypatch):

@@ -2,12 +2,11 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
+from tests.support.cli import command
+from tests.support.paths import DOCS
 
 JOB = """
 [material]
@@ -24,22 +23,22 @@ factors = { other = 1.5 }
 """
 
 
-def command(*arguments):
-    return CliRunner().invoke(app, ["material", *map(str, arguments)])
+def material_command(*arguments):
+    return command("material", *arguments)
 
 
 def test_a_job_with_a_region_and_an_option(tmp_path):
     (job := tmp_path / "job.toml").write_text(JOB)
-    report = json.loads(command(job, "--json", "--load", "axial").stdout)
+    report = json.loads(material_command(job, "--json", "--load", "axial").stdout)
     assert [s["bending_limit_mpa"] for s in report["chain"]] == pytest.approx([500, 400, 280])
     assert report["regions"]["fillet"]["limits"]["bending_limit_mpa"] == pytest.approx(420)
-    done = command(job)
+    done = material_command(job)
     assert "Region 'fillet'" in done.stdout
     assert "Assumed: bending_limit_mpa is not given" in done.stderr
 
 
 def test_options_alone():
-    done = command(
+    done = material_command(
         "--material-class", "aluminium", "--ultimate-strength-mpa", 300, "--surface", 0.5
     )
     assert re.search(r"\nbending_limit_mpa +60.0\n", done.stdout)
@@ -47,9 +46,9 @@ def test_options_alone():
 
 
 def test_the_manual_shows_what_is_printed():
-    page = (Path(__file__).parents[2] / "docs/materials.md").read_text("utf-8")
+    page = (DOCS / "materials.md").read_text("utf-8")
     arguments, shown = re.search(r"\$ femfatigue material (.*?)\n(.*?)```", page, re.S).groups()
-    assert command(*arguments.split()).stdout == shown
+    assert material_command(*arguments.split()).stdout == shown
 
 
 @pytest.mark.parametrize(
@@ -63,11 +62,11 @@ def test_the_manual_shows_what_is_printed():
     ],
 )
 def test_bad_input(arguments, words):
-    done = command(*arguments)
+    done = material_command(*arguments)
     assert done.exit_code == 2
     assert words in done.stderr
 
 
 def test_a_fault_in_the_job_has_its_line(tmp_path):
     (job := tmp_path / "job.toml").write_text(JOB.replace("0.8", "80"))
-    assert "line 7: material.factors.surface" in command(job).stderr
+    assert "line 7: material.factors.surface" in material_command(job).stderr

@@ -4,9 +4,8 @@ import json
 from math import pi, sqrt
 
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
+from tests.support.cli import command
 
 LOADS = "--moment-amplitude-nm 5139 --torque-mean-nm 3955"
 LECTURE = (
@@ -31,13 +30,14 @@ UTILISATION = {
 }
 
 
-def command(options):
-    return CliRunner().invoke(app, ["shaft", *options.split()])
+def shaft_command(options):
+    return command("shaft", *options.split())
 
 
 def results(options):
     return {
-        row["method"]: row for row in json.loads(command(f"{options} --json").stdout)["results"]
+        row["method"]: row
+        for row in json.loads(shaft_command(f"{options} --json").stdout)["results"]
     }
 
 
@@ -74,8 +74,8 @@ def test_the_diameter_found_gives_the_factor_asked_for(size, factor):
 
 def test_the_table_rounds_to_the_safe_side():
     options = f"{STEEL} --moment-amplitude-nm 100 --size 1 --method goodman"
-    assert " 15.04 " in command(f"{options} --factor 1").stdout  # 15.03002
-    assert " 18.849 " in command(f"{options} --diameter-mm 40").stdout  # 18.84956
+    assert " 15.04 " in shaft_command(f"{options} --factor 1").stdout  # 15.03002
+    assert " 18.849 " in shaft_command(f"{options} --diameter-mm 40").stdout  # 18.84956
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_the_table_rounds_to_the_safe_side():
     ],
 )
 def test_notes(options, words):
-    done = command(f"{options} --factor 2")
+    done = shaft_command(f"{options} --factor 2")
     assert done.exit_code == 0
     assert words in done.stderr
 
@@ -120,6 +120,6 @@ def test_notes(options, words):
     ],
 )
 def test_bad_input_names_its_cause(options, words):
-    done = command(options)
+    done = shaft_command(options)
     assert (done.exit_code, done.stdout) == (2, "")
     assert words in done.stderr

@@ -4,23 +4,17 @@ import json
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
 from femfatigue.material.staircase import basquin, dixon_mood, dixon_mood_sums
-
-# Level: (specimens, failures).
-CARMO = {410: (2, 0), 415: (3, 1), 420: (5, 3), 425: (2, 1), 430: (1, 1)}
-ROWS = [(s, int(i < failures)) for s, (tested, failures) in CARMO.items() for i in range(tested)]
-HEAD = "stress [MPa],failed\n"
-TABLE = HEAD + "".join(f"{stress},{failed}\n" for stress, failed in ROWS)
+from tests.support.cli import command
+from tests.support.specimens import HEAD, ROWS, TABLE
 
 
 @pytest.fixture
-def command(tmp_path):
+def staircase(tmp_path):
     def run(text, *options):
         (tmp_path / "tests.csv").write_text(text, "utf-8")
-        return CliRunner().invoke(app, ["staircase", str(tmp_path / "tests.csv"), *options])
+        return command("staircase", str(tmp_path / "tests.csv"), *options)
 
     return run
 
@@ -30,14 +24,14 @@ def test_carmos_printed_sums():
     assert dixon_mood_sums(410, 5, 6, 21, 89, of_failures=True) == printed
 
 
-def test_carmos_specimens_by_the_true_level_index(command):
-    result = json.loads(command(TABLE, "--json").stdout)
+def test_carmos_specimens_by_the_true_level_index(staircase):
+    result = json.loads(staircase(TABLE, "--json").stdout)
     limit = result["staircase"]
     assert [limit[key] for key in ("counted", "n", "a", "b")] == ["failures", 6, 14, 38]
     assert limit["mean_mpa"] == pytest.approx(410 + 5 * (14 / 6 - 0.5))
     assert limit["deviation_mpa"] == pytest.approx(8.1 * (32 / 36 + 0.029))
     assert result["basquin"] is None
-    assert "419.2 MPa" in command(TABLE).stdout
+    assert "419.2 MPa" in staircase(TABLE).stdout
 
 
 def test_rarer_runouts_add_half_a_step_and_a_coarse_step_is_warned_of():
@@ -64,16 +58,16 @@ def test_scatter_in_life_does_not_tilt_carmos_line():
     assert line.log_life_deviation == pytest.approx(0.2 * (6 / 4) ** 0.5)
 
 
-def test_one_table_holds_both_tests(command):
+def test_one_table_holds_both_tests(staircase):
     text = "stress;cycles;staircase\n" + "".join(f"{s};{5e6 - 3e6 * f};1\n" for s, f in ROWS)
     text += "".join(f"{s};{(s / 1723.9) ** (-1 / 0.103)};0\n" for s in (500, 550, 650))
-    done = command(text, "--runout", "5e6", "--stress-unit", "MPa")
+    done = staircase(text, "--runout", "5e6", "--stress-unit", "MPa")
     assert "419.2 MPa" in done.stdout
     assert "1723.9 MPa * N^-0.1030" in done.stdout
 
 
-def test_failures_alone_give_a_line_in_mpa(command):
-    done = command("amplitude (ksi),life,failed\n100,1e4,1\n50,1e6,1\n", "--json")
+def test_failures_alone_give_a_line_in_mpa(staircase):
+    done = staircase("amplitude (ksi),life,failed\n100,1e4,1\n50,1e6,1\n", "--json")
     result = json.loads(done.stdout)
     assert result["staircase"] is None
     assert result["basquin"]["coefficient_mpa"] == pytest.approx(400 * 6.894757)
@@ -88,8 +82,8 @@ def test_failures_alone_give_a_line_in_mpa(command):
         ("stress_mpa,failed,cycles\n1,0,9e6\n2,1,1e5\n3,1,1e6\n", "hardly falls"),
     ],
 )
-def test_warnings(command, text, words):
-    done = command(text)
+def test_warnings(staircase, text, words):
+    done = staircase(text)
     assert done.exit_code == 0
     assert words in done.stderr
 
@@ -116,7 +110,7 @@ def test_warnings(command, text, words):
         ("stress_mpa,cycles,failed\n300,1e6,0\n310,1e5,1\n", "--runout 1e7", "runout short of"),
     ],
 )
-def test_bad_input_names_its_cause(command, text, options, words):
-    done = command(text, *options.split())
+def test_bad_input_names_its_cause(staircase, text, options, words):
+    done = staircase(text, *options.split())
     assert (done.exit_code, done.stdout) == (2, "")
     assert words in done.stderr

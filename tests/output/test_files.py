@@ -9,7 +9,7 @@ import pyvista
 from femfatigue import InputError
 from femfatigue.output import vtu, write_together
 from femfatigue.output.table import COLUMNS, write_hotspots
-from tests.analysis.meshes import box
+from tests.support.meshes import box
 
 AWKWARD = "=1+1 <b> & \"é\" 'x'"
 

@@ -5,21 +5,20 @@ import json
 import numpy as np
 import pytest
 import pyvista
-from typer.testing import CliRunner
 
 import femfatigue
-from femfatigue.cli import app
 from femfatigue.output.figures.node import node_figures
-from tests.analysis import bar
-from tests.analysis.test_sweep import sweep
-from tests.loads.engines import ENGINE
-from tests.output.test_report import plots, report_of, rows, values
+from tests.support import bar
+from tests.support.cli import command
+from tests.support.engines import ENGINE
+from tests.support.reports import plots, report_of, rows, values
+from tests.support.sweeps import sweep
 
 NODE = int(bar.TENSION_PEAK)
 
 
 def life_job(folder, life="", pull=1000, twist=10):
-    job = bar.write_job(folder)
+    job = bar.write_job(folder, report=True)
     bar.edit(
         job,
         "[analysis]",
@@ -50,9 +49,9 @@ def test_classes_and_shares_follow_from_basquin(tmp_path):
     amplitude, cycles = life.sn_curve.T
     assert cycles == pytest.approx(1e6 * (amplitude / 400) ** -5, rel=1e-6)
 
-    command = ["explain", str(job), "--node", str(NODE)]
-    assert f"the life is {life.life_repeats:.4g} duty" in CliRunner().invoke(app, command).stdout
-    printed = json.loads(CliRunner().invoke(app, [*command, "--json"]).stdout)["life"]
+    arguments = ["explain", str(job), "--node", str(NODE)]
+    assert f"the life is {life.life_repeats:.4g} duty" in command(*arguments).stdout
+    printed = json.loads(command(*arguments, "--json").stdout)["life"]
     assert printed["damage"] == life.damage
     assert printed["conditions"][0]["class_cycles"] == first.class_cycles.tolist()
 

@@ -8,22 +8,17 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 import femfatigue
-from femfatigue.cli import app
 from femfatigue.output import write_together
 from femfatigue.output.loads import LIST
 from femfatigue.output.swap import alone_in, repair
 from femfatigue.output.viewer.saved import read_saved
-from tests.analysis import bar
-from tests.output.mishaps import KILLED, shown, status_of, tree
+from tests.support import bar
+from tests.support.cli import command
+from tests.support.mishaps import KILLED, shown, status_of, tree
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="forks, signals and limits file sizes")
-
-
-def command(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def assert_unmixed(now, old, new, last):
@@ -33,7 +28,7 @@ def assert_unmixed(now, old, new, last):
 
 @pytest.fixture
 def job(tmp_path):
-    return bar.write_job(tmp_path)
+    return bar.write_job(tmp_path, report=True)
 
 
 @pytest.fixture

@@ -8,15 +8,14 @@ from xml.etree import ElementTree
 
 import pytest
 import pyvista
-from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import InputError
 from femfatigue.analysis import frames
-from femfatigue.cli import app
 from femfatigue.output import legend
 from femfatigue.output.paraview import series
-from tests.analysis import bar
+from tests.support import bar
+from tests.support.cli import command
 
 AWKWARD = "=1 <b> & \"é\" ''' $x$ {y} \\N"
 XVFB = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24 -noreset"]
@@ -28,7 +27,7 @@ needs_paraview = pytest.mark.skipif(
 
 def make_job(folder, required=1.5, animation="pull"):
     folder.mkdir(exist_ok=True)
-    job = bar.write_job(folder)
+    job = bar.write_job(folder, report=True)
     lines = [
         line
         for line in job.read_text("utf-8").splitlines()
@@ -157,7 +156,7 @@ tell(title=find("Title").Text, label=find("Hot spot 1").Text,
 
 @needs_paraview
 def test_the_plugin_shows_a_result_or_the_error(tmp_path):
-    plugin = CliRunner().invoke(app, ["plugin", str(tmp_path / "plugins")]).stdout.strip()
+    plugin = command("plugin", str(tmp_path / "plugins")).stdout.strip()
     job = make_job(tmp_path / "é $HOME; 'a' \"b\"", required=4.9, animation=None)
     (tmp_path / "bad.toml").write_text("titel = 1")
     (tmp_path / "driver.py").write_text(

@@ -4,21 +4,20 @@ import json
 import re
 import shutil
 import subprocess
-from base64 import b64decode
 from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
 
-import femfatigue
 from femfatigue.output.figures.style import new_figure
 from femfatigue.output.figures.thinning import extremes
 from femfatigue.output.report.plots import plots_json
-from tests.analysis import bar
-from tests.cli.test_commands import command
-from tests.cli.test_engine_figures import CONDITION, ENGINE, SWEEP
-from tests.loads.engines import write_table
+from tests.support import bar
+from tests.support.cli import command
+from tests.support.engines import write_table
+from tests.support.reports import plots, report_of, rows, values
+from tests.support.v_twin_job import CONDITION, ENGINE, SWEEP
 
 AWKWARD = """=é "q" 'r' </script><!--<img src=x> & {{ 7*7 }}"""
 TORSION = """[engine.torsion]
@@ -29,31 +28,11 @@ loss_factor = 0.05
 """
 
 
-def report_of(job):
-    femfatigue.run(job, job.parent / "out")
-    return job.parent / "out" / "report.html"
-
-
-def rows(page, table):
-    body = re.search(rf'<table \w+="{table}">(.*?)</table>', page, re.S)[1]
-    cells = (re.findall(r"<td.*?>(.*?)</td>", row, re.S) for row in body.split("<tr>"))
-    return [[html.unescape(re.sub("<.*?>", "", cell)) for cell in row] for row in cells if row]
-
-
-def plots(page):
-    found = json.loads(re.search(r'id="plots">(.*?)</script>', page, re.S)[1])
-    return {plot["layout"]["title"]["text"]: plot["data"] for plot in found}
-
-
-def values(packed):
-    return np.frombuffer(b64decode(packed["bdata"]), packed["dtype"])
-
-
 @pytest.fixture(scope="module")
 def awkward(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report") / "=é & 'x'"
     folder.mkdir()
-    job, name = bar.write_job(folder), json.dumps(AWKWARD)
+    job, name = bar.write_job(folder, report=True), json.dumps(AWKWARD)
     bar.edit(job, '"Bar [red]"', name)
     bar.edit(job, "[analysis]", "[analysis]\nrequired_safety_factor = 1.7")
     bar.edit(job, 'load = "force"', 'load = "<b>é&"')
@@ -66,7 +45,7 @@ def awkward(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def engine(tmp_path_factory):
-    job = bar.write_job(tmp_path_factory.mktemp("engine"))
+    job = bar.write_job(tmp_path_factory.mktemp("engine"), report=True)
     angle = np.arange(720.0)
     write_table(job.parent / "p.csv", "angle,p [bar]", angle, np.where(angle <= 180, 11, 1))
     channel = '\n[[channel]]\nload = "pin2_radial"\ncase = 1\nunit_load = 1e4\n'
@@ -139,7 +118,7 @@ def test_chromium_draws_every_plot_without_error_or_request(name, request, tmp_p
 
 @pytest.mark.parametrize("by_key", [False, True])
 def test_switching_off_removes_an_earlier_report_but_no_other_file(tmp_path, by_key):
-    job = bar.write_job(tmp_path)
+    job = bar.write_job(tmp_path, report=True)
     path = report_of(job)
     if by_key:
         bar.edit(job, "[analysis]", "[output]\nreport = false\n[analysis]")
@@ -152,7 +131,7 @@ def test_switching_off_removes_an_earlier_report_but_no_other_file(tmp_path, by_
 
 
 def test_many_conditions_draw_the_worst(tmp_path):
-    job = bar.write_job(tmp_path)
+    job = bar.write_job(tmp_path, report=True)
     for n in range(1, 6):
         (tmp_path / f"{n}.csv").write_text(f"force,torque\n{n}e4,0\n-{n}e4,0\n")
         job.write_text(job.read_text() + f'[[condition]]\nname = "c{n}"\nloads = "{n}.csv"\n')
@@ -162,7 +141,7 @@ def test_many_conditions_draw_the_worst(tmp_path):
 
 
 def test_single_speeds_are_drawn_as_points(tmp_path):
-    job = bar.write_job(tmp_path)
+    job = bar.write_job(tmp_path, report=True)
     bar.edit(job, 'name = "pull"', 'name = "pull"\nspeed_rpm = 2000')
     bar.edit(job, 'name = "twist"', 'name = "twist"\nspeed_rpm = 1000')
     traces = plots(report_of(job).read_text("utf-8"))["Lowest safety factor: single speeds"]

@@ -4,24 +4,12 @@ import hashlib
 from pathlib import Path
 
 import h5py
-import meshio
-import numpy as np
 import pytest
 
 import femfatigue
 from femfatigue_readers import read
-from tests.analysis import bar
-
-
-def write_piece(path):
-    stress = np.tile(bar.TENSION[:, None], 6) * [1, 0, 0, 0, 0, 0]
-    meshio.write(path, meshio.Mesh(bar.MESH.points, bar.MESH.cells, {"stress": stress}))
-
-
-def write_series(folder, names):
-    entries = "".join(f'<DataSet timestep="{t}" file="{n}"/>' for t, n in enumerate(names))
-    (folder / "a.pvd").write_text(f"<VTKFile><Collection>{entries}</Collection></VTKFile>")
-    return folder / "a.pvd"
+from tests.support import bar
+from tests.support.vtk_series import write_piece, write_series
 
 
 def names_read(path):

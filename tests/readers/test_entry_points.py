@@ -2,14 +2,14 @@
 
 import re
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from femfatigue_readers import ReadError, read
+from tests.support.paths import DOCS
 
-PAGE = Path(__file__).parents[2] / "docs" / "python.md"
+PAGE = DOCS / "python.md"
 
 
 @pytest.fixture

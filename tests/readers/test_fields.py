@@ -4,7 +4,7 @@ import pytest
 
 from femfatigue_readers import ReadError, read
 from femfatigue_readers.store import convert
-from tests.analysis.solid_meshes import block, needs_ccx, solve
+from tests.support.solid_meshes import block, needs_ccx, solve
 
 MESH = block("tetra", (1, 1, 1))
 X = MESH.points[:, 0]

@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from femfatigue_readers import ReadError, _files, read
-from tests.readers.cells import assert_not_twisted, unit_cell
-from tests.readers.two_tets import CELLS, ENCODINGS, POINTS, STRESSES, edited, write
+from tests.support.cells import assert_not_twisted, unit_cell
 from tests.support.frd import TYPE_NUMBERS, write_frd
+from tests.support.two_tets import CELLS, ENCODINGS, POINTS, STRESSES, edited, write
 
 every_encoding = pytest.mark.parametrize("encoding", ENCODINGS)
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from femfatigue_readers import ReadError, read
-from tests.readers.cells import assert_not_twisted, unit_cell
+from tests.support.cells import assert_not_twisted, unit_cell
 
 pytestmark = pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is not installed")
 

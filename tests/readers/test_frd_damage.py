@@ -3,7 +3,7 @@
 import pytest
 
 from femfatigue_readers import ReadError, read
-from tests.readers.two_tets import ENCODINGS, edited, write
+from tests.support.two_tets import ENCODINGS, edited, write
 
 
 @pytest.mark.parametrize(

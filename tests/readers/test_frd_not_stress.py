@@ -5,7 +5,6 @@ Each deck is a bar of four bricks with a section of 100 mm², pulled with 10,000
 
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +15,8 @@ import femfatigue
 from femfatigue_readers import ReadError, _files, read
 from femfatigue_readers.store import convert
 from tests.support.frd import write_frd
+from tests.support.paths import RESULT_CASES
 
-CASES = Path(__file__).parents[1] / "cases" / "results"
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is not installed")
 
 
@@ -45,13 +44,13 @@ def check_bar(path, folder, unassessed, causes):
     ],
 )
 def test_springs_and_section_forces(tmp_path, name, unassessed, causes):
-    check_bar(CASES / f"{name}.frd", tmp_path, unassessed, causes)
+    check_bar(RESULT_CASES / f"{name}.frd", tmp_path, unassessed, causes)
 
 
 @pytest.mark.parametrize("folder", ["ccx_springs_dilute", "ccx_not_stresses"])
 def test_every_factor_is_that_of_the_bar(tmp_path, folder):
     """A fully reversed stress of 100 MPa against a limit of 400 MPa has a factor of 4."""
-    femfatigue.run(CASES / folder / "job.toml", output=tmp_path / "out")
+    femfatigue.run(RESULT_CASES / folder / "job.toml", output=tmp_path / "out")
     factors = pyvista.read(tmp_path / "out/safety.vtu")["sf_min"]
     assert_allclose([np.nanmin(factors), np.nanmax(factors)], 4, rtol=1e-3)
 
@@ -63,7 +62,7 @@ def test_a_model_of_beams_alone_is_refused(tmp_path):
 
 
 def test_complex_modes_carry_a_warning():
-    with read(CASES / "ccx_not_stresses/cplx.frd") as results:
+    with read(RESULT_CASES / "ccx_not_stresses/cplx.frd") as results:
         assert "in step 3 the stresses are mode shapes" in results.warnings[-1]
 
 
@@ -74,7 +73,7 @@ def test_rows_that_go_on_in_further_lines(
     tmp_path, monkeypatch, name, field, columns, newline, chunk_bytes
 ):
     monkeypatch.setattr(_files, "CHUNK_BYTES", chunk_bytes)
-    text = (CASES / f"ccx_continuation_lines/{name}.frd").read_text()
+    text = (RESULT_CASES / f"ccx_continuation_lines/{name}.frd").read_text()
     lines = text.split(f" -4  {field}")[1].split("\n -3")[0].splitlines()[1 + columns :]
     expected = [float(line[at : at + 12]) for line in lines for at in range(13, len(line), 12)]
     (tmp_path / "a.frd").write_bytes(text.encode().replace(b"\n", newline))
@@ -86,14 +85,14 @@ def test_rows_that_go_on_in_further_lines(
 
 
 def test_a_lost_continuation_line_is_damage(tmp_path):
-    text = (CASES / "ccx_continuation_lines/sdv.frd").read_text()
+    text = (RESULT_CASES / "ccx_continuation_lines/sdv.frd").read_text()
     (tmp_path / "a.frd").write_text(text.replace(" -2           0.00000E+00\n", "", 1))
     with read(tmp_path / "a.frd") as results, pytest.raises(ReadError, match="13 values"):
         results.field("SDV")
 
 
 def test_elements_added_by_a_model_change_are_named_as_the_cause():
-    with read(CASES / "ccx_model_change/modelchange.frd") as results:
+    with read(RESULT_CASES / "ccx_model_change/modelchange.frd") as results:
         assert_allclose(results.stress(1)[:, 0], 100, rtol=1e-3)
         for load in (lambda: results.stress(2), lambda: results.field("DISP", 2)):
             with pytest.raises(ReadError, match=r"step 2.*\*MODEL CHANGE") as refusal:
@@ -103,7 +102,7 @@ def test_elements_added_by_a_model_change_are_named_as_the_cause():
 
 def solve_bar(folder, cards, output="*EL FILE", steps=None):
     """Solve the bar with further cards. Nodes 101 to 103 lie beyond its end and are held."""
-    deck = (CASES / "ccx_springs_dilute/spring.inp").read_text().split("*NODE\n101")[0]
+    deck = (RESULT_CASES / "ccx_springs_dilute/spring.inp").read_text().split("*NODE\n101")[0]
     deck += "*NODE,NSET=HELD\n101,60,0,0\n102,50,0,0\n103,60,10,0\n"
     for name, modulus in (("S", 210000), ("SOFT", 1)):
         deck += f"*MATERIAL,NAME={name}\n*ELASTIC\n{modulus},0.3\n*DENSITY\n7.8e-9\n"

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from femfatigue_readers import ReadError, read
-from tests.readers.cells import assert_not_twisted
+from tests.support.cells import assert_not_twisted
 
 STRESS = np.array([2, 4, 6, 4, 5, 6])
 TEXT_FILES = [

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import femfatigue_readers
-from tests.readers import seeds
+from tests.support import seeds
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 60))
 MOST_BYTES = 200 << 20

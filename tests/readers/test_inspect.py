@@ -4,14 +4,13 @@ import json
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
-from tests.readers.two_tets import edited, write
+from tests.support.cli import command
+from tests.support.two_tets import edited, write
 
 
 def inspect(*arguments):
-    return CliRunner().invoke(app, ["inspect", *map(str, arguments)])
+    return command("inspect", *arguments)
 
 
 @pytest.fixture

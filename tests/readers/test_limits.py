@@ -11,9 +11,9 @@ import pytest
 
 from femfatigue_readers import ReadError, _files, read
 from femfatigue_readers._limits import check_unpacked
-from tests.readers import seeds
-from tests.readers.oversized import FILES
+from tests.support import seeds
 from tests.support.frd import write_frd
+from tests.support.oversized import FILES
 
 # The libraries' own address space depends on the machine, so the cap lies 1 GiB above it.
 CAPPED = """

@@ -9,9 +9,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError
-from tests.readers.cells import assert_not_twisted, unit_cell
-from tests.readers.two_tets import POINTS, STRESSES, edited, write
+from tests.support.cells import assert_not_twisted, unit_cell
 from tests.support.frd import write_frd
+from tests.support.two_tets import POINTS, STRESSES, edited, write
 
 
 @pytest.mark.parametrize("name", ["a.frd", "a.frd.gz", "a.1.frd.xz"])

@@ -1,7 +1,5 @@
 """A refusal names the real cause, and an option without effect is reported."""
 
-from pathlib import Path
-
 import h5py
 import meshio
 import numpy as np
@@ -11,13 +9,13 @@ from numpy.testing import assert_allclose
 import femfatigue
 from femfatigue import Channel, Model
 from femfatigue_readers import ReadError, read
-from tests.analysis.test_in_memory import job_of
-from tests.readers import two_tets
+from tests.support import two_tets
 from tests.support.grids import NAMES
+from tests.support.jobs import job_of
+from tests.support.paths import RESULT_CASES
 
-CASES = Path(__file__).parents[1] / "cases" / "results"
-DECK = CASES / "inp_cylindrical_nodes/cyl.inp"
-MATRIX = CASES / "order_ignored_for_matrix/swapped.vtk"
+DECK = RESULT_CASES / "inp_cylindrical_nodes/cyl.inp"
+MATRIX = RESULT_CASES / "order_ignored_for_matrix/swapped.vtk"
 
 
 @pytest.mark.parametrize(
@@ -78,7 +76,7 @@ def test_a_deck_with_generated_nodes_or_an_assembly(tmp_path):
     assert read(deck).mesh.point_sets["end"].tolist() == [1]
 
 
-@pytest.mark.parametrize("path", [MATRIX, CASES / "vtk_one_letter_normals/sx.vtu", DECK])
+@pytest.mark.parametrize("path", [MATRIX, RESULT_CASES / "vtk_one_letter_normals/sx.vtu", DECK])
 def test_an_order_without_effect_is_reported(path):
     assert "component_order has no effect" in read(path, component_order=NAMES).warnings[-1]
 

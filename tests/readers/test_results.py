@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
-from tests.readers.two_tets import STRESSES, write
+from tests.support.two_tets import STRESSES, write
 
 THREE = np.array([*STRESSES, -STRESSES[0]])
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from femfatigue_readers import Case, ReadError, Results, formats, read
 from femfatigue_readers.store import convert
-from tests.readers import two_tets
+from tests.support import two_tets
 
 NODES = 70_000  # more than one block of the writer, and no whole number of chunks
 

@@ -7,8 +7,8 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
 from femfatigue_readers.store import convert
-from tests.readers.text.test_ansys_listing import page, row
-from tests.readers.two_tets import CELLS, POINTS
+from tests.support.ansys_listing import page, row
+from tests.support.two_tets import CELLS, POINTS
 
 TETS = np.array(CELLS["tetra"])
 

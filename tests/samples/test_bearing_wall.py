@@ -1,18 +1,17 @@
 """The bearing wall against equilibrium, and its two assessments against each other."""
 
 import csv
-from pathlib import Path
 
 import numpy as np
 import pytest
 import pyvista
-from typer.testing import CliRunner
 
 import femfatigue
-from femfatigue.cli import app
 from femfatigue_readers import read
+from tests.support.cli import command
+from tests.support.paths import SAMPLE_MODELS
 
-SAMPLE = Path(__file__).resolve().parents[2] / "sample_models" / "bearing_wall"
+SAMPLE = SAMPLE_MODELS / "bearing_wall"
 
 # The figures on the sample's page, in mm and N.
 BORE, HALF_WIDTH, BOLT_FORCE, FIRST_SELECTED = 46, 100, 70e3, 7
@@ -61,7 +60,7 @@ def test_is_under_five_megabytes():
 
 def test_the_solved_cases_are_those_selected(tmp_path):
     arguments = ["bearings", str(SAMPLE / "job.toml"), "-o", str(tmp_path)]
-    assert CliRunner().invoke(app, arguments).exit_code == 0
+    assert command(*arguments).exit_code == 0
     np.testing.assert_allclose(loads_in(tmp_path / "load_cases.csv"), SELECTED, atol=1)
     [condition] = femfatigue.load_job(SAMPLE / "sequence.toml").condition
     assert condition.cases == tuple(range(FIRST_SELECTED, FIRST_SELECTED + len(SELECTED)))

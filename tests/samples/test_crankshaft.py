@@ -1,7 +1,6 @@
 """The crankshaft sample against a direct ccx solve, equilibrium and the published engine."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,9 +9,10 @@ import pyvista
 import femfatigue
 from femfatigue.analysis import open_plan
 from femfatigue.job import condition_loads, load_job
+from tests.support.paths import SAMPLE_MODELS, TESTS
 
-SAMPLE = Path(__file__).resolve().parents[2] / "sample_models" / "crankshaft"
-DIRECT_SOLVE = Path(__file__).parent / "fixtures" / "crankshaft_direct_solve.json"
+SAMPLE = SAMPLE_MODELS / "crankshaft"
+DIRECT_SOLVE = TESTS / "samples" / "fixtures" / "crankshaft_direct_solve.json"
 CONDITIONS = ["max_torque", "max_power", "max_speed"]
 
 # The dimensions on the sample's page, in mm.

@@ -4,19 +4,13 @@ import importlib.util
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from femfatigue.cli import app
+from tests.support.cli import command
+from tests.support.paths import SAMPLE_MODELS
 
-ROOT = Path(__file__).resolve().parents[2] / "sample_models"
-SAMPLES = sorted(job.parent.name for job in ROOT.glob("*/job.toml"))
-
-
-def command(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+SAMPLES = sorted(job.parent.name for job in SAMPLE_MODELS.glob("*/job.toml"))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -32,7 +26,7 @@ def test_the_shared_scripts_are_no_sample(tmp_path):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_copy_has_its_own_and_the_shared_scripts(name, tmp_path):
     assert command("example", name, tmp_path).exit_code == 0
-    scripts = [*ROOT.glob("rebuild/*.py"), *ROOT.glob(f"{name}/rebuild/*.py")]
+    scripts = [*SAMPLE_MODELS.glob("rebuild/*.py"), *SAMPLE_MODELS.glob(f"{name}/rebuild/*.py")]
     assert {"build.py", "fe_tools.py"} <= {script.name for script in scripts}
     for script in scripts:
         assert (tmp_path / "rebuild" / script.name).read_bytes() == script.read_bytes()
@@ -44,7 +38,7 @@ def test_a_copy_has_its_own_and_the_shared_scripts(name, tmp_path):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_rebuild_starts_in_a_checkout_and_in_a_copy(name, tmp_path):
     command("example", name, tmp_path / "copy")
-    for folder in (ROOT / name, tmp_path / "copy"):
+    for folder in (SAMPLE_MODELS / name, tmp_path / "copy"):
         start = [sys.executable, "-B", folder / "rebuild" / "build.py", "--help"]
         done = subprocess.run(start, capture_output=True, text=True, check=False)
         assert "--work" in done.stdout, done.stderr

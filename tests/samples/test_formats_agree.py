@@ -1,7 +1,5 @@
 """The crankshaft that CalculiX solved gives the same safety factors in every format."""
 
-from pathlib import Path
-
 import meshio
 import numpy as np
 import pytest
@@ -10,8 +8,9 @@ import femfatigue
 from femfatigue import Channel, Condition, Job, Material, Model
 from femfatigue_readers import read
 from femfatigue_readers.store import convert
+from tests.support.paths import SAMPLE_MODELS
 
-FRD = Path(__file__).parents[2] / "sample_models" / "crankshaft" / "unit_cases.frd.xz"
+FRD = SAMPLE_MODELS / "crankshaft" / "unit_cases.frd.xz"
 STEPS = (1, 3, 20)
 LOADS = "a,b,c\n60,0,1\n10,20,-2\n-15,5,0\n0,-10,3\n"
 

@@ -1,15 +1,14 @@
 """The notched shaft against beam theory and published stress concentration factors."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import femfatigue
 from femfatigue.job import condition_loads, load_job
 from femfatigue_readers import read
+from tests.support.paths import SAMPLE_MODELS
 
-SAMPLE = Path(__file__).resolve().parents[2] / "sample_models" / "notched_shaft"
+SAMPLE = SAMPLE_MODELS / "notched_shaft"
 
 # The figures on the sample's page, in mm and N·mm.
 THICK, THIN, FILLET, SHOULDER, UNIT_MOMENT = 45, 30, 3, 45, 100e3

@@ -1,14 +1,14 @@
 """What users stored with format 1 keeps opening. The files in format_1 are never rewritten."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 
 import femfatigue
-from tests.analysis import bar
+from tests.support import bar
+from tests.support.paths import TESTS
 
-FOLDER = Path(__file__).with_name("format_1")
+FOLDER = TESTS / "stored" / "format_1"
 
 
 def keys(value, path=()):

@@ -1,12 +1,12 @@
 """The crankshaft sample's real stresses and loads, as arrays."""
 
 from functools import cache
-from pathlib import Path
 
 import femfatigue
 from femfatigue.analysis import open_plan
+from tests.support.paths import SAMPLE_MODELS
 
-JOB = Path(__file__).parents[2] / "sample_models" / "crankshaft" / "job.toml"
+JOB = SAMPLE_MODELS / "crankshaft" / "job.toml"
 
 
 @cache

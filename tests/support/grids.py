@@ -3,7 +3,7 @@
 import numpy as np
 import pyvista as pv
 
-from tests.readers.cells import unit_cell
+from tests.support.cells import unit_cell
 
 NAMES = ("xx", "yy", "zz", "xy", "yz", "xz")
 SOLIDS = {

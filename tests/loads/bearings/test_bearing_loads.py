@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from femfatigue import Bearings, InputError
 from femfatigue.loads import engine_cycle
 from femfatigue.loads.bearings.influence import throw_influence
-from tests.loads.engines import AREA, ENGINE, FIRED, RADIUS, ROD, constant_pressure
+from tests.support.engines import AREA, ENGINE, FIRED, RADIUS, ROD, constant_pressure
 
 POSITIONS = [0, 130, 260, 390, 520]
 FLAT = np.array([0.0, 180, 180, 0])

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from femfatigue import Bearings, InputError
 from femfatigue.loads import engine_cycle
 from femfatigue.loads.bearings.influence import throw_influence
-from tests.loads.engines import ENGINE, FIRED
+from tests.support.engines import ENGINE, FIRED
 from tests.support.frd import write_frd
 
 

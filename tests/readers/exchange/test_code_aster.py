@@ -6,31 +6,28 @@ no stiffness hang on its end, and a shell in tension and bending stands apart fr
 
 import json
 import shutil
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from typer.testing import CliRunner
 
 import femfatigue
 from femfatigue import Channel
-from femfatigue.cli import app
 from femfatigue_readers import ReadError, read
-from tests.analysis.test_in_memory import job_of
-
-CASES = Path(__file__).parents[2] / "cases" / "results"
+from tests.support.cli import command
+from tests.support.jobs import job_of
+from tests.support.paths import RESULT_CASES
 
 
 def warnings_of(name, **options):
-    return " ".join(read(CASES / name, **options).warnings)
+    return " ".join(read(RESULT_CASES / name, **options).warnings)
 
 
 @pytest.mark.parametrize("array", [None, "r_______SIEF_ELNO"])
 def test_beams_are_refused(array):
     with pytest.raises(ReadError, match=r"Beams.* are not assessed"):
-        read(CASES / "med_beam_forces/beam.rmed", stress_array=array)
+        read(RESULT_CASES / "med_beam_forces/beam.rmed", stress_array=array)
 
 
 @pytest.mark.parametrize(
@@ -42,19 +39,19 @@ def test_beams_are_refused(array):
     ],
 )
 def test_displacements_and_section_forces_are_never_stress(name, array, quantity):
-    assert read(CASES / name).cases == ()
+    assert read(RESULT_CASES / name).cases == ()
     assert f"holds {quantity}" in warnings_of(name)
     with pytest.raises(ReadError, match=f"holds {quantity}"):
-        read(CASES / name, stress_array=array)
+        read(RESULT_CASES / name, stress_array=array)
 
 
 def test_a_job_on_displacements_is_refused():
     with pytest.raises(femfatigue.InputError, match="holds no stresses"):
-        femfatigue.run(femfatigue.load_job(CASES / "med_displacement_as_stress/job.toml"))
+        femfatigue.run(femfatigue.load_job(RESULT_CASES / "med_displacement_as_stress/job.toml"))
 
 
 def test_one_face_of_a_shell_is_read_with_a_warning():
-    results = read(CASES / "med_shell_unwarned/shell_top.rmed")
+    results = read(RESULT_CASES / "med_shell_unwarned/shell_top.rmed")
     assert_allclose(results.stress(1)[:, 0], 20)
     assert "one face of a shell" in results.warnings[0]
 
@@ -71,12 +68,12 @@ def test_one_face_of_a_shell_is_read_with_a_warning():
 )
 def test_mixed_layers_are_refused(name):
     with pytest.raises(ReadError, match=r"layers of shells.*EXTR_COQUE"):
-        read(CASES / name)
+        read(RESULT_CASES / name)
 
 
 @pytest.mark.parametrize("name", ["mixed_noeu", "mixed_elga_cara"])
 def test_only_the_solids_of_a_mixed_model_have_a_stress(name):
-    results = read(CASES / "med_mixed_elements" / f"{name}.rmed")
+    results = read(RESULT_CASES / "med_mixed_elements" / f"{name}.rmed")
     assert_allclose(results.stress(1)[:, 0], [100] * 12 + [np.nan] * 14, rtol=1e-4)
     assert "only beams, springs" in results.warnings[0]
     assert "only shells" in results.warnings[1]
@@ -88,14 +85,14 @@ def test_a_face_of_seven_node_shells_is_read_and_a_plane_model_is_no_shell():
 
 
 def test_equal_cases_are_named():
-    (warning,) = read(CASES / "med_same_stress_twice/two_loads.rmed").warnings
+    (warning,) = read(RESULT_CASES / "med_same_stress_twice/two_loads.rmed").warnings
     assert 'case 1 "pull1___SIEF_NOEU" and case 2 "pull1___SIGM_NOEU"; case 3' in warning
     assert not warnings_of("med_same_stress_twice/two_loads.rmed", stress_array="*SIGM_NOEU")
 
 
 def test_modes_draw_a_warning_and_a_unit_displacement_does_not(tmp_path):
     assert "mode shapes, whose scale is arbitrary" in warnings_of("med_modes_unwarned/modes.rmed")
-    static = shutil.copy(CASES / "med_modes_unwarned/modes.rmed", tmp_path)
+    static = shutil.copy(RESULT_CASES / "med_modes_unwarned/modes.rmed", tmp_path)
     with h5py.File(static, "r+") as file:
         for field in file["CHA"].values():
             for state in field.values():
@@ -104,31 +101,31 @@ def test_modes_draw_a_warning_and_a_unit_displacement_does_not(tmp_path):
 
 
 def test_cases_keep_their_numbers_and_are_named_by_order():
-    path = CASES / "aster_order_numbers/nonlin.rmed"
+    path = RESULT_CASES / "aster_order_numbers/nonlin.rmed"
     results = read(path)
     assert np.nanmax(results.stress(2)) == pytest.approx(115.6, abs=0.05)
     assert np.nanmax(results.stress("order 2")) == pytest.approx(173.4, abs=0.05)
     assert "case 1 is order 0" in results.warnings[0]
-    shown = json.loads(CliRunner().invoke(app, ["inspect", str(path), "--json"]).stdout)
+    shown = json.loads(command("inspect", str(path), "--json").stdout)
     assert [case["name"] for case in shown["cases"]] == ["order 0", "order 1", "order 2"]
 
 
 def test_a_run_names_the_order_of_its_case():
     job = job_of(
-        CASES / "aster_order_numbers/nonlin.rmed",
+        RESULT_CASES / "aster_order_numbers/nonlin.rmed",
         channel=[Channel(load="force", case=2, unit_load=1000)],
     )
     assert 'case [2, 1] "order 1"' in " ".join(femfatigue.run(job).summary["assumptions"])
 
 
 def test_the_nodal_stress_is_chosen_among_all_fields():
-    results = read(CASES / "aster_order_numbers/all.rmed")
+    results = read(RESULT_CASES / "aster_order_numbers/all.rmed")
     assert [case.name for case in results.cases] == ["r_______SIGM_NOEU"]
     assert np.nanmax(np.abs(results.stress(1))) == pytest.approx(502.68, abs=0.01)
 
 
 def test_gauss_points_are_extrapolated_as_the_solver_does():
-    path = CASES / "med_gauss_points/linear.rmed"
+    path = RESULT_CASES / "med_gauss_points/linear.rmed"
     ours, solver = (read(path, stress_array=array) for array in ("*ELGA", "*SIGM_ELNO"))
     nodes = np.concatenate([c.data.ravel() for c in ours.mesh.cells if c.type != "pyramid"])
     assert_allclose(ours.stress(1)[nodes], solver.stress(1)[nodes], atol=1e-6)
@@ -136,7 +133,7 @@ def test_gauss_points_are_extrapolated_as_the_solver_does():
 
 def test_gauss_points_of_quadratic_bricks_give_hookes_law_at_a_clamped_face():
     """With no strain across the face, yy and zz are nu / (1 - nu) times xx."""
-    results = read(CASES / "aster_order_numbers/all.rmed", stress_array="*ELGA")
+    results = read(RESULT_CASES / "aster_order_numbers/all.rmed", stress_array="*ELGA")
     clamped = results.stress(1)[results.mesh.points[:, 0] == 0]
     assert clamped[:, 0].max() > 441.15  # the peak of the Gauss points
     assert_allclose(clamped[:, 1:3], 0.3 / 0.7 * clamped[:, [0, 0]], atol=1e-6)

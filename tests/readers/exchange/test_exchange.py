@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from vtkmodules.vtkIOExodus import vtkExodusIIWriter
 
 from femfatigue_readers import ReadError, read
-from tests.readers.cells import assert_not_twisted, unit_cell
+from tests.support.cells import assert_not_twisted, unit_cell
 from tests.support.grids import NAMES, SOLIDS, solid, stress_at, volume
 
 POINTS = unit_cell("tetra10")

@@ -1,7 +1,5 @@
 """Exodus stresses at integration points. The files are modelled."""
 
-from pathlib import Path
-
 import h5py
 import numpy as np
 import pytest
@@ -9,8 +7,7 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import read
 from tests.support.grids import NAMES, bar
-
-CASES = Path(__file__).parents[2] / "cases" / "results"
+from tests.support.paths import RESULT_CASES
 
 
 def write(path, normal, pattern="stress_{component}_{point}"):
@@ -31,7 +28,7 @@ def write(path, normal, pattern="stress_{component}_{point}"):
 
 
 def test_eight_points_are_one_case_that_keeps_the_peak():
-    results = read(CASES / "exodus_gauss_points/gauss.e")
+    results = read(RESULT_CASES / "exodus_gauss_points/gauss.e")
     assert len(results.cases) == 1
     assert results.stress(1)[:, 0].max() == 150
     assert "integration points" in results.warnings[0]

@@ -1,7 +1,5 @@
 """Beams, springs and shells beside solids, and cells of higher order. The files are modelled."""
 
-from pathlib import Path
-
 import meshio
 import numpy as np
 import pytest
@@ -12,11 +10,11 @@ from vtkmodules.vtkFiltersSources import vtkCellTypeSource
 import femfatigue
 from femfatigue.analysis.grid import surface_points, vtk_grid
 from femfatigue_readers import ReadError, from_arrays, read
-from tests.analysis.test_in_memory import job_of
-from tests.readers.cells import unit_cell
+from tests.support.cells import unit_cell
 from tests.support.grids import stress_at
+from tests.support.jobs import job_of
+from tests.support.paths import RESULT_CASES
 
-CASES = Path(__file__).parents[2] / "cases" / "results"
 POINTS = np.vstack([unit_cell("tetra"), [5, 5, 5]])
 TETRA, SPRING = ("tetra", [[0, 1, 2, 3]]), ("line", [[3, 4]])
 
@@ -69,7 +67,7 @@ def test_a_job_leaves_out_the_beam_nodes_of_given_arrays(caplog):
 
 
 def test_a_job_on_lagrange_cells():
-    result = femfatigue.run(femfatigue.load_job(CASES / "vtk_lagrange_cells/job.toml"))
+    result = femfatigue.run(femfatigue.load_job(RESULT_CASES / "vtk_lagrange_cells/job.toml"))
     assert result.fields["sf_min"] == pytest.approx(280 / 100, rel=1e-3)
 
 

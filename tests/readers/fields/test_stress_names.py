@@ -1,7 +1,5 @@
 """Which arrays are stress, and which component each holds. The files are modelled."""
 
-from pathlib import Path
-
 import meshio
 import numpy as np
 import pytest
@@ -9,8 +7,8 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
 from tests.support.grids import NAMES, bar
+from tests.support.paths import RESULT_CASES
 
-CASES = Path(__file__).parents[2] / "cases" / "results"
 TENSOR = np.array([100.0, 20, 30, 12, 23, 13])
 STRESS = np.tile(TENSOR, (20, 1))
 SHORT = ("x", "y", "z", "xy", "yz", "xz")
@@ -35,7 +33,7 @@ def save_plane(folder, values):
 
 @pytest.mark.parametrize("name", ["sx.vtu", "from_zero.vtu"])
 def test_one_letter_normals_and_indices_from_zero(name):
-    assert_array_equal(read(CASES / "vtk_one_letter_normals" / name).stress(1)[0], TENSOR)
+    assert_array_equal(read(RESULT_CASES / "vtk_one_letter_normals" / name).stress(1)[0], TENSOR)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +105,7 @@ def test_an_array_that_may_hold_forces_must_be_chosen(tmp_path):
 
 @pytest.mark.parametrize("array", [None, "sigma"])
 def test_a_plane_tensor_of_four_components(array):
-    results = read(CASES / "partial_stress_called_none/plane.vtu", stress_array=array)
+    results = read(RESULT_CASES / "partial_stress_called_none/plane.vtu", stress_array=array)
     assert_array_equal(results.stress(1)[0], [100, 20, 30, 12, 0, 0])
 
 

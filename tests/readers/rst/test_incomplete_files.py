@@ -6,8 +6,8 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
 from femfatigue_readers.store import convert
-from tests.readers.rst.test_modelled_files import TENSOR, TETS, assert_factors, uniform, write_tets
 from tests.support.rst import Element, Solution, write_rst
+from tests.support.rst_tets import TENSOR, TETS, assert_factors, uniform, write_tets
 
 FIRST, SECOND = [1, 2, 3, 4, *[0] * 6], [2, 3, 4, 9, *[0] * 6]
 QUARTER_TURN = [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]

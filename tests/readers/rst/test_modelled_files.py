@@ -8,11 +8,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from femfatigue_readers import ReadError, read
-from tests.readers.cells import assert_not_twisted, edges, unit_cell
+from tests.support.cells import assert_not_twisted, edges, unit_cell
 from tests.support.rst import Element, Solution, write_rst
-
-TENSOR = np.array([1.0, 2, 3, 4, 5, 6])
-TETS = {1: (0, 0, 0), 2: (1, 0, 0), 3: (0, 1, 0), 4: (0, 0, 1), 9: (1, 1, 1)}
+from tests.support.rst_tets import TENSOR, assert_factors, uniform, write_tets
 
 
 def field(points):
@@ -37,23 +35,6 @@ def write_cell(path, cell_type, routine, corners, keyopts=None, angles=None, **o
         [Solution({0: stress}, {0: -3 if angles is None else angles})],
         **options,
     )
-
-
-def write_tets(path, solutions, materials=(1, 1), extra=(), **options):
-    elements = [
-        Element(185, [1, 2, 3, 3, 4, 4, 4, 4], materials[0]),
-        Element(187, [2, 3, 4, 9, *[0] * 6], materials[1]),
-    ]
-    return write_rst(path / "tets.rst", TETS, [*elements, *extra], solutions, **options)
-
-
-def uniform(first, second, **options):
-    stress = {0: np.tile(first * TENSOR, 8), 1: np.tile(second * TENSOR, 4)}
-    return Solution(stress, **options)
-
-
-def assert_factors(stress, factors):
-    np.testing.assert_allclose(stress, np.outer(factors, TENSOR))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pyvista
 
 import femfatigue
 from femfatigue_readers import ReadError, read
-from tests.readers.cells import assert_not_twisted
+from tests.support.cells import assert_not_twisted
 
 REFUSED = {"layered_shell_v231": "no solid.*4 SHELL181", "modal_nostress_v201": "no element stress"}
 

@@ -5,27 +5,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
+from tests.support.mechanical import COMPONENTS, export
 
-COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
-ENGLISH = ("Node Number", "{} Location (mm)", "Normal Stress (MPa)", "Shear Stress (MPa)")
 GERMAN = ("Knotennummer", "{}-Position (mm)", "Normalspannung (N/mm²)", "Scherspannung (N/mm²)")
 EXPECTED = [[1.7347e-15] * 6, [-20.5, -21.5, -22.5, -23.5, -24.5, -25.5]]
-
-
-def export(folder, heads=ENGLISH, columns=range(5), encoding="utf-8", mark="."):
-    """Node 9 lies between two bodies."""
-    paths = {}
-    for index, component in enumerate(COMPONENTS):
-        rows = [
-            [heads[0], *map(heads[1].format, "XYZ"), heads[2 + index // 3]],
-            ["9", "15.", "5.", "0.", f"{30 if index == 5 else 1}."],
-            ["4", "1.5", "0.", "0.", "1.7347e-015"],
-            ["9", "15.", "5.", "0.", f"-2{index}.5"],
-        ]
-        text = "".join("\t".join(row[column] for column in columns) + "\r\n" for row in rows)
-        paths[component] = folder / f"{component}.txt"
-        paths[component].write_bytes(text.replace(".", mark).encode(encoding))
-    return paths
 
 
 @pytest.mark.parametrize(

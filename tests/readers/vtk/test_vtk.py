@@ -6,7 +6,7 @@ from vtkmodules.vtkIOHDF import vtkHDFWriter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 from femfatigue_readers import ReadError, read
-from tests.readers.cells import assert_not_twisted
+from tests.support.cells import assert_not_twisted
 from tests.support.grids import NAMES, SOLIDS, bar, solid, stress_at, volume
 
 STRESS = stress_at(bar().points)

@@ -6,8 +6,8 @@ Crossland is exact on them: J_a = σ_a/√3 or τ_a, and p_max = σ_max/3.
 
 import numpy as np
 
-from tests.analysis.meshes import box
 from tests.support.frd import write_frd
+from tests.support.meshes import box
 
 MESH = box(8, 2, 2)
 NODE_IDS = 7 + 3 * np.arange(len(MESH.points))
@@ -17,7 +17,9 @@ SHEAR = 30 + 140 / (1 + ((MESH.points - [12, 0, 0]) ** 2).sum(axis=1))
 TENSION_PEAK, SHEAR_PEAK = NODE_IDS[TENSION.argmax()], NODE_IDS[SHEAR.argmax()]
 BENDING_LIMIT, TORSION_LIMIT = 400, 260
 
-JOB = f"""
+# The report takes most of a run's time, so only the tests that read it switch it on.
+NO_REPORT = "output.report = false"
+JOB = f"""{NO_REPORT}
 title = "Bar [red]"
 [model]
 file = "bar.frd"
@@ -60,11 +62,11 @@ def write_model(path, stresses=None, *, points=MESH.points, node_ids=NODE_IDS, *
     return write_frd(path, points, MESH.cells_dict, stresses, node_ids=node_ids, **keys)
 
 
-def write_job(folder):
+def write_job(folder, *, report=False):
     write_model(folder / "bar.frd")
     (folder / "pull.csv").write_text("force,torque\n0,0\n1000,0\n0,0\n-1000,0\n", "utf-8")
     (folder / "twist.csv").write_text("force,torque\n0,1\n0,0\n0,-1\n", "utf-8")
-    (folder / "job.toml").write_text(JOB, "utf-8")
+    (folder / "job.toml").write_text(JOB.replace(NO_REPORT, "") if report else JOB, "utf-8")
     return folder / "job.toml"
 
 

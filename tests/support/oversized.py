@@ -10,8 +10,8 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
-from tests.readers import seeds
-from tests.readers.text.test_ansys_listing import listing, row
+from tests.support import seeds
+from tests.support.ansys_listing import listing, row
 from tests.support.rst import record
 
 HUGE = 2_000_000_000

@@ -3,9 +3,9 @@
 import numpy as np
 
 from femfatigue_readers.store import convert
-from tests.readers.text.test_ansys_listing import NLIST, ROWS, listing, page
-from tests.readers.text.test_mechanical_export import export
+from tests.support.ansys_listing import NLIST, ROWS, listing, page
 from tests.support.frd import write_frd
+from tests.support.mechanical import export
 from tests.support.rst import Element, Solution, write_rst
 
 POINTS = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1.0]])

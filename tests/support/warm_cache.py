@@ -1,0 +1,28 @@
+"""Fill the disk cache of compiled code, so that parallel test workers need not each compile it."""
+
+import tempfile
+from pathlib import Path
+
+import femfatigue
+from femfatigue import SN, Analysis, Life
+from tests.support import bar
+
+# Together these criteria call every kernel that a safety factor needs.
+CRITERIA = ["matake", "dang_van", "findley", "papadopoulos", "liu_zenner", "tresca"]
+
+
+def warm_cache(folder):
+    job = femfatigue.load_job(bar.write_job(folder))
+    job = job.replace(
+        material=job.material.replace(sn=SN(slope=5)),
+        condition=[job.condition[0].replace(repeats=1)],
+        analysis=Analysis(criteria=CRITERIA),
+    )
+    for method in ("normal_stress", "signed_von_mises"):
+        femfatigue.run(job.replace(life=Life(method=method)), threads=1)
+    femfatigue.explain(job.replace(life=Life()), int(bar.TENSION_PEAK))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        warm_cache(Path(name))

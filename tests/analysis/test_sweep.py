@@ -21,10 +21,17 @@ def job(tmp_path):
     return build_sweep_job(tmp_path)
 
 
+@pytest.fixture(scope="module")
+def single_speeds(tmp_path_factory):
+    """The sweep's speeds as conditions of their own, and the fields that they give."""
+    folder = tmp_path_factory.mktemp("single_speeds")
+    singles = [Condition(name=f"s{s}", speed_rpm=s, pressure=curve(folder, s)) for s in SPEEDS]
+    return singles, femfatigue.run(build_sweep_job(folder).replace(condition=singles)).fields
+
+
 @pytest.mark.parametrize("source", ["curves", "typed", "table"])
-def test_a_sweep_is_the_envelope_of_its_speeds(job, tmp_path, source):
-    singles = [Condition(name=f"s{s}", speed_rpm=s, pressure=curve(tmp_path, s)) for s in SPEEDS]
-    each = femfatigue.run(job.replace(condition=singles)).fields
+def test_a_sweep_is_the_envelope_of_its_speeds(job, tmp_path, single_speeds, source):
+    singles, each = single_speeds
     job = job.replace(condition=[singles[4], sweep(tmp_path, source)], output={"report": True})
     result = femfatigue.run(job, tmp_path / "out")
     speeds = np.array(SPEEDS)[each["governing_condition"] - 1]

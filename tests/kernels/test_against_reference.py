@@ -1,4 +1,4 @@
-"""Every criterion within 0.5 % of the exhaustive reference."""
+"""Every criterion within 0.5 % of the exhaustive reference, and 0.12 % on the crankshaft."""
 
 import numpy as np
 import pytest
@@ -17,11 +17,13 @@ STEEL = femfatigue.Material(
     repeated_bending_limit_mpa=400,
 )
 PATHS = awkward_paths()
+DEFAULT_CRITERIA = ("matake", "mcdiarmid", "dang_van", "sines", "crossland", "kakuno_kawada")
+CRANKSHAFT_ERROR = 0.0012  # The README claims this for the six default criteria.
 
 
-def assert_matches(fields, node, expected):
+def assert_matches(fields, node, expected, error=0.005):
     found = {name: fields[f"sf_{name}"][node] for name in expected}
-    assert found == pytest.approx(expected, rel=0.005)
+    assert found == pytest.approx(expected, rel=error)
 
 
 @pytest.mark.parametrize("name", PATHS)
@@ -44,6 +46,33 @@ def test_crankshaft_nodes(condition):
     fields = femfatigue.evaluate_channels(stress, loads, STEEL, list(expected[0]))
     for node, factors in enumerate(expected):
         assert_matches(fields, node, factors)
+        defaults = {name: factors[name] for name in DEFAULT_CRITERIA}
+        assert_matches(fields, node, defaults, CRANKSHAFT_ERROR)
+
+
+@pytest.mark.parametrize("condition", range(3))
+def test_the_crankshaft_has_the_accuracy_that_the_readme_claims(condition):
+    """Part of the benchmark's 5,100 nodes, with the sample's own steel.
+
+    Each node is scaled to a peak of 300 MPa, so that the cap on the factor hides no error.
+    """
+    stress, conditions, steel = crankshaft()
+    loads = list(conditions.values())[condition]
+    drawn = np.random.default_rng(0).permutation(len(stress))[:5100].reshape(3, -1)
+    stress = stress[drawn[condition, :50]]
+    peak = femfatigue.evaluate_channels(stress, loads, steel)["von_mises_max"]
+    stress = stress * (300 / peak)[:, None, None]
+    fields = femfatigue.evaluate_channels(stress, loads, steel)
+    for node, unit_stress in enumerate(stress):
+        factors = safety_factors(
+            loads.T @ unit_stress,
+            steel.ultimate_strength_mpa,
+            steel.bending_limit_mpa,
+            steel.torsion_limit_mpa,
+            steel.repeated_bending_limit_mpa,
+        )
+        defaults = {name: factors[name] for name in DEFAULT_CRITERIA}
+        assert_matches(fields, node, defaults, CRANKSHAFT_ERROR)
 
 
 @pytest.mark.parametrize("steps", [3, 5, 16, 17, 40])

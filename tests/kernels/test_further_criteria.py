@@ -6,8 +6,7 @@ import pytest
 import femfatigue
 from femfatigue.kernels import PlaneForm
 from femfatigue.kernels.worst_plane import worst_plane
-from femfatigue.material import haigh_curve, strength_of
-from tests.reference.further import safety_factors
+from tests.reference.further import build_haigh_curve, safety_factors
 from tests.reference.paths import awkward_paths
 from tests.support.crankshaft import crankshaft
 
@@ -21,11 +20,12 @@ STEEL = femfatigue.Material(
     repeated_torsion_limit_mpa=350,
 )
 LIMITS = (1100, 800, 1500, 600, 420, 400, 350)
+HAIGH_CURVE = build_haigh_curve(ultimate=1100, compressive=1500, f=600, f0=400)
 PATHS = awkward_paths()
 
 
 def assert_matches(history):
-    expected = safety_factors(history, *LIMITS, haigh_curve(strength_of(STEEL)))
+    expected = safety_factors(history, *LIMITS, HAIGH_CURVE)
     fields = femfatigue.evaluate(history[None], STEEL, list(expected))
     found = {name: fields[f"sf_{name}"][0] for name in expected}
     assert found == pytest.approx(expected, rel=0.005)
@@ -56,7 +56,7 @@ def test_a_haigh_curve_with_a_hollow_corner(seed):
 def test_a_node_without_stress_is_nan_in_every_field():
     stress = np.random.default_rng(0).normal(0, 80, (3, 5, 6))
     stress[1, 2, 3] = np.nan
-    names = list(safety_factors(stress[0], *LIMITS, haigh_curve(strength_of(STEEL))))
+    names = list(safety_factors(stress[0], *LIMITS, HAIGH_CURVE))
     for values in femfatigue.evaluate(stress, STEEL, names).values():
         assert np.isnan(values[1]).all()
         assert np.isfinite(values[[0, 2]]).all()

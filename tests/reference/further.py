@@ -19,6 +19,15 @@ def spiral(count):
 NORMALS = spiral(3000)
 
 
+def build_haigh_curve(ultimate, compressive, f, f0):
+    """The corners (mean, amplitude) of the manual's `strengths` form, in MPa.
+
+    Under a compressive mean the curve is level at f, until mean - amplitude reaches the
+    compressive strength. Under a tensile mean it passes through (f0, f0) to the ultimate strength.
+    """
+    return np.array([[-compressive, 0], [f - compressive, f], [0, f], [f0, f0], [ultimate, 0.0]])
+
+
 def haigh_utilisation(curve, amplitude, mean):
     """Meet each ray with each segment; the least multiplier that lands on one counts."""
     best = np.zeros_like(mean)

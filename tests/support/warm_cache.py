@@ -8,7 +8,7 @@ from femfatigue import SN, Analysis, Life
 from tests.support import bar
 
 # Together these criteria call every kernel that a safety factor needs.
-CRITERIA = ["matake", "dang_van", "findley", "papadopoulos", "liu_zenner", "tresca"]
+CRITERIA = ["matake", "dang_van", "findley", "papadopoulos", "liu_zenner", "rankine"]
 
 
 def warm_cache(folder):

@@ -1,11 +1,11 @@
 """Multiaxial fatigue safety factors at every node of a finite-element model."""
 
-from femfatigue._errors import InputError
+from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
+from femfatigue._evaluate import evaluate, evaluate_channels
 from femfatigue._explain import explain
 from femfatigue._run import Result, run
 from femfatigue._version import __version__
-from femfatigue.analysis import evaluate, evaluate_channels
-from femfatigue.analysis.explain import Explanation
 from femfatigue.criteria import register_criterion
 from femfatigue.job import (
     Analysis,
@@ -23,9 +23,10 @@ from femfatigue.job import (
     load_job,
 )
 from femfatigue.kernels import Measures
-from femfatigue.loads.bearings.section import Bearings
-from femfatigue.loads.damper import Damper
+from femfatigue.loads.spec.bearings import Bearings
+from femfatigue.loads.spec.damper import Damper
 from femfatigue.material import SN, Defect, Factors, Material, Strength
+from femfatigue.studies.explanation import Explanation
 
 __all__ = [
     "SN",
@@ -44,6 +45,7 @@ __all__ = [
     "Material",
     "Measures",
     "Model",
+    "Note",
     "Output",
     "Region",
     "Result",

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
-from femfatigue._references import expand_home
+from femfatigue._core.blocks import thread_count
+from femfatigue._core.paths import expand_home
 from femfatigue._run import checked
-from femfatigue.analysis import thread_count
-from femfatigue.analysis.explain import Explanation, explain_points, point_of
 from femfatigue.job import Job
-from femfatigue.output import write_together
-from femfatigue.output.explanation import explanation_json, write_history
-from femfatigue.output.explanation_page import write_page
+from femfatigue.output.folder.replace import write_together
+from femfatigue.output.node_page import write_page
+from femfatigue.output.text.explanation import explanation_json, write_history
+from femfatigue.studies.explanation import Explanation, explain_points, point_of
 
 
 def file_names(node: int) -> list[str]:

@@ -7,20 +7,24 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from femfatigue._arrays import Fields, IntArray
-from femfatigue._errors import InputError
-from femfatigue._log import log, log_remarks
-from femfatigue._references import expand_home
-from femfatigue.analysis import Plan, Progress, assess_plan, open_plan, thread_count
-from femfatigue.analysis.checkpoint import check_start, discard, keeping
-from femfatigue.analysis.cluster import Cluster, connected
-from femfatigue.analysis.executor import Threads
-from femfatigue.analysis.grid import check_cell_types
+from femfatigue._core.arrays import Fields, IntArray
+from femfatigue._core.blocks import Progress, thread_count
+from femfatigue._core.errors import InputError
+from femfatigue._core.log import log, log_remarks
+from femfatigue._core.paths import expand_home
+from femfatigue.assessment.checkpoint import check_start, discard, keeping
+from femfatigue.assessment.cluster import Cluster, connected
+from femfatigue.assessment.executor import Threads
+from femfatigue.assessment.prepare import Plan, open_plan
+from femfatigue.assessment.run import assess_plan
 from femfatigue.job import Job, load_job
 from femfatigue.job.in_memory import held_checksums
-from femfatigue.output import check_folder, checksums, files_of, summarise, write_output
+from femfatigue.mesh.vtk import check_cell_types
+from femfatigue.output.data.summary import checksums, summarise
+from femfatigue.output.folder.replace import check_folder
 from femfatigue.output.paraview.series import check_series_folder, series_of
 from femfatigue.output.report import report_writer
+from femfatigue.output.write_run import files_of, write_output
 
 if TYPE_CHECKING:
     import meshio

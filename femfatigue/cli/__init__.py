@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue._references import expand_home
+from femfatigue._core.errors import InputError
+from femfatigue._core.paths import expand_home
 from femfatigue._version import __version__
 from femfatigue.cli import (
     bearings,
@@ -31,8 +31,8 @@ from femfatigue.cli import (
     torsion,
     view,
 )
-from femfatigue.cli.console import BAD_INPUT, tell
-from femfatigue.cli.stopping import stopping_on_sigterm
+from femfatigue.cli.shared.printing import BAD_INPUT, tell
+from femfatigue.cli.shared.stopping import stopping_on_sigterm
 from femfatigue_readers import ReadError
 
 COMMANDS: tuple[Callable[..., None], ...] = (

@@ -7,17 +7,17 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue.analysis.bearings import curves_to_draw, study_bearings
-from femfatigue.cli.console import JobFile, print_table, tell
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared.printing import JobFile, print_table, tell
 from femfatigue.job import load_job
 from femfatigue.loads.bearings.influence import Influence
 from femfatigue.loads.bearings.selection import Selection
-from femfatigue.output.bearings import summarise_bearings, write_load_cases
+from femfatigue.output.data.bearings import summarise_bearings, write_load_cases
 from femfatigue.output.figures import write_figures
 from femfatigue.output.figures.bearings import polar_figure
-from femfatigue.output.folder import Writers, write_together
-from femfatigue.output.inputs import named_files
+from femfatigue.output.folder.inputs import named_files
+from femfatigue.output.folder.replace import Writers, write_together
+from femfatigue.studies.bearings import curves_to_draw, study_bearings
 
 
 def bearings(

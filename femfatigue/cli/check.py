@@ -3,10 +3,9 @@
 import typer
 
 from femfatigue._run import checked
-from femfatigue.analysis.grid import check_cell_types
-from femfatigue.cli.console import JobFile, print_table, tell
-from femfatigue.cli.engine import print_engine
-from femfatigue.output.engine import engine_figures
+from femfatigue.cli.shared.printing import JobFile, print_engine, print_table, tell
+from femfatigue.mesh.vtk import check_cell_types
+from femfatigue.studies.engine import engine_figures
 
 
 def check(job: JobFile) -> None:

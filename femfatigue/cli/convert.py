@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue.cli.console import print_table, tell
-from femfatigue.cli.files import (
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared.files import (
     SIX_FILES,
     ComponentOrder,
     Sheet,
@@ -16,8 +15,9 @@ from femfatigue.cli.files import (
     order_of,
     result_files,
 )
-from femfatigue.output.folder import real
-from femfatigue.output.swap import workspace
+from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.output.folder.replace import real
+from femfatigue.output.folder.swap import workspace
 from femfatigue_readers.units import MPA_PER_UNIT
 
 

@@ -9,11 +9,10 @@ from typing import Annotated
 
 import typer
 
-from femfatigue._errors import InputError, suggest
-from femfatigue.cli.console import as_argument
-from femfatigue.output import write_together
-from femfatigue.output.folder import real
-from femfatigue.output.swap import repair
+from femfatigue._core.errors import InputError, suggest
+from femfatigue.cli.shared.printing import as_argument
+from femfatigue.output.folder.replace import real, write_together
+from femfatigue.output.folder.swap import repair
 
 PACKAGE = Path(__file__).resolve().parents[1]
 SAMPLE_FOLDERS = (PACKAGE / "sample_models", PACKAGE.parent / "sample_models")

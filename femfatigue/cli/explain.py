@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from femfatigue import _explain
-from femfatigue.cli.console import JobFile, print_table, tell
-from femfatigue.output import explanation as text
-from femfatigue.output.explanation_life import life_rows, life_sentences
-from femfatigue.output.summary import rounded_down
+from femfatigue.cli.shared.printing import JobFile, print_table, tell
+from femfatigue.output.data.summary import rounded_down
+from femfatigue.output.text import explanation as text
+from femfatigue.output.text.explanation_life import life_rows, life_sentences
 
 
 def explain(

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue.cli.console import as_argument, tell
-from femfatigue.cli.files import (
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared.files import (
     SIX_FILES,
     ComponentOrder,
     Sheet,
@@ -16,8 +15,9 @@ from femfatigue.cli.files import (
     order_of,
     result_files,
 )
-from femfatigue.output.folder import real, write_together
-from femfatigue.output.starter import MARK, starter_job
+from femfatigue.cli.shared.printing import as_argument, tell
+from femfatigue.output.folder.replace import real, write_together
+from femfatigue.output.starter_job import MARK, starter_job
 
 
 def init(

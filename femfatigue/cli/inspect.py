@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue.cli.console import print_table, tell
-from femfatigue.cli.files import (
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared.files import (
     SIX_FILES,
     ComponentOrder,
     Sheet,
@@ -16,7 +15,8 @@ from femfatigue.cli.files import (
     order_of,
     result_files,
 )
-from femfatigue.output.contents import describe
+from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.studies.file_contents import describe
 from femfatigue_readers import Case, read
 
 

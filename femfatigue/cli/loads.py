@@ -5,13 +5,12 @@ from typing import Annotated
 
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue.cli.console import JobFile, tell
-from femfatigue.cli.engine import print_engine
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared.printing import JobFile, print_engine, tell
 from femfatigue.job import load_job
-from femfatigue.output.engine import engine_figures
-from femfatigue.output.inputs import named_files
-from femfatigue.output.loads import load_tables, write_load_tables
+from femfatigue.output.folder.inputs import named_files
+from femfatigue.output.load_tables import load_tables, write_load_tables
+from femfatigue.studies.engine import engine_figures
 
 
 def loads(

@@ -6,15 +6,15 @@ from typing import Annotated, Any
 
 import typer
 
-from femfatigue._errors import InputError, suggest
-from femfatigue.cli import options
-from femfatigue.cli.console import print_table, tell
-from femfatigue.cli.options import given, number_or_name, option
+from femfatigue._core.errors import InputError, suggest
+from femfatigue.cli.shared import options
+from femfatigue.cli.shared.options import given, number_or_name, option
+from femfatigue.cli.shared.printing import print_table, tell
 from femfatigue.job import load_job
 from femfatigue.material import Factors, Material
 from femfatigue.material.factors import LOADS
-from femfatigue.material.named import NAMED
-from femfatigue.output.material import material_report, region_reports
+from femfatigue.material.library import NAMED
+from femfatigue.output.data.material import material_report, region_reports
 
 
 def material(

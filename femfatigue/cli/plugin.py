@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from femfatigue.output import write_together
+from femfatigue.output.folder.replace import write_together
 from femfatigue.output.paraview import PLUGIN, write_plugin
 
 

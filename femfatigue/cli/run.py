@@ -9,12 +9,17 @@ from typing import Annotated, Any
 import typer
 
 import femfatigue
-from femfatigue.analysis import Progress
-from femfatigue.analysis.checkpoint import FOLDER, has_kept_blocks
-from femfatigue.cli.console import BELOW_REQUIRED, JobFile, print_table, tell
-from femfatigue.cli.engine import print_engine
-from femfatigue.cli.life import print_life
-from femfatigue.output.summary import rounded_down
+from femfatigue._core.blocks import Progress
+from femfatigue.assessment.checkpoint import FOLDER, has_kept_blocks
+from femfatigue.cli.shared.printing import (
+    BELOW_REQUIRED,
+    JobFile,
+    print_engine,
+    print_life,
+    print_table,
+    tell,
+)
+from femfatigue.output.data.summary import rounded_down
 
 
 def run(
@@ -139,7 +144,7 @@ def _progress(compiles: bool = True) -> Iterator[Progress]:
         stage = f"Assessing {total:,} nodes" if done < total else "Writing"
         if done == 0 and compiles:
             from femfatigue.kernels import is_compiled
-            from femfatigue.kernels.compiling import find_kernel_cache
+            from femfatigue.kernels.simd.compiling import find_kernel_cache
 
             if not is_compiled():
                 stage = "Compiling"

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from femfatigue.job.schema import job_schema
-from femfatigue.output import write_together
+from femfatigue.job.json_schema import job_schema
+from femfatigue.output.folder.replace import write_together
 
 FILE = "job.schema.json"
 

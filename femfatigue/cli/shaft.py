@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue.cli import options
-from femfatigue.cli.console import print_table, tell
-from femfatigue.cli.options import given, number_or_name, option
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared import options
+from femfatigue.cli.shared.options import given, number_or_name, option
+from femfatigue.cli.shared.printing import print_table, tell
 from femfatigue.material import Material
-from femfatigue.material.shaft import METHODS, Moments, notch_factor
-from femfatigue.material.sizing import Answer, size_shaft
+from femfatigue.studies.shaft.formulas import METHODS, Moments, notch_factor
+from femfatigue.studies.shaft.sizing import Answer, size_shaft
 
 _LARGEST = 1e12
 

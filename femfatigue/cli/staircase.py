@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from femfatigue.cli.console import print_table, tell
-from femfatigue.material.specimens import evaluate_specimens
+from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.studies.staircase.specimens import evaluate_specimens
 
 
 def staircase(

@@ -9,17 +9,23 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
-from femfatigue.analysis.torsion import Firing, TorsionStudy, study_torsion
-from femfatigue.cli.console import JobFile, print_table, tell
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared.printing import JobFile, print_table, tell
 from femfatigue.job import load_job
 from femfatigue.loads.torsion.speeds import VISIBLE_SHARE, SpeedResponse
-from femfatigue.output import stale, write_together
+from femfatigue.output.data.torsion import (
+    table_name,
+    torsion_summary,
+    usual_orders,
+    write_speed_table,
+)
 from femfatigue.output.figures import write_figures
 from femfatigue.output.figures.torsion import torsion_figures
-from femfatigue.output.inputs import named_files
-from femfatigue.output.torsion import table_name, torsion_summary, usual_orders, write_speed_table
+from femfatigue.output.folder import stale
+from femfatigue.output.folder.inputs import named_files
+from femfatigue.output.folder.replace import write_together
+from femfatigue.studies.torsion import Firing, TorsionStudy, study_torsion
 
 _MODES_WITHOUT_RANGE = 3
 

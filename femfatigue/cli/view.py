@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from femfatigue._errors import InputError
-from femfatigue.cli.console import tell
-from femfatigue.cli.stopping import stopping_at_once
+from femfatigue._core.errors import InputError
+from femfatigue.cli.shared.printing import tell
+from femfatigue.cli.shared.stopping import stopping_at_once
 
 
 def view(

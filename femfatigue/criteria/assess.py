@@ -5,10 +5,10 @@ from functools import partial, reduce
 
 import numpy as np
 
-from femfatigue._arrays import Fields, FloatArray, IntArray
+from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue.criteria.base import CAP, Criterion
 from femfatigue.criteria.factors import factors_of
-from femfatigue.criteria.varying import first_multiplier_at_limit, multiplier_at_limit
+from femfatigue.criteria.fixed_preload import first_multiplier_at_limit, multiplier_at_limit
 from femfatigue.kernels import Loads
 from femfatigue.material import Strength
 

@@ -6,8 +6,8 @@ from math import sqrt
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, Values
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray, Values
+from femfatigue._core.errors import InputError
 from femfatigue.kernels import Measures, Need, PlaneForm
 from femfatigue.material import Strength
 

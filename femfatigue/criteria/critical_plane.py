@@ -4,7 +4,7 @@ f and t are the reversed bending and torsion limits, and Su is the ultimate stre
 those of Papadopoulos et al. 1997, doi:10.1016/S0142-1123(96)00064-3.
 """
 
-from femfatigue._arrays import FloatArray, Values
+from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import Criterion, safety_factor
 from femfatigue.kernels import Measures, Need
 from femfatigue.material import Strength

@@ -1,6 +1,6 @@
 """Dang Van's criterion; f and t are the reversed bending and torsion limits."""
 
-from femfatigue._arrays import FloatArray, Values
+from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import Criterion, safety_factor
 from femfatigue.kernels import Measures, Need
 from femfatigue.material import Strength

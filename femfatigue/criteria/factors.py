@@ -6,8 +6,8 @@ from operator import or_
 
 import numpy as np
 
-from femfatigue._arrays import Fields, FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import Fields, FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue.criteria.base import Criterion, safety_factor
 from femfatigue.criteria.dang_van import dang_van_sensitivity
 from femfatigue.criteria.static import tension_to_compression
@@ -20,7 +20,7 @@ def factors_of(
 ) -> Fields:
     """`sf_<criterion>`, not yet capped, then `von_mises_max` and the criteria's own fields."""
     from femfatigue.kernels.block import measure
-    from femfatigue.kernels.worst_plane import worst_plane
+    from femfatigue.kernels.planes.worst_plane import worst_plane
 
     needs = reduce(or_, (criterion.needs for criterion in criteria))
     ratio = tension_to_compression(strength)

@@ -5,7 +5,7 @@ f and t are the reversed bending and torsion limits, and f0 and t0 the amplitude
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, Values
+from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import Criterion, safety_factor
 from femfatigue.criteria.invariants import crossland_sensitivity
 from femfatigue.kernels import Measures, Need

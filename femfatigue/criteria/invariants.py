@@ -3,7 +3,7 @@
 f and t are the reversed bending and torsion limits, and f0 is the amplitude limit at R = 0.
 """
 
-from femfatigue._arrays import FloatArray, Values
+from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import SQRT3, Criterion, safety_factor
 from femfatigue.kernels import Measures, Need
 from femfatigue.material import Strength

@@ -6,8 +6,8 @@ from functools import wraps
 from importlib.metadata import entry_points
 from typing import TypeAlias
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError, suggest
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError, suggest
 from femfatigue.criteria.base import Criterion
 from femfatigue.criteria.critical_plane import MATAKE, MCDIARMID
 from femfatigue.criteria.dang_van import DANG_VAN, DANG_VAN_AMPLITUDE

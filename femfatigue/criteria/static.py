@@ -5,7 +5,7 @@ Sy is the yield strength, and Sut and Suc are the ultimate strengths in tension 
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, Values
+from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import Criterion, given, safety_factor
 from femfatigue.kernels import Measures, Need
 from femfatigue.material import Strength

@@ -5,7 +5,7 @@ f and t are the reversed bending and torsion limits, k = f/t, and f0 is the ampl
 
 import numpy as np
 
-from femfatigue._arrays import Values
+from femfatigue._core.arrays import Values
 from femfatigue.criteria.base import bending_to_torsion, on_worst_plane
 from femfatigue.kernels import Measures, PlaneForm
 from femfatigue.material import Strength

@@ -1,13 +1,11 @@
 """The job file as typed models."""
 
-from femfatigue.job.channel import Channel
-from femfatigue.job.condition import Condition
-from femfatigue.job.cycles import OperatingPoint, condition_loads, operating_points
-from femfatigue.job.file import load_job
-from femfatigue.job.life import Life
-from femfatigue.job.regions import Region, Temperature
-from femfatigue.job.sections import Analysis, Job, Model, Output
-from femfatigue.job.sweep import SweepCurve
+from femfatigue.job.load import load_job
+from femfatigue.job.spec.channel import Channel
+from femfatigue.job.spec.condition import Condition, SweepCurve
+from femfatigue.job.spec.job import Analysis, Job, Model, Output
+from femfatigue.job.spec.life import Life
+from femfatigue.job.spec.region import Region, Temperature
 from femfatigue.loads import Engine, Torsion
 
 __all__ = [
@@ -18,13 +16,10 @@ __all__ = [
     "Job",
     "Life",
     "Model",
-    "OperatingPoint",
     "Output",
     "Region",
     "SweepCurve",
     "Temperature",
     "Torsion",
-    "condition_loads",
     "load_job",
-    "operating_points",
 ]

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, BeforeValidator, GetCoreSchemaHandler, GetPydanticSchema
 from pydantic_core import CoreSchema, core_schema
 
-from femfatigue._arrays import FloatArray
-from femfatigue._references import is_name, is_ordinal
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.paths import is_name, is_ordinal
 from femfatigue.job.values import JobPath, ResultFile
 from femfatigue_readers import Results
 from femfatigue_readers.tables import Table, table_of

@@ -6,8 +6,8 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from femfatigue._errors import InputError
-from femfatigue._references import BACKSLASH_REMEDY
+from femfatigue._core.errors import InputError
+from femfatigue._core.paths import BACKSLASH_REMEDY
 
 MOST_NESTING = 20
 

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
-from femfatigue._references import CaseKey as CaseKey
-from femfatigue._references import JobPath as JobPath
-from femfatigue._references import check_case, is_name, is_ordinal, resolve
+from femfatigue._core.paths import CaseKey as CaseKey
+from femfatigue._core.paths import JobPath as JobPath
+from femfatigue._core.paths import check_case, is_name, is_ordinal, resolve
 from femfatigue_readers.results import COMPONENTS
 
 _UNSAFE_IN_FILE_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]|^[. ]|[. ]$')

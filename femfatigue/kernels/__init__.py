@@ -1,6 +1,6 @@
 """Compiled reductions of stress histories. Importing this package does not import numba."""
 
-from femfatigue.kernels.loads import Loads
+from femfatigue.kernels.history.loads import Loads
 from femfatigue.kernels.measures import Measures, Need, PlaneForm
 
 __all__ = ["Loads", "Measures", "Need", "PlaneForm", "is_compiled"]

@@ -5,22 +5,22 @@ from math import isnan
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, Values
-from femfatigue.kernels.ball import Support, new_support, smallest_ball
-from femfatigue.kernels.compiling import entry_point, is_cached
-from femfatigue.kernels.critical_plane import (
+from femfatigue._core.arrays import FloatArray, Values
+from femfatigue.kernels.history.ball import Support, new_support, smallest_ball
+from femfatigue.kernels.history.block_input import Source, fill_history, source_of
+from femfatigue.kernels.history.extremes import extremes, shear_and_pressure, shears_about
+from femfatigue.kernels.history.layout import aligned
+from femfatigue.kernels.history.loads import Loads
+from femfatigue.kernels.history.principals import principal_stresses
+from femfatigue.kernels.measures import Measures, Need
+from femfatigue.kernels.planes.critical.search import (
     Search,
     critical_plane,
     new_search,
     plane_without_shear,
 )
-from femfatigue.kernels.history import aligned
-from femfatigue.kernels.integrals import plane_means, resolved_shear
-from femfatigue.kernels.loads import Loads
-from femfatigue.kernels.measures import Measures, Need
-from femfatigue.kernels.principals import principal_stresses
-from femfatigue.kernels.source import Source, fill_history, source_of
-from femfatigue.kernels.sweeps import extremes, shear_and_pressure, shears_about
+from femfatigue.kernels.planes.integrals import plane_means, resolved_shear
+from femfatigue.kernels.simd.compiling import entry_point, is_cached
 
 _DANG_VAN, _CRITICAL_PLANE = int(Need.DANG_VAN), int(Need.CRITICAL_PLANE)
 _ROUNDING = 1e-7

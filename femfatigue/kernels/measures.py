@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntFlag
 
-from femfatigue._arrays import FloatArray, Values
+from femfatigue._core.arrays import FloatArray, Values
 
 
 class Need(IntFlag):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from femfatigue._errors import InputError
+from femfatigue._core.errors import InputError
 from femfatigue.loads.periodic import OVERSHOOT_DEG
 from femfatigue_readers.tables import Table
 

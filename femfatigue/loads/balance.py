@@ -10,11 +10,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from femfatigue._arrays import FloatArray, IntArray
-from femfatigue.loads.bearings.section import Bearings, PlacedMass
+from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.loads.crank import piston_acceleration
 from femfatigue.loads.cycle import RAD_PER_S_PER_RPM
-from femfatigue.loads.engine import Engine
+from femfatigue.loads.spec.bearings import Bearings, PlacedMass
+from femfatigue.loads.spec.engine import Engine
 
 Basis = Literal["force", "couple", "half_shaft_moment", "throws"]
 

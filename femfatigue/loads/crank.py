@@ -8,9 +8,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue.loads.engine import Engine
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.indicated import PA_PER_BAR
+from femfatigue.loads.spec.engine import Engine
 
 
 def piston_travel(engine: Engine, angle_deg: FloatArray) -> FloatArray:

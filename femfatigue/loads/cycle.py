@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue.loads.indicated import Indicated
 
 RAD_PER_S_PER_RPM = math.pi / 30

@@ -5,8 +5,8 @@ from itertools import permutations
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue.loads.bearings.forces import bearing_cycle
 from femfatigue.loads.crank import (
     compute_rod_inertia_kgm2,
@@ -15,7 +15,6 @@ from femfatigue.loads.crank import (
     throw_forces,
 )
 from femfatigue.loads.cycle import RAD_PER_S_PER_RPM, LoadCycle, with_speed
-from femfatigue.loads.engine import Engine
 from femfatigue.loads.indicated import Indicated
 from femfatigue.loads.misfire import (
     check_misfiring,
@@ -23,7 +22,8 @@ from femfatigue.loads.misfire import (
     misfire_warnings,
     motored_pressure,
 )
-from femfatigue.loads.pressure import PressureCurve
+from femfatigue.loads.pressure.curve import PressureCurve
+from femfatigue.loads.spec.engine import Engine
 from femfatigue.loads.torsion import Chain, applied_torque, steady_response
 
 _PEAK_SHARE_KEPT = 0.99

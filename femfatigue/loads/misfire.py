@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue.loads.crank import piston_travel
-from femfatigue.loads.engine import Engine
-from femfatigue.loads.pressure import PressureCurve
+from femfatigue.loads.pressure.curve import PressureCurve
+from femfatigue.loads.spec.engine import Engine
 
 _UNBURNT_DEG = 60.0
 """This long before top dead centre, valves and ports are shut and nothing burns yet."""

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue_readers.tables import Table
 
 OVERSHOOT_DEG = 1.0

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue.loads.angle_order import convert_to_degrees, order_by_angle
 from femfatigue.loads.cycle import LoadCycle
 from femfatigue.loads.limits import MOST_JOINED_VALUES

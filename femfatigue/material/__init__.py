@@ -1,13 +1,13 @@
 """What a material can bear: the user's data, and the limits that follow from it."""
 
-from femfatigue.material.data import Material
 from femfatigue.material.defect import Defect
 from femfatigue.material.factors import Factors
 from femfatigue.material.haigh import haigh_assumption, haigh_curve
-from femfatigue.material.part import strength_of
+from femfatigue.material.notch_support import support_factor, support_notes
+from femfatigue.material.part_limits import strength_of
 from femfatigue.material.sn import SN
+from femfatigue.material.spec import Material
 from femfatigue.material.strength import Strength
-from femfatigue.material.support import support_factor, support_notes
 from femfatigue.material.temperature import temperature_factor, temperature_notes
 
 __all__ = [

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from femfatigue._ranges import HV, MICROMETRES, SQUARE_MICROMETRES, limit_to
-from femfatigue._section import Positive, Section
+from femfatigue._core.ranges import HV, MICROMETRES, SQUARE_MICROMETRES, limit_to
+from femfatigue._core.spec import Positive, Section
 from femfatigue.material.chain import Notes
 
 _LOCATION = {"surface": 1.43, "inside": 1.56}

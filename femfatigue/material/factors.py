@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from femfatigue._errors import InputError, suggest
-from femfatigue._ranges import MM, Unit, limit_to
-from femfatigue._section import Number, Positive, Section
+from femfatigue._core.errors import InputError, suggest
+from femfatigue._core.ranges import MM, Unit, limit_to
+from femfatigue._core.spec import Number, Positive, Section
 
 FINISHES = {
     "polished": (1.0, 0.0),

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, Values
+from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.material.haigh_points import Points
 from femfatigue.material.strength import Strength
 

@@ -1,12 +1,10 @@
 """Refuse a material's values that no metal has beside its ultimate strength."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import Any
 
-from femfatigue._ranges import HV, MPA, check_range
+from femfatigue._core.ranges import HV, MPA, check_range
 from femfatigue.material.classes import CLASSES
-
-if TYPE_CHECKING:
-    from femfatigue.material.data import Material
 
 _STRONGEST_MPA = {"iron": 2500, "aluminium": 1200}
 _SHARES_OF_ULTIMATE = {
@@ -22,23 +20,23 @@ _ULTIMATE_MPA_PER_HV = (0.1, 10)
 """Steel has about 3.2 MPa per HV. Grey iron, with a hard matrix, has less than 1."""
 
 
-def check_proportions(material: "Material") -> None:
+def check_proportions(material: Mapping[str, Any]) -> None:
     """Raise `ValueError`, naming the key, if a value does not fit the ultimate strength."""
-    ultimate = material.ultimate_strength_mpa
-    if strongest := _STRONGEST_MPA.get(CLASSES[material.material_class or "steel"].family):
-        whose = f'material_class = "{material.material_class}"'
+    ultimate, material_class = material["ultimate_strength_mpa"], material["material_class"]
+    if strongest := _STRONGEST_MPA.get(CLASSES[material_class or "steel"].family):
+        whose = f'material_class = "{material_class}"'
         check_range(ultimate, 0, strongest, MPA, whose, "ultimate_strength_mpa")
     whose = f"real metals with ultimate_strength_mpa = {ultimate:g}"
     for key, (low, high) in _SHARES_OF_ULTIMATE.items():
-        check_range(getattr(material, key) or 0, low * ultimate, high * ultimate, MPA, whose, key)
-    if material.haigh_points_mpa is not None:
-        highest = max(amplitude for _, amplitude in material.haigh_points_mpa)
+        check_range(material[key] or 0, low * ultimate, high * ultimate, MPA, whose, key)
+    if material["haigh_points_mpa"] is not None:
+        highest = max(amplitude for _, amplitude in material["haigh_points_mpa"])
         check_range(highest, 0.01 * ultimate, 20 * ultimate, MPA, whose, "haigh_points_mpa")
-    if material.defect is not None:
+    if material["defect"] is not None:
         hardest, softest = (ultimate / ratio for ratio in _ULTIMATE_MPA_PER_HV)
         try:
             check_range(
-                material.defect.hardness_hv, softest, hardest, HV, whose, "defect.hardness_hv"
+                material["defect"].hardness_hv, softest, hardest, HV, whose, "defect.hardness_hv"
             )
         except ValueError as error:
             raise ValueError(f"{error} Convert a Rockwell hardness to Vickers.") from None

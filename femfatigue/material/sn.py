@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from femfatigue._arrays import FloatArray
-from femfatigue._ranges import CYCLES, MPA, limit_to
-from femfatigue._section import Number, Positive, Section
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.ranges import CYCLES, MPA, limit_to
+from femfatigue._core.spec import Number, Positive, Section
 
 Miner: TypeAlias = Literal["elementary", "original", "haibach"]
 DEFAULT_KNEE_CYCLES = 1e6

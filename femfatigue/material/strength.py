@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from femfatigue._arrays import IntArray, Values
+from femfatigue._core.arrays import IntArray, Values
 from femfatigue.material.chain import Step
 from femfatigue.material.haigh_points import Points
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue.material.chain import Notes
 from femfatigue.material.classes import CLASSES
-from femfatigue.material.data import Material
 from femfatigue.material.factors import ABSOLUTE_ZERO_C
+from femfatigue.material.spec import Material
 
 _HOTTEST_C = 550
 _COLDEST_C = -40

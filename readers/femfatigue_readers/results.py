@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, runtime_checka
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import ReadError
+from femfatigue_readers.errors import ReadError
 
 if TYPE_CHECKING:
     import meshio

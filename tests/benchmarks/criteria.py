@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import femfatigue
-from femfatigue.analysis import thread_count
+from femfatigue._core.blocks import thread_count
 from femfatigue.criteria.registry import BUILT_IN, DEFAULT_CRITERIA
 from tests.benchmarks.errors import crankshaft_errors, describe, relative_errors
 from tests.benchmarks.rivals import floor, on_threads, pylife_envelope

@@ -20,7 +20,7 @@ import numpy as np
 
 import femfatigue
 import femfatigue_readers
-from femfatigue.analysis import thread_count
+from femfatigue._core.blocks import thread_count
 from tests.benchmarks.timing import machine
 from tests.support.crankshaft import JOB
 from tests.support.frd import write_frd
@@ -57,7 +57,9 @@ def write_job(model):
 def measure(job, threads):
     """Run the job in this process, with a clock around each stage."""
     from femfatigue import _run
-    from femfatigue.analysis import assessment, superposition, task
+    from femfatigue.assessment import block as task
+    from femfatigue.assessment import run as assessment
+    from femfatigue.model import superposition
 
     spans = defaultdict(list)
 

@@ -4,7 +4,7 @@ import numpy as np
 import typhoon
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
-from femfatigue.kernels.rainflow import count_cycles
+from femfatigue.kernels.damage.rainflow import count_cycles
 from tests.benchmarks.timing import best_seconds, machine
 
 

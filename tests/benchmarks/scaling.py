@@ -3,7 +3,7 @@
 import numpy as np
 
 import femfatigue
-from femfatigue.analysis import thread_count
+from femfatigue._core.blocks import thread_count
 from tests.benchmarks.timing import best_seconds, machine
 from tests.support.crankshaft import JOB, crankshaft
 

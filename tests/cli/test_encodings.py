@@ -9,7 +9,7 @@ from pathlib import PureWindowsPath
 
 import pytest
 
-from femfatigue.cli.console import as_argument
+from femfatigue.cli.shared.printing import as_argument
 from tests.support import bar
 from tests.support.cli import command
 

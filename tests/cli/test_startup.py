@@ -13,15 +13,15 @@ from typer.testing import CliRunner
 
 import femfatigue
 import femfatigue_readers
-from femfatigue.analysis.task import BlockTask
+from femfatigue.assessment.block import BlockTask
 from femfatigue.cli import app
-from femfatigue.output import vtu
+from femfatigue.output.data import vtu
 from tests.support import bar
 from tests.support.bar import edit
 
 # The kernels take long to compile, so a small function stands in, compiled as they are.
 PROBE = """
-from femfatigue.kernels.compiling import entry_point, is_cached
+from femfatigue.kernels.simd.compiling import entry_point, is_cached
 
 @entry_point
 def double(x):
@@ -30,7 +30,7 @@ def double(x):
 USE_COMPILED_CODE = """
 import numpy as np
 from femfatigue.kernels.probe import double, is_cached
-from femfatigue_readers.frd.blocks import element_starts, walk_elements
+from femfatigue_readers.formats.frd.blocks import element_starts, walk_elements
 
 known = is_cached(double)
 assert double(21) == 42
@@ -41,7 +41,7 @@ print(known, len(double.stats.cache_hits), len(walk_elements.stats.cache_hits))
 SLOW_RUN = """
 import os, signal, time
 from femfatigue.analysis import blocks
-from femfatigue.analysis.task import BlockTask
+from femfatigue.assessment.block import BlockTask
 from femfatigue.cli import main
 
 def slow(self, stress, assess=BlockTask.__call__):

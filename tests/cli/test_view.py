@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 
 from femfatigue import InputError
 from femfatigue.cli import app
+from femfatigue.output.data.vtu import write_vtu
 from femfatigue.output.viewer import drawing, opengl
 from femfatigue.output.viewer.saved import read_saved
-from femfatigue.output.vtu import write_vtu
 from tests.support.plate import plate
 
 

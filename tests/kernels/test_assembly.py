@@ -13,10 +13,10 @@ from tests.support.paths import ROOT
 
 PROGRAM = """
 import json, numba, numpy as np
-from femfatigue.kernels.ball import farthest
-from femfatigue.kernels.circle import smallest_circle
-from femfatigue.kernels.history import aligned, transcribe
-from femfatigue.kernels.sweeps import shears_about
+from femfatigue.kernels.history.ball import farthest
+from femfatigue.kernels.planes.circle import smallest_circle
+from femfatigue.kernels.history.layout import aligned, transcribe
+from femfatigue.kernels.history.extremes import shears_about
 
 @numba.njit
 def scans(stress, history, shears):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from femfatigue.kernels import Loads
-from femfatigue.kernels.damage import damage_of
-from femfatigue.kernels.miner import damage_table
+from femfatigue.kernels.damage.block import damage_of
+from femfatigue.kernels.damage.miner import damage_table
 from tests.reference.damage import worst_damage
 from tests.reference.paths import XX, XY, YY, awkward_paths, turned
 from tests.support.crankshaft import crankshaft

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from femfatigue.kernels.damage import damage_of
-from femfatigue.kernels.miner import damage_table
+from femfatigue.kernels.damage.block import damage_of
+from femfatigue.kernels.damage.miner import damage_table
 from tests.reference.damage import worst_damage
 from tests.reference.paths import XX, YY, turned
 

@@ -5,7 +5,7 @@ import pytest
 
 import femfatigue
 from femfatigue.kernels import PlaneForm
-from femfatigue.kernels.worst_plane import worst_plane
+from femfatigue.kernels.planes.worst_plane import worst_plane
 from tests.reference.further import build_haigh_curve, safety_factors
 from tests.reference.paths import awkward_paths
 from tests.support.crankshaft import crankshaft

@@ -5,7 +5,7 @@ import pytest
 
 import femfatigue
 from femfatigue.kernels import PlaneForm
-from femfatigue.kernels.worst_plane import worst_plane
+from femfatigue.kernels.planes.worst_plane import worst_plane
 from tests.reference.circles import matrices, plane_measures
 from tests.reference.criteria import safety_factors
 from tests.reference.paths import (

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import femfatigue
-from femfatigue.analysis import blocks
+from femfatigue._core import blocks
 from femfatigue.criteria.registry import BUILT_IN
 from tests.reference.paths import turned
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from femfatigue.kernels.rainflow import count_cycles
+from femfatigue.kernels.damage.rainflow import count_cycles
 from tests.reference.damage import rainflow
 
 

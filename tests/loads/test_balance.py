@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from femfatigue.loads.balance import balance_of
-from femfatigue.loads.bearings.section import Bearings
+from femfatigue.loads.spec.bearings import Bearings
 from tests.support.engines import ENGINE, FLAT_TWIN, RADIUS, ROD, V8, V_TWIN
 
 FORCE = 2.417 * RADIUS * (100 * np.pi) ** 2

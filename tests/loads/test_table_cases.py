@@ -6,10 +6,12 @@ import pytest
 
 import femfatigue
 from femfatigue import InputError
-from femfatigue.job import condition_loads, load_job, operating_points
+from femfatigue.conditions.operating_points import condition_loads, operating_points
+from femfatigue.job import load_job
 from femfatigue.loads import engine_cycle, join_table, read_pressure, table_cycle
-from femfatigue.material.specimens import evaluate_specimens
-from femfatigue_readers import ReadError, read, stress_table
+from femfatigue.studies.staircase.specimens import evaluate_specimens
+from femfatigue_readers import ReadError, read
+from femfatigue_readers.formats import stress_table
 from tests.support.cli import command
 from tests.support.engines import ENGINE, FIRED, pressure_bar, write_table
 from tests.support.paths import TABLE_CASES

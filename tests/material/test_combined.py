@@ -6,8 +6,8 @@ from pytest import approx
 
 from femfatigue import Factors, InputError, Material, evaluate
 from femfatigue.material import strength_of, support_factor, support_notes
-from femfatigue.material.shaft import Moments
-from femfatigue.material.sizing import size_shaft
+from femfatigue.studies.shaft.formulas import Moments
+from femfatigue.studies.shaft.sizing import size_shaft
 
 STEEL = Material(material_class="steel", ultimate_strength_mpa=1000, bending_limit_mpa=400)
 GH190 = Material(name="gh190")

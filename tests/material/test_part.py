@@ -6,7 +6,7 @@ from pytest import approx
 
 from femfatigue import InputError, Material
 from femfatigue.material import Factors, strength_of
-from femfatigue.material.named import NAMED
+from femfatigue.material.library import NAMED
 
 STEEL = {"material_class": "steel", "ultimate_strength_mpa": 1000, "bending_limit_mpa": 400}
 PORE = {"hardness_hv": 280, "sqrt_area_um": 729}  # the sixth root is 3

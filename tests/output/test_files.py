@@ -7,8 +7,9 @@ import pytest
 import pyvista
 
 from femfatigue import InputError
-from femfatigue.output import vtu, write_together
-from femfatigue.output.table import COLUMNS, write_hotspots
+from femfatigue.output.data import vtu
+from femfatigue.output.data.table import COLUMNS, write_hotspots
+from femfatigue.output.folder.replace import write_together
 from tests.support.meshes import box
 
 AWKWARD = "=1+1 <b> & \"é\" 'x'"

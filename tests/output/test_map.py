@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from femfatigue.analysis.grid import vtk_grid
-from femfatigue.output import legend
+from femfatigue.mesh.vtk import vtk_grid
 from femfatigue.output.figures import map as map_module
 from femfatigue.output.figures.map import map_figure
 from femfatigue.output.figures.style import fragment
-from femfatigue.output.scene import label_offsets, spot_label
-from femfatigue.output.surface import surface_of, thinned
+from femfatigue.output.scene import legend
+from femfatigue.output.scene.camera import label_offsets, spot_label
+from femfatigue.output.scene.surface import surface_of, thinned
 from tests.support.plate import plate
 
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import femfatigue
-from femfatigue.output import write_together
-from femfatigue.output.loads import LIST
-from femfatigue.output.swap import alone_in, repair
+from femfatigue.output.folder.replace import write_together
+from femfatigue.output.folder.swap import alone_in, repair
+from femfatigue.output.load_tables import LIST
 from femfatigue.output.viewer.saved import read_saved
 from tests.support import bar
 from tests.support.cli import command

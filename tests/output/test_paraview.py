@@ -11,9 +11,9 @@ import pyvista
 
 import femfatigue
 from femfatigue import InputError
-from femfatigue.analysis import frames
-from femfatigue.output import legend
+from femfatigue.assessment import stress_frames as frames
 from femfatigue.output.paraview import series
+from femfatigue.output.scene import legend
 from tests.support import bar
 from tests.support.cli import command
 

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from femfatigue.output.folder import write_together
+from femfatigue.output.folder.replace import write_together
 
 fcntl = pytest.importorskip("fcntl")
 CRAY_NOT_SUPPORTED = 524

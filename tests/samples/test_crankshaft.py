@@ -7,8 +7,9 @@ import pytest
 import pyvista
 
 import femfatigue
-from femfatigue.analysis import open_plan
-from femfatigue.job import condition_loads, load_job
+from femfatigue.assessment.prepare import open_plan
+from femfatigue.conditions.operating_points import condition_loads
+from femfatigue.job import load_job
 from tests.support.paths import SAMPLE_MODELS, TESTS
 
 SAMPLE = SAMPLE_MODELS / "crankshaft"

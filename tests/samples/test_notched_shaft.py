@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import femfatigue
-from femfatigue.job import condition_loads, load_job
+from femfatigue.conditions.operating_points import condition_loads
+from femfatigue.job import load_job
 from femfatigue_readers import read
 from tests.support.paths import SAMPLE_MODELS
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 import femfatigue
-from femfatigue.analysis import open_plan
+from femfatigue.assessment.prepare import open_plan
 from tests.support.paths import SAMPLE_MODELS
 
 JOB = SAMPLE_MODELS / "crankshaft" / "job.toml"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import femfatigue
-from femfatigue.analysis import blocks
-from femfatigue.analysis.checkpoint import keeper
+from femfatigue._core import blocks
+from femfatigue.assessment.checkpoint import keeper
 
 
 def stop(job, out, after=3, threads=1, saving_until=np.inf, **keys):

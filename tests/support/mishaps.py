@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from femfatigue.cli import main
-from femfatigue.cli.stopping import stopping_on_sigterm
+from femfatigue.cli.shared.stopping import stopping_on_sigterm
 
 KILLED = 9
 

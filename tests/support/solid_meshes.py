@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from femfatigue_readers import read
-from femfatigue_readers._meshio import register
-from femfatigue_readers._midside import EDGES
+from femfatigue_readers.mesh.cell_types import add_cell_types
+from femfatigue_readers.mesh.midside import EDGES
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is not installed")
 
@@ -42,7 +42,7 @@ SPLITS = {
 
 def block(kinds, counts, place=lambda u, v, w: (u, v, w)):
     """`kinds` is a cell type, or several that take turns along u."""
-    register()
+    add_cell_types()
     kinds = [kinds] if isinstance(kinds, str) else kinds
     origins, parts = np.indices(counts).reshape(3, -1).T, []
     for turn, kind in enumerate(kinds):

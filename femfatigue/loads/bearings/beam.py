@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 
 
 def lever_shares(bearings: FloatArray, points: FloatArray) -> FloatArray:

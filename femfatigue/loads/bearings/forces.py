@@ -6,11 +6,11 @@ pin passes 90 degrees after its top position: the right, seen so that the shaft 
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.bearings.influence import influence_at
 from femfatigue.loads.bearings.reactions import files_of
-from femfatigue.loads.bearings.section import Bearings
 from femfatigue.loads.cycle import LoadCycle
+from femfatigue.loads.spec.bearings import Bearings
 
 AXES = ("vertical", "horizontal")
 

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from femfatigue._arrays import FloatArray, IntArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.errors import InputError
 from femfatigue.loads.bearings.beam import beam_shares, lever_shares
 from femfatigue.loads.bearings.reactions import KEY, unit_bearing_loads
-from femfatigue.loads.bearings.section import Bearings
+from femfatigue.loads.spec.bearings import Bearings
 
 ComplexArray: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, IntArray
-from femfatigue._errors import InputError, suggest
-from femfatigue.loads.bearings.unit_cases import UnitCases
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.errors import InputError, suggest
+from femfatigue.loads.spec.unit_cases import UnitCases
 from femfatigue_readers import ReadError, read
 
 KEY = "engine.bearings.unit_cases"

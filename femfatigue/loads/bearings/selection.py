@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.bearings.forces import load_names
-from femfatigue.loads.bearings.section import Bearings
 from femfatigue.loads.cycle import LoadCycle
+from femfatigue.loads.spec.bearings import Bearings
 
 DIRECTIONS = ("down", "up", "right", "left")
 _PEAK_SHARE_KEPT = 0.9

@@ -6,11 +6,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.crank import compute_rod_inertia_kgm2, reciprocating_inertia_kgm2
-from femfatigue.loads.damper import Damper
-from femfatigue.loads.engine import Engine
-from femfatigue.loads.torsion_section import Torsion
+from femfatigue.loads.spec.damper import Damper
+from femfatigue.loads.spec.engine import Engine
+from femfatigue.loads.spec.torsion import Torsion
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue.loads.engine import Engine
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.limits import HIGHEST_ORDER
+from femfatigue.loads.spec.engine import Engine
 from femfatigue.loads.torsion.chain import Chain
 from femfatigue.loads.torsion.excitation import Excitation
 from femfatigue.loads.torsion.modes import Mode

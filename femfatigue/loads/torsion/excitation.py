@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.crank import pin_forces
 from femfatigue.loads.cycle import RAD_PER_S_PER_RPM
-from femfatigue.loads.engine import Engine
+from femfatigue.loads.spec.engine import Engine
 
 
 def applied_torque(engine: Engine, tangential: Iterable[FloatArray]) -> FloatArray:

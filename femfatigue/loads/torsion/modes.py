@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.chain import Chain
 
 _DAMPING_SHARES = np.linspace(0, 1, 101)[1:] ** 2

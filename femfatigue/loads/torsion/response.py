@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from femfatigue._arrays import FloatArray
-from femfatigue._errors import InputError
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
 from femfatigue.loads.torsion.chain import Chain
 
 # A resonance counts as undamped if a trace more loss changes the torque by this share of its peak.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.chain import Chain
 from femfatigue.loads.torsion.critical import Critical, orders_of
 from femfatigue.loads.torsion.excitation import Excitation

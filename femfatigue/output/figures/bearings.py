@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.bearings.selection import BearingLoads, Selection
 from femfatigue.output.figures.style import GREY, INK, new_figure, plain
 

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue.analysis.explain.damage import Damage
 from femfatigue.output.figures.quick import Trace, line, quick_figure
 from femfatigue.output.figures.style import COLOURS, GREY, plain
+from femfatigue.studies.explanation.damage import Damage
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

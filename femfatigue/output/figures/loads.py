@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads import LoadCycle, PressureCurve
 from femfatigue.output.figures.style import new_figure, plain
 

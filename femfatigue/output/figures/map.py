@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue._arrays import Fields, FloatArray
-from femfatigue.analysis.grid import vtk_grid
+from femfatigue._core.arrays import Fields, FloatArray
+from femfatigue.mesh.vtk import vtk_grid
 from femfatigue.output.figures.style import INK, new_figure, plain
-from femfatigue.output.legend import Band, bands, entries
-from femfatigue.output.scene import camera_axes, is_flat, label_offsets, spot_label
-from femfatigue.output.surface import Surface, surface_of, thinned
+from femfatigue.output.scene.camera import camera_axes, is_flat, label_offsets, spot_label
+from femfatigue.output.scene.legend import Band, bands, entries
+from femfatigue.output.scene.surface import Surface, surface_of, thinned
 
 if TYPE_CHECKING:
     import meshio

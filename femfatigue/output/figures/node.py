@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from femfatigue.analysis.explain import Explanation
-from femfatigue.analysis.tensors import von_mises
-from femfatigue.output.explanation import COMPONENTS, critical_instant
+from femfatigue._core.tensors import von_mises
 from femfatigue.output.figures.life import life_figures
 from femfatigue.output.figures.quick import Trace, line, quick_figure
 from femfatigue.output.figures.style import COLOURS, GREY, INK, plain
 from femfatigue.output.figures.thinning import MOST_POINTS
+from femfatigue.output.text.explanation import COMPONENTS, critical_instant
+from femfatigue.studies.explanation import Explanation
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

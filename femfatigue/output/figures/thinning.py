@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, IntArray
+from femfatigue._core.arrays import FloatArray, IntArray
 
 MOST_POINTS = 2000
 """Of one curve; more than a screen or a printer resolves."""

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray
-from femfatigue.analysis.torsion import Firing, TorsionStudy
+from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.speeds import SpeedResponse
+from femfatigue.output.data.torsion import usual_orders
 from femfatigue.output.figures.style import COLOURS, GREY, INK, new_figure
-from femfatigue.output.torsion import usual_orders
+from femfatigue.studies.torsion import Firing, TorsionStudy
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

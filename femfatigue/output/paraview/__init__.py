@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from femfatigue._arrays import Fields
-from femfatigue.output import legend
-from femfatigue.output.explanation_life import life_text
-from femfatigue.output.summary import rounded_down
+from femfatigue._core.arrays import Fields
+from femfatigue.output.data.summary import rounded_down
+from femfatigue.output.scene import legend
+from femfatigue.output.text.explanation_life import life_text
 
 SCRIPT = "view_in_paraview.py"
 PLUGIN = Path(__file__).with_name("femfatigue_plugin.py")

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from femfatigue._arrays import Fields, FloatArray, IntArray
-from femfatigue._errors import InputError
-from femfatigue.analysis import Plan
-from femfatigue.analysis.cycles import Scaled, States
-from femfatigue.analysis.frames import frames_of, peak_step
-from femfatigue.output.folder import real
-from femfatigue.output.inputs import Inputs
-from femfatigue.output.summary import worst_speed_rpm
-from femfatigue.output.vtu import write_vtu
+from femfatigue._core.arrays import Fields, FloatArray, IntArray
+from femfatigue._core.errors import InputError
+from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.stress_frames import frames_of, peak_step
+from femfatigue.conditions.histories import Scaled, States
+from femfatigue.output.data.summary import worst_speed_rpm
+from femfatigue.output.data.vtu import write_vtu
+from femfatigue.output.folder.inputs import Inputs
+from femfatigue.output.folder.replace import real
 
 FOLDER, INDEX = "animation", "stress.pvd"
 MOST_FRAMES, FEWEST_FRAMES = 72, 8

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue._arrays import Fields
-from femfatigue.job import Job, OperatingPoint, condition_loads, operating_points
+from femfatigue._core.arrays import Fields
+from femfatigue.conditions.operating_points import OperatingPoint, condition_loads, operating_points
+from femfatigue.job import Job
 from femfatigue.loads import LoadCycle
 from femfatigue.loads.bearings.selection import BearingLoads, select_cases
+from femfatigue.output.data.summary import worst_speed_rpm
 from femfatigue.output.figures.bearings import polar_figure
 from femfatigue.output.figures.loads import (
     engine_load_figures,
@@ -16,7 +18,6 @@ from femfatigue.output.figures.loads import (
     pressure_figure,
     table_load_figure,
 )
-from femfatigue.output.summary import worst_speed_rpm
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

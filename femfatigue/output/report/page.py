@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue._arrays import Fields
-from femfatigue.analysis import Assessment, Plan
-from femfatigue.analysis.explain import Explanation, explain_points
-from femfatigue.analysis.torsion import study_torsion
+from femfatigue._core.arrays import Fields
+from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.run import Assessment
 from femfatigue.job import Job
-from femfatigue.output.explanation import explanation_html, life_html
-from femfatigue.output.explanation_life import life_text
+from femfatigue.output.data.summary import rounded_down
 from femfatigue.output.figures.criteria import criteria_figure
 from femfatigue.output.figures.life import life_figures
 from femfatigue.output.figures.map import map_figure
@@ -25,7 +23,10 @@ from femfatigue.output.figures.torsion import torsion_figures
 from femfatigue.output.report.loads import load_groups
 from femfatigue.output.report.plots import plots_json
 from femfatigue.output.report.speed import speed_groups
-from femfatigue.output.summary import rounded_down
+from femfatigue.output.text.explanation import explanation_html, life_html
+from femfatigue.output.text.explanation_life import life_text
+from femfatigue.studies.explanation import Explanation, explain_points
+from femfatigue.studies.torsion import study_torsion
 
 if TYPE_CHECKING:
     import meshio

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from femfatigue._arrays import Fields
+from femfatigue._core.arrays import Fields
 from femfatigue.job import Job
 from femfatigue.output.figures.sweep import sweep_figure
 from femfatigue.output.report.loads import Group

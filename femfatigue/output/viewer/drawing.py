@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue._arrays import FloatArray, shortest
+from femfatigue._core.arrays import FloatArray, shortest
 from femfatigue.output.figures.style import INK
-from femfatigue.output.folder import write_together
-from femfatigue.output.legend import bands, entries
-from femfatigue.output.scene import camera_axes, label_offsets, spot_label
-from femfatigue.output.surface import surface_of
+from femfatigue.output.folder.replace import write_together
+from femfatigue.output.scene.camera import camera_axes, label_offsets, spot_label
+from femfatigue.output.scene.legend import bands, entries
+from femfatigue.output.scene.surface import surface_of
 from femfatigue.output.viewer.saved import Saved
 
 if TYPE_CHECKING:

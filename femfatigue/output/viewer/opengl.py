@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from femfatigue._errors import InputError
+from femfatigue._core.errors import InputError
 
 _PROBE = """
 import vtkmodules.vtkRenderingOpenGL2

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from femfatigue._errors import InputError
-from femfatigue.output import SUMMARY, VTU
-from femfatigue.output.swap import repair
+from femfatigue._core.errors import InputError
+from femfatigue.output.data.names import SUMMARY, VTU
+from femfatigue.output.folder.swap import repair
 
 if TYPE_CHECKING:
     import pyvista

@@ -4,7 +4,7 @@ docs/formats.md gives the layout. Stores outlive releases, so any change to it t
 reader would misread needs a new `layout.FORMAT_VERSION`, and the old versions stay readable.
 """
 
-from .reader import read
-from .writer import Packed, convert
+from femfatigue_readers.store.reader import read
+from femfatigue_readers.store.writer import Packed, convert
 
 __all__ = ["Packed", "convert", "read"]

@@ -9,10 +9,10 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from .._midside import fill_midside
-from ..results import Case, Field
-from .layout import get_json, put_array
-from .stress import Input, fits_single
+from femfatigue_readers.mesh.midside import fill_midside
+from femfatigue_readers.results import Case, Field
+from femfatigue_readers.store.layout import get_json, put_array
+from femfatigue_readers.store.stress import Input, fits_single
 
 
 def write_fields(

@@ -6,10 +6,10 @@ import meshio
 import numpy as np
 from numpy.typing import NDArray
 
-from .._materials import points_of_material
-from ..errors import ReadError
-from ..results import IndexArray, Results
-from .stress import Input, refusal
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.mesh.materials import points_of_material
+from femfatigue_readers.results import IndexArray, Results
+from femfatigue_readers.store.stress import Input, refusal
 
 _POINTS_TO_COMPARE = 64
 

@@ -6,9 +6,9 @@ import h5py
 import meshio
 import numpy as np
 
-from .._meshio import register
-from ..results import IndexArray
-from .layout import get_array, get_json, put_array, put_json
+from femfatigue_readers.mesh.cell_types import add_cell_types
+from femfatigue_readers.results import IndexArray
+from femfatigue_readers.store.layout import get_array, get_json, put_array, put_json
 
 _PER_POINT = ("point_data", "point_sets")
 _PER_BLOCK = ("cell_data", "cell_sets")
@@ -34,7 +34,7 @@ def write_mesh(group: h5py.Group, mesh: meshio.Mesh, node_ids: IndexArray) -> No
 
 def read_mesh(group: h5py.Group) -> tuple[meshio.Mesh, IndexArray]:
     """The mesh and its node numbers."""
-    register()
+    add_cell_types()
     contents = get_json(group, "contents")
     cells = [
         meshio.CellBlock(cell_type, group[f"cells/{block}"].astype(np.int64)[()])

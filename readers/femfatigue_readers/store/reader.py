@@ -11,14 +11,20 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from .._hdf5 import open_hdf5
-from .._linked import with_linked
-from ..errors import ReadError
-from ..results import Case, FloatArray, IndexArray, Results
-from ..units import MPA_PER_UNIT
-from .fields import read_fields
-from .layout import FORMAT, FORMAT_VERSION, NODES_PER_CHUNK, get_array, get_json
-from .mesh import read_mesh
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.io.hdf5 import open_hdf5
+from femfatigue_readers.io.linked import with_linked
+from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
+from femfatigue_readers.store.fields import read_fields
+from femfatigue_readers.store.layout import (
+    FORMAT,
+    FORMAT_VERSION,
+    NODES_PER_CHUNK,
+    get_array,
+    get_json,
+)
+from femfatigue_readers.store.mesh import read_mesh
+from femfatigue_readers.units import MPA_PER_UNIT
 
 _CACHE_BYTES = 4 << 20  # per dataset: keeps the chunks that two blocks of nodes share
 _NODES_PER_READ = 4 * NODES_PER_CHUNK

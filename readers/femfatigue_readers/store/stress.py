@@ -7,11 +7,11 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from .._matching import Match
-from .._materials import points_of_material
-from ..errors import ReadError
-from ..results import Case, FloatArray, IndexArray, Results
-from .layout import NODES_PER_CHUNK, create_stress, put_array, put_json
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.mesh.matching import Match
+from femfatigue_readers.mesh.materials import points_of_material
+from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
+from femfatigue_readers.store.layout import NODES_PER_CHUNK, create_stress, put_array, put_json
 
 _NODES_PER_BLOCK = 32 * NODES_PER_CHUNK
 _SINGLE = np.finfo(np.float32)

@@ -14,19 +14,19 @@ from uuid import uuid4
 import h5py
 import numpy as np
 
-from .. import formats
-from .._hdf5 import open_hdf5
-from .._home import expand_home
-from .._matching import Match, match_nodes
-from .._options import reports_unused
-from ..errors import ReadError
-from ..results import Case, Results
-from ..units import MPA_PER_UNIT
-from .fields import write_fields
-from .layout import FORMAT, FORMAT_VERSION, HDF5_VERSIONS, put_json
-from .materials import MaterialMap
-from .mesh import write_mesh
-from .stress import Input, write_stresses
+from femfatigue_readers import registry
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.io.hdf5 import open_hdf5
+from femfatigue_readers.io.home import expand_home
+from femfatigue_readers.io.options import reports_unused
+from femfatigue_readers.mesh.matching import Match, match_nodes
+from femfatigue_readers.results import Case, Results
+from femfatigue_readers.store.fields import write_fields
+from femfatigue_readers.store.layout import FORMAT, FORMAT_VERSION, HDF5_VERSIONS, put_json
+from femfatigue_readers.store.materials import MaterialMap
+from femfatigue_readers.store.mesh import write_mesh
+from femfatigue_readers.store.stress import Input, write_stresses
+from femfatigue_readers.units import MPA_PER_UNIT
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Packed:
 
 
 def convert(
-    files: Sequence[formats.FilePath | Mapping[str, formats.FilePath]],
+    files: Sequence[registry.FilePath | Mapping[str, registry.FilePath]],
     store: str | os.PathLike[str],
     *,
     stress_unit: str | None = None,
@@ -58,7 +58,7 @@ def convert(
     `scratch` is a folder on the store's drive for the unfinished file, by default the store's own.
     Raises `ReadError` for bad input, and `OSError` if the store cannot be written.
     """
-    paths = [path for each in files for path in formats.paths_of(each)]
+    paths = [path for each in files for path in registry.paths_of(each)]
     store = expand_home(store)
     if ".." in store.parts:  # absent/../a.h5 would pass for a new file
         store = store.parent.resolve() / store.name
@@ -68,8 +68,8 @@ def convert(
     with _replacing(store, expand_home(scratch or store.parent)) as file:
         model = None
         for number, each in enumerate(files, 1):
-            path = formats.paths_of(each)[0]
-            with formats.read(
+            path = registry.paths_of(each)[0]
+            with registry.read(
                 each, stress_array=stress_array, component_order=component_order, sheet=sheet
             ) as results:
                 _check_not_read(store, results.files)

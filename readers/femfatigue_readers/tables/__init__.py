@@ -1,6 +1,6 @@
 """The one reader for tables of numbers that users save or type."""
 
-from femfatigue_readers._limits import Limit
+from femfatigue_readers.io.limits import Limit
 from femfatigue_readers.tables.table import Table, read_table, table_of
 from femfatigue_readers.tables.text import read_text
 

@@ -1,6 +1,6 @@
 """How large a table may be. docs/tables.md lists these."""
 
-from femfatigue_readers._limits import Limit
+from femfatigue_readers.io.limits import Limit
 
 _SHORTER = "Check that it is the right file, and keep only the rows and columns that you need."
 _AS_CSV = "Delete unused rows, columns and sheets, or save the table as CSV."

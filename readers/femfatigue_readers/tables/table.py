@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from femfatigue_readers._limits import LINE_BYTES, check_limit
 from femfatigue_readers.errors import ReadError
+from femfatigue_readers.io.limits import LINE_BYTES, check_limit
 from femfatigue_readers.tables.bulk import Block, blocks, read_block
 from femfatigue_readers.tables.cells import Row, find_delimiter, split_rows, wrapped_lines
 from femfatigue_readers.tables.closing import check_no_closing_label, check_no_closing_phrase

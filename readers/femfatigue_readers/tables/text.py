@@ -3,8 +3,8 @@
 import codecs
 from pathlib import Path
 
-from femfatigue_readers._limits import Limit, check_limit
 from femfatigue_readers.errors import ReadError
+from femfatigue_readers.io.limits import Limit, check_limit
 from femfatigue_readers.tables.limits import TEXT_BYTES
 
 _MARKS = {

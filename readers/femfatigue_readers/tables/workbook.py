@@ -5,8 +5,8 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from femfatigue_readers._limits import check_limit
 from femfatigue_readers.errors import ReadError
+from femfatigue_readers.io.limits import check_limit
 from femfatigue_readers.tables.cells import looks_numeric
 from femfatigue_readers.tables.limits import SHEET_ROWS, WORKBOOK_BYTES, WORKBOOK_CELLS
 

@@ -16,7 +16,8 @@ import numpy as np
 import pressure
 
 import femfatigue_readers
-from femfatigue.job import condition_loads, load_job
+from femfatigue.conditions.operating_points import condition_loads
+from femfatigue.job import load_job
 
 SAMPLE = Path(__file__).resolve().parents[1]
 # Cylinder 1 is firing, and some pins carry reversed forces.

@@ -1,0 +1,50 @@
+"""How a job names a file, and a case in it."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+
+from femfatigue_readers.io.home import expand_home as expand_home
+
+BACKSLASH_REMEDY = "Write a path with forward slashes, or put it in 'single quotes'."
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")
+"""Windows puts some of these around a path that is copied from a file's properties."""
+
+
+def resolve(path: Path, info: ValidationInfo) -> Path:
+    """Expand `~/`, and join a relative path to the job file's folder if the job has a file."""
+    if not path.name:
+        raise ValueError("give the name of a file.")
+    if re.search(r"[\x00-\x1f]", str(path)):
+        raise ValueError(f"a backslash in {str(path)!r} was read as an escape. {BACKSLASH_REMEDY}")
+    if info.context is None:
+        return expand_home(path)
+    if _INVISIBLE.search(str(path)):
+        raise ValueError(f"{str(path)!r} holds an invisible character. Type the path again.")
+    # Jobs written on Windows also run elsewhere.
+    return Path(info.context["folder"], expand_home(str(path).replace("\\", "/")))
+
+
+def is_ordinal(value: Any) -> bool:
+    return type(value) is int and value >= 1
+
+
+def is_name(value: Any) -> bool:
+    return isinstance(value, str) and bool(value.strip())
+
+
+def check_case(case: Any) -> Any:
+    is_pair = isinstance(case, list | tuple) and len(case) == 2 and all(map(is_ordinal, case))
+    if not (is_ordinal(case) or is_pair or is_name(case)):
+        raise ValueError(
+            f"give a load step counted from 1, [step, increment] or a name, not {case!r}."
+        )
+    return case
+
+
+JobPath = Annotated[Path, AfterValidator(resolve)]
+"""Relative to the job file; in a job built in code, to the working directory."""
+CaseKey = Annotated[int | tuple[int, int] | str, BeforeValidator(check_case)]

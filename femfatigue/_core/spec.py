@@ -1,0 +1,135 @@
+"""The base of every typed table in a job file."""
+
+import re
+from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from femfatigue._core.errors import InputError, suggest
+
+Number = Annotated[float, Field(strict=True)]
+"""A finite number; neither a quoted one nor true or false."""
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Ordinal = Annotated[int, Field(strict=True, ge=1)]
+"""The number of a cylinder, mass or step, counted from 1."""
+
+Location = tuple[int | str, ...]
+"""The way to a key: table names, list positions from 0, and the key."""
+
+_LEADING_KEY = re.compile(r"([a-z][\w.\[\]]*): ")
+_EXPECTED = {
+    "float_type": "give a number, without quotes or a unit",
+    "int_type": "give a whole number, without quotes",
+    "bool_type": "give true or false, without quotes",
+    "string_type": "give text in quotes",
+    "path_type": "give a file name in quotes",
+    "tuple_type": "give a list in square brackets",
+}
+
+
+class _UnknownKeys(ValueError):
+    def __init__(self, problems: dict[str, str]) -> None:
+        super().__init__(" ".join(problems.values()))
+        self.problems = problems
+
+
+def faults(error: ValidationError) -> list[tuple[Location, str]]:
+    """Where each fault lies, and a sentence led by its key; list entries count from 1."""
+    found: list[tuple[Location, str]] = []
+    errors = error.errors()
+    for fault in errors:
+        location, kind, given = fault["loc"], fault["type"], fault["input"]
+        parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
+        lead = "".join(parts).lstrip(".") + ": " if location else ""
+        cause = fault.get("ctx", {}).get("error")
+        if isinstance(cause, _UnknownKeys):
+            found += [((*location, key), lead + text) for key, text in cause.problems.items()]
+            continue
+        if kind == "missing":
+            problem = "this key is required; add it."
+        elif kind == "value_error":
+            problem = str(cause)
+            if named := _LEADING_KEY.match(problem):  # A table's check names a key within it.
+                steps = re.findall(r"\w+", named[1])
+                location += tuple(int(step) - 1 if step.isdigit() else step for step in steps)
+                lead = f"{lead.removesuffix(': ')}." if lead else ""
+        elif kind == "too_short":
+            if any(other["loc"][:-1] == location for other in errors):
+                continue  # Short only because its faulty entries were not counted.
+            problem = f"this list is too short; give {fault['ctx']['min_length']} or more values."
+        elif kind == "tuple_type" and isinstance(given, dict):
+            problem = f"give a list of tables, each headed [[{location[-1]}]] in double brackets."
+        elif kind == "model_type":
+            problem = "give a table of keys; a table that occurs once has single brackets."
+        else:
+            problem = f"{_EXPECTED.get(kind, fault['msg'])}, not {given!r}."
+        found.append((location, lead + problem))
+    return found
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's scalars and arrays as Python's own."""
+    if isinstance(value, np.generic | np.ndarray) and value is not np.ma.masked:
+        return value.tolist()
+    return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
+
+
+def describe(error: ValidationError) -> list[str]:
+    """One line for each fault."""
+    return [sentence for _, sentence in faults(error)]
+
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass as _RaisesInputError
+else:
+
+    class _RaisesInputError(type(BaseModel)):
+        """Converts errors where a user calls a class, and leaves nested validation alone."""
+
+        def __call__(cls, *args, **keys):
+            try:
+                return super().__call__(*args, **keys)
+            except ValidationError as error:
+                raise InputError(f"{cls.__name__}: " + "\n".join(describe(error))) from None
+
+
+class Section(BaseModel, metaclass=_RaisesInputError):
+    """An immutable table of job keys. Building one from bad values raises `InputError`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _screen_keys(cls, keys: Any) -> Any:
+        if isinstance(keys, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            unknown = [str(key) for key in keys if key not in known]
+            if unknown:
+                raise _UnknownKeys(
+                    {
+                        key: f"unknown key '{key}'. {cls._place_of(key) or suggest(key, known)}"
+                        for key in unknown
+                    }
+                )
+            return {key: _plain(value) for key, value in keys.items()}
+        return keys
+
+    @classmethod
+    def _place_of(cls, key: str) -> str | None:
+        """A sentence, if `key` is one of a table within this one."""
+        tables = [
+            name
+            for name, field in cls.model_fields.items()
+            for kind in (field.annotation, *get_args(field.annotation))
+            if key in getattr(kind, "model_fields", ())
+        ]
+        return (
+            f"It belongs in the table {' or '.join(tables)}, within this one." if tables else None
+        )
+
+    def replace(self, **keys: Any) -> Self:
+        """A validated copy with other values for some keys."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**(given | keys))

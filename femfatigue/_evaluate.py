@@ -1,0 +1,124 @@
+"""Safety factors for stresses that the caller holds in arrays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from femfatigue._core.arrays import Fields, FloatArray
+from femfatigue._core.blocks import gather, split, thread_count
+from femfatigue._core.errors import InputError
+from femfatigue._core.log import log_remarks
+from femfatigue.criteria import DEFAULT_CRITERIA, assess, assumptions_of, cautions, select
+from femfatigue.kernels import Loads
+from femfatigue.material import Material, strength_of
+from femfatigue_readers.io.given_arrays import real_array
+
+
+def evaluate(
+    stress: ArrayLike,
+    material: Material,
+    criteria: Sequence[str] | None = None,
+    threads: int | None = None,
+    *,
+    fixed_stress: ArrayLike | None = None,
+) -> Fields:
+    """Safety factors and their measures for stress histories.
+
+    `stress` is (nodes, steps, 6) in MPa, ordered xx yy zz xy yz xz, over one cycle. The result
+    maps the names of the VTU's fields to arrays of (nodes, ...). A node with any stress that is
+    masked or not finite gets NaN.
+
+    `fixed_stress`, (nodes, 6) or (6,) in MPa, is a preload or residual stress. It adds to every
+    step, and the factors multiply `stress` alone.
+
+    What is assumed of the material, and any warning, goes to the logger "femfatigue".
+    """
+    histories = _tensors(stress, "stress", "steps")
+    return _evaluate(histories, None, material, criteria, threads, fixed_stress)
+
+
+def evaluate_channels(
+    unit_stress: ArrayLike,
+    loads: ArrayLike,
+    material: Material,
+    criteria: Sequence[str] | None = None,
+    threads: int | None = None,
+    *,
+    fixed_stress: ArrayLike | None = None,
+) -> Fields:
+    """As `evaluate`, for stress(node, step) = Σ loads[channel, step] · unit_stress[node, channel].
+
+    `unit_stress` is (nodes, channels, 6) in MPa per unit of load and `loads` is (channels, steps).
+    The histories are never held whole.
+    """
+    stress = _tensors(unit_stress, "unit_stress", "channels")
+    factors = np.ascontiguousarray(_numbers(loads, "loads"), np.float64)
+    channels = stress.shape[1]
+    if factors.ndim != 2 or factors.shape[0] != channels or factors.shape[1] == 0:
+        raise InputError(
+            f"loads has shape {factors.shape}, but must be (channels, steps), with the "
+            f"{channels} channels of unit_stress and at least one step."
+        )
+    if not np.isfinite(factors).all():
+        channel, step = np.argwhere(~np.isfinite(factors))[0]
+        raise InputError(f"loads[{channel}, {step}] is not finite; give every load at every step.")
+    return _evaluate(stress, factors, material, criteria, threads, fixed_stress)
+
+
+def _evaluate(
+    stress: FloatArray,
+    loads: FloatArray | None,
+    material: Material,
+    names: Sequence[str] | None,
+    threads: int | None,
+    fixed_stress: ArrayLike | None,
+) -> Fields:
+    if not isinstance(material, Material):
+        raise InputError(f"material must be a femfatigue.Material, not {type(material).__name__}.")
+    criteria = select(DEFAULT_CRITERIA if names is None else names)
+    strength = strength_of(material)
+    unsafe = cautions(criteria, strength)
+    log_remarks(
+        [*strength.assumptions, *assumptions_of(criteria, strength)], [*strength.warnings, *unsafe]
+    )
+    fixed = None if fixed_stress is None else _fixed(fixed_stress, len(stress))
+    threads = thread_count(threads)
+    steps = stress.shape[1] if loads is None else loads.shape[1]
+
+    prepared = None if loads is None else Loads(loads)
+
+    def task(block: slice) -> Fields:
+        varying = np.ascontiguousarray(stress[block], np.float64)
+        steady = None if fixed is None else np.ascontiguousarray(fixed[block], np.float64)
+        return assess(criteria, strength, varying, prepared, steady, scale_steady=False)
+
+    return gather(task, split(len(stress), steps, threads), threads)
+
+
+def _fixed(values: ArrayLike, nodes: int) -> FloatArray:
+    array = _numbers(values, "fixed_stress")
+    if array.shape not in ((6,), (nodes, 6)):
+        raise InputError(
+            f"fixed_stress has shape {array.shape}, but must be ({nodes}, 6) for these nodes, or "
+            "(6,) for all alike."
+        )
+    return np.broadcast_to(array, (nodes, 6))
+
+
+def _tensors(values: ArrayLike, name: str, middle_axis: str) -> FloatArray:
+    array = _numbers(values, name)
+    if array.ndim != 3 or array.shape[2] != 6 or array.shape[1] == 0:
+        raise InputError(
+            f"{name} has shape {array.shape}, but must be (nodes, {middle_axis}, 6), with "
+            f"components xx yy zz xy yz xz and one or more {middle_axis}."
+        )
+    return array
+
+
+def _numbers(values: ArrayLike, name: str) -> FloatArray:
+    """A view where possible, so that a large or memory-mapped array is converted block by block."""
+    array = real_array(values, name, InputError)
+    if isinstance(array, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(array), np.nan, np.asarray(array))
+    return np.asarray(array)

@@ -1,6 +1,0 @@
-"""Keeping a long run's finished blocks on disk, so that it can continue after a kill."""
-
-from femfatigue.analysis.checkpoint.folder import FOLDER, check_start, discard, has_kept_blocks
-from femfatigue.analysis.checkpoint.keeper import keeping
-
-__all__ = ["FOLDER", "check_start", "discard", "has_kept_blocks", "keeping"]

@@ -1,0 +1,58 @@
+"""The worst of several conditions or materials, node by node."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from femfatigue._core.arrays import Fields
+from femfatigue.criteria import Criterion, measure_owner
+from femfatigue.life.duty_cycle import is_life_field
+
+WITH_LOWEST = (
+    "governing_condition",
+    "governing_speed_rpm",
+    "region",
+    "stress_gradient",
+    "support_factor",
+)
+"""The fields that describe `sf_min`."""
+
+
+def envelope(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fields:
+    """Reduce each condition's fields, one condition at a time.
+
+    A factor is the lowest, and the measures behind it come from the same condition, so that the
+    criterion's formula still holds at each node. Of equal conditions the first governs.
+    `governing_condition` is that of `sf_min`: as given, or counted from 1. A node NaN in any one
+    is NaN, with condition 0: its worst condition is not known.
+    """
+    remaining = iter(conditions)
+    worst = {name: values.copy() for name, values in next(remaining).items()}
+    worst.setdefault("governing_condition", np.ones(len(worst["sf_min"]), np.int32))
+    missing = np.isnan(worst["sf_min"])
+    for number, fields in enumerate(remaining, start=2):
+        governing = np.full(len(missing), number, np.int32)
+        keep_worse(criteria, worst, {"governing_condition": governing} | fields)
+        missing |= np.isnan(fields["sf_min"])
+
+    for values in worst.values():
+        values[missing] = np.nan if values.dtype.kind == "f" else 0
+    return worst
+
+
+def keep_worse(criteria: Sequence[Criterion], worst: Fields, other: Fields) -> None:
+    """Lower `worst` in place to `other`, each measure together with the factor that it explains."""
+    is_lower = {name: other[name] < worst[name] for name in other if name.startswith("sf_")}
+    is_more_damaged = other["damage"] > worst["damage"] if "damage" in other else None
+    for name, values in other.items():
+        if is_more_damaged is not None and is_life_field(name):
+            nodes = is_more_damaged
+        elif name in is_lower:
+            nodes = is_lower[name]
+        elif name in WITH_LOWEST:
+            nodes = is_lower["sf_min"]
+        elif owner := measure_owner(name, criteria):
+            nodes = is_lower[f"sf_{owner}"]
+        else:
+            nodes = values > worst[name]
+        worst[name][nodes] = values[nodes]

@@ -1,0 +1,59 @@
+"""The result files on a command line, and the options for reading them."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from femfatigue._core.errors import InputError
+from femfatigue._core.paths import expand_home
+from femfatigue.job import Model
+from femfatigue.job.values import ResultFile
+from femfatigue_readers.results import COMPONENTS
+
+SIX_FILES = "Six component exports are one result: xx=FILE yy=FILE ... xz=FILE."
+
+StressArray = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The stress tensor's name, or the stem of six scalars."),
+]
+ComponentOrder = Annotated[
+    str | None,
+    typer.Option(metavar="ORDER", help="The order in the file, such as xx,yy,zz,xy,xz,yz."),
+]
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The sheet, if a stress table is a workbook.")
+]
+
+
+def result_files(arguments: Sequence[Path]) -> list[ResultFile]:
+    """The files, with each run of six `xx=FILE` arguments joined into one."""
+    files: list[ResultFile] = []
+    components: dict[str, Path] = {}
+    for argument in arguments:
+        name, equals, rest = str(argument).partition("=")
+        if equals and name in COMPONENTS and not argument.exists():
+            if name in components:
+                break
+            components[name] = expand_home(rest)
+            if len(components) == len(COMPONENTS):
+                files.append(components)
+                components = {}
+        elif components:
+            break
+        else:
+            files.append(argument)
+    if components:
+        absent = ", ".join(name for name in COMPONENTS if name not in components)
+        raise InputError(f"No file is given for {absent}. {SIX_FILES}")
+    return files
+
+
+def order_of(option: str | None) -> tuple[str, ...] | None:
+    """The six names of --component-order, checked as in a job."""
+    if option is None:
+        return None
+    names = tuple(re.findall(r"[^,\s]+", option))
+    return Model(file=Path("any"), component_order=names).component_order

@@ -1,0 +1,103 @@
+"""What the commands share: results go to standard output, all else to standard error."""
+
+import re
+import shlex
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+BAD_INPUT = 2
+BELOW_REQUIRED = 3
+
+JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="The job file.", show_default=False)]
+
+
+def tell(label: str, sentences: Iterable[str]) -> None:
+    """Print each sentence whole, as plain text, on standard error."""
+    colour = {"Error": "red", "Warning": "yellow"}.get(label)
+    for sentence in sentences:
+        typer.echo(f"{typer.style(f'{label}:', fg=colour)} {sentence}", err=True)
+
+
+def as_argument(path: Path) -> str:
+    """The path as it must be typed in this system's shell."""
+    text = str(path)
+    if sys.platform == "win32":
+        return text if re.fullmatch(r"[\w.:\\-]+", text) else f'"{text}"'
+    return shlex.quote(text)
+
+
+def print_table(rows: Sequence[Sequence[str]], alignment: str) -> None:
+    """Print plain columns, never wrapped or cut; `alignment` has a < or a > for each."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, alignment, widths, strict=True)
+        typer.echo("  ".join(f"{text:{side}{width}}" for text, side, width in cells).rstrip())
+
+
+_BASES = {
+    "force": "resultant force",
+    "couple": "couple",
+    "half_shaft_moment": "moment of each half of the shaft",
+    "throws": "force on each throw",
+}
+
+
+def print_engine(figures: dict[str, Any]) -> None:
+    """Print a summary's `indicated` and `balance`; of a sweep, the highest torque and power."""
+    if not figures["indicated"]:
+        return
+    rows = [("Indicated", "Speed rpm", "Torque N m", "Power kW", "Mean pressure bar")]
+    columns = ("torque_nm", "power_kw", "mean_pressure_bar")
+    for name, group in groupby(figures["indicated"], itemgetter("condition")):
+        points = list(group)
+        shown = {name: points[0]}
+        if len(points) > 1:
+            shown = {
+                f"{name}, most torque": max(points, key=itemgetter("torque_nm")),
+                f"{name}, most power": max(points, key=itemgetter("power_kw")),
+            }
+        for label, point in shown.items():
+            torque, power, pressure = (f"{point[key]:z.1f}" for key in columns)
+            rows.append((label, f"{point['speed_rpm']:g}", torque, power, pressure))
+    print_table(rows, "<>>>>")
+    if figures["balance"]:
+        _print_balance(figures["balance"])
+
+
+def _print_balance(balance: dict[str, Any]) -> None:
+    if balance["degree_percent"] is not None:
+        each = ", ".join("-" if p is None else f"{p:z.1f}" for p in balance["throws_percent"])
+        typer.echo(
+            f"Degree of balance: {balance['degree_percent']:z.1f} % of the "
+            f"{_BASES[balance['basis']]}; by throw {each} %"
+        )
+    rows = [
+        (f"Order {free['order']}", f"{free['force_n']:.0f}", f"{free['moment_nm']:.0f}")
+        for free in balance["free"]
+    ]
+    print_table([(f"Free at {balance['speed_rpm']:g} rpm", "Force N", "Moment N m"), *rows], "<>>")
+
+
+def print_life(life: dict[str, Any] | None) -> None:
+    """`life` is the summary's entry."""
+    if life is None:
+        return
+    if not life["damage"]:
+        typer.echo("No cycle does any damage.")
+        return
+    rows = [
+        (name, f"{own['repeats']:.6g}", f"{own['damage']:.4g}", f"{own['share']:.1%}")
+        for name, own in life["conditions"].items()
+    ]
+    print_table([("Condition", "Repeats", "Damage", "Share"), *rows], "<>>>")
+    hours = f", or {life['life_hours']:.4g} hours" if life["life_hours"] else ""
+    typer.echo(
+        f"The highest damage is {life['damage']:.4g}, at node {life['node_id']}. The shortest "
+        f"life is {life['life_repeats']:.4g} repeats of the duty cycle{hours}."
+    )

@@ -1,0 +1,85 @@
+"""The job file's JSON schema, with which an editor completes keys and marks faults."""
+
+import ast
+import inspect
+from itertools import pairwise
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+from femfatigue.criteria.registry import BUILT_IN
+from femfatigue.job.spec.job import Job
+from femfatigue.material.factors import FINISHES, LOADS
+from femfatigue.material.library import NAMED
+
+DRAFT = "http://json-schema.org/draft-07/schema#"
+"""The newest that TOML editors read."""
+
+
+def job_schema() -> dict[str, Any]:
+    """Keys, types and ranges. Rules that join several keys are left to `femfatigue check`."""
+    schema = Job.model_json_schema(ref_template="#/definitions/{model}", schema_generator=_ForToml)
+    tables = schema.pop("$defs")
+    _add_names({name: table["properties"] for name, table in tables.items()})
+    tables["Material"]["anyOf"] = [
+        {"required": keys} for keys in (tables["Material"].pop("required"), ["name"])
+    ]
+    return {"$schema": DRAFT, **schema, "title": "femfatigue job", "definitions": tables}
+
+
+def _add_names(keys: dict[str, Any]) -> None:
+    """The choices that validators know and the types do not. A criterion may be a user's own."""
+    criteria = [{"enum": list(BUILT_IN)}, {"type": "string"}]
+    keys["Analysis"]["criteria"]["items"] = {"anyOf": criteria}
+    keys["Material"]["name"]["enum"] = list(NAMED)
+    for key, names in (("surface", FINISHES), ("load", LOADS)):
+        keys["Factors"][key]["anyOf"] = [{"type": "number"}, {"enum": list(names)}]
+
+
+class _ForToml(GenerateJsonSchema):
+    """TOML has no null: a key is left out instead."""
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        if not isinstance(schema.get("default"), str | int | float | tuple):
+            return self.generate_inner(schema["schema"])
+        return super().default_schema(schema)
+
+    def generate_inner(self, schema: Any) -> JsonSchemaValue:
+        found = super().generate_inner(schema)
+        if found.get("format") == "path":  # pydantic's own, which editors do not know
+            del found["format"]
+        return found
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def tuple_schema(self, schema: core_schema.TupleSchema) -> JsonSchemaValue:
+        found = super().tuple_schema(schema)
+        if "prefixItems" in found:
+            found["items"] = found.pop("prefixItems")
+        return found
+
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        found = super().model_schema(schema)
+        for key, text in _descriptions(schema["cls"]).items():
+            if (entry := found["properties"].get(key)) is not None:
+                if "$ref" in entry:  # whose siblings this draft ignores
+                    entry = {"allOf": [entry]}
+                found["properties"][key] = entry | {"description": text}
+        return found
+
+
+def _descriptions(table: type) -> dict[str, str]:
+    """The docstring below each key. Pydantic could read them too, but on every start."""
+    (source,) = ast.parse(inspect.getsource(table)).body
+    assert isinstance(source, ast.ClassDef)
+    return {
+        ast.unparse(key.target): " ".join(str(text.value.value).split())
+        for key, text in pairwise(source.body)
+        if isinstance(key, ast.AnnAssign)
+        if isinstance(text, ast.Expr) and isinstance(text.value, ast.Constant)
+    }

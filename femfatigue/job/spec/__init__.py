@@ -1,0 +1,1 @@
+"""The tables of the job file as validated, immutable classes."""

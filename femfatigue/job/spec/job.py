@@ -1,0 +1,153 @@
+"""A whole job, and its small tables. Attribute names are the file's keys."""
+
+import unicodedata
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from femfatigue._core.errors import suggest
+from femfatigue._core.spec import Positive, Section
+from femfatigue.criteria import DEFAULT_CRITERIA, select
+from femfatigue.job.in_memory import ResultInput, SheetKey
+from femfatigue.job.spec.channel import Channel
+from femfatigue.job.spec.condition import Condition
+from femfatigue.job.spec.life import Life
+from femfatigue.job.spec.proportions import check_condition, check_engine
+from femfatigue.job.spec.region import Region, Temperature
+from femfatigue.job.values import MM_PER_UNIT, ComponentOrder, LengthUnit
+from femfatigue.loads import Engine
+from femfatigue.material import Material
+
+
+class Model(Section):
+    """The FE results."""
+
+    file: ResultInput
+    stress_unit: Literal["Pa", "kPa", "MPa", "GPa", "psi", "ksi"] | None = None
+    """Optional if the file states it."""
+    stress_array: Annotated[str, Field(min_length=1)] | None = None
+    """The tensor's name, or the common stem of six scalars, where a file leaves a choice."""
+    component_order: ComponentOrder | None = None
+    """The order of a tensor's six components, where a file does not name them."""
+    length_unit: LengthUnit | None = None
+    """That of the coordinates. Needed by notch support and by any key in mm."""
+    sheet: SheetKey | None = None
+    """The sheet of each stress table that is a workbook: its name, or its number counted from 1."""
+
+
+class Analysis(Section):
+    """What to assess."""
+
+    criteria: Annotated[tuple[str, ...], Field(min_length=1)] = tuple(DEFAULT_CRITERIA)
+    nodes: Literal["all", "surface"] = "all"
+    required_safety_factor: Positive | None = None
+    scaling: Literal["all", "varying"] = "all"
+    """With "varying", a factor leaves constant channels and residual stress as they are."""
+    notch_support: Annotated[bool, Field(strict=True)] = False
+    """Whether the stress gradient raises the limits at the surface."""
+
+    @field_validator("criteria")
+    @classmethod
+    def _check_criteria(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        select(names)
+        return names
+
+
+class Output(Section):
+    """What to write besides the fields, the summary and the hot spots."""
+
+    report: Annotated[bool, Field(strict=True)] = True
+    animation: Annotated[str, Field(min_length=1)] | None = None
+    """The condition whose stress is written step by step, for ParaView."""
+
+
+class Job(Section):
+    """A whole job. Each command asks for the tables that it needs."""
+
+    title: str = ""
+    model: Model | None = None
+    material: Material | None = None
+    analysis: Analysis = Field(default_factory=Analysis)
+    engine: Engine | None = None
+    condition: tuple[Condition, ...] = ()
+    channel: tuple[Channel, ...] = ()
+    region: tuple[Region, ...] = ()
+    temperature: Temperature | None = None
+    life: Life | None = None
+    output: Output = Field(default_factory=Output)
+
+    @model_validator(mode="after")
+    def _check_proportions(self) -> Self:
+        if self.engine is not None:
+            check_engine(self.engine)
+        for number, condition in enumerate(self.condition, 1):
+            check_condition(f"condition[{number}]", condition, self.engine)
+        return self
+
+    @model_validator(mode="after")
+    def _check_life(self) -> Self:
+        materials = {"material": self.material}
+        materials |= {f"region[{n}].material": r.material for n, r in enumerate(self.region, 1)}
+        for key, material in materials.items() if self.life else ():
+            if material is not None and material.sn is None:
+                raise ValueError(
+                    f"{key}.sn: [life] needs an S-N curve for each material; add this table, with "
+                    "knee_cycles and slope, or points."
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_regions(self) -> Self:
+        numbers: dict[str, int] = {}
+        for number, region in enumerate(self.region, 1):
+            if numbers.setdefault(region.name, number) != number:
+                raise ValueError(
+                    f"region[{number}].name: '{region.name}' is also the name of "
+                    f"region[{numbers[region.name]}]; give each its own."
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_animation(self) -> Self:
+        names = [condition.name for condition in self.condition]
+        if (name := self.output.animation) is not None and name not in names:
+            raise ValueError(
+                f"output.animation: there is no condition '{name}'. {suggest(name, names)}"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_length_unit(self) -> Self:
+        users = {
+            "analysis.notch_support": self.analysis.notch_support,
+            "temperature.length_unit": self.temperature and self.temperature.length_unit,
+        }
+        for key, is_given in users.items():
+            if is_given and self.model is not None and self.model.length_unit is None:
+                raise ValueError(
+                    f"model.length_unit: {key} needs the unit of the model's coordinates; add "
+                    f"this key, as one of {', '.join(MM_PER_UNIT)}."
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_conditions(self) -> Self:
+        numbers: dict[str, int] = {}
+        for number, condition in enumerate(self.condition, 1):
+            file_name = unicodedata.normalize("NFC", condition.name).casefold()
+            if numbers.setdefault(file_name, number) != number:
+                raise ValueError(
+                    f"condition[{number}].name: '{condition.name}' is also the name of "
+                    f"condition[{numbers[file_name]}]. Names must differ in more than case."
+                )
+            if condition.is_sweep and self.engine is None:
+                raise ValueError(
+                    f"condition[{number}].speed_range_rpm: a sweep needs an [engine] table; "
+                    "add one."
+                )
+            if condition.pressure is not None and self.engine is None:
+                raise ValueError(
+                    f"condition[{number}].pressure: a pressure curve needs an [engine] table; "
+                    "add one."
+                )
+        return self

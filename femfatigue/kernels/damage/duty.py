@@ -1,0 +1,57 @@
+"""The histories of several conditions side by side, for a few nodes at a time."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue.kernels.history.block_input import Source, fill_history
+from femfatigue.kernels.history.layout import Offset, aligned
+from femfatigue.kernels.simd.compiling import entry_point, inlined
+
+_MOST_VALUES = 1 << 21
+
+
+class Duty(NamedTuple):
+    """Some nodes through every condition."""
+
+    histories: FloatArray
+    """(nodes, values)"""
+    starts: IntArray
+    """(conditions + 1,) where each condition's history starts in a row."""
+    offsets: FloatArray
+    """(nodes, conditions, 7) each history's `Offset`."""
+
+
+@entry_point
+def _fill(source: Source, first: int, condition: int, duty: Duty) -> None:
+    start = duty.starts[condition]
+    for node in range(len(duty.histories)):
+        offset, row = fill_history(source, first + node), duty.offsets[node, condition]
+        row[0], row[1], row[2], row[3], row[4] = offset.deviator
+        row[5], row[6] = offset.hydrostatic, offset.scale
+        history = duty.histories[node, start:]
+        for k in range(len(source.history)):
+            history[k] = source.history[k]
+
+
+def duties(sources: Sequence[Source]) -> Iterator[tuple[slice, Duty]]:
+    """Each run of nodes with its histories, in one buffer that the next run overwrites."""
+    starts = np.cumsum([0, *(len(source.history) for source in sources)])
+    nodes = len(sources[0].stress)
+    most = max(1, min(nodes, _MOST_VALUES // starts[-1]))
+    histories = aligned(most * starts[-1]).reshape(most, -1)
+    for first in range(0, nodes, most):
+        count = min(most, nodes - first)
+        duty = Duty(histories[:count], starts, np.empty((count, len(sources), 7)))
+        for condition, source in enumerate(sources):
+            _fill(source, first, condition, duty)
+        yield slice(first, first + count), duty
+
+
+@inlined
+def history_of(duty: Duty, node: int, condition: int) -> tuple[FloatArray, Offset]:
+    row = duty.offsets[node, condition]
+    offset = Offset((row[0], row[1], row[2], row[3], row[4]), row[5], row[6])
+    return duty.histories[node][duty.starts[condition] : duty.starts[condition + 1]], offset

@@ -1,0 +1,95 @@
+"""The damage of counted cycles, by Miner's rule, from a table of the S-N curve."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray
+from femfatigue.kernels.simd.compiling import compiled, inlined
+
+_SHIFT = 15
+"""A float32's bits above this one index the table: 256 entries to an octave."""
+_LOWEST, _HIGHEST = 2.0**-24, 2.0**12
+_FIRST = int(np.float32(_LOWEST).view(np.int32)) >> _SHIFT
+KNEE_MARGIN = 0.002
+"""In the original form, a cycle that is below the knee by less than this share does damage too.
+
+The damage jumps at the knee, so the worst planes can be a sliver that no search would hit. The
+margin widens that sliver, and errs on the high side.
+"""
+
+
+class DamageTable(NamedTuple):
+    """The damage of one cycle, by its amplitude over the fatigue limit at its mean stress."""
+
+    damage: FloatArray
+    knee: float
+    """The ratio at which the damage jumps from zero; 0 except in Miner's original form."""
+    harmless: float
+    """Cycles up to this ratio do no damage. It lies `KNEE_MARGIN` below the knee."""
+    corners: FloatArray
+    """(corners, 4) where the slope falls: the ratio, its damage, and the slope before and after."""
+
+
+def damage_table(cycles_at: Callable[[FloatArray], FloatArray], harmless: float) -> DamageTable:
+    """Tabulate an S-N curve. A cycle does a damage of 1 at most: the part breaks in that cycle.
+
+    Args:
+        cycles_at: The life at each ratio of amplitude to limit, continued below `harmless`.
+        harmless: The ratio at the knee of Miner's original form, or 0 for the other forms.
+
+    Returns:
+        The table, with its corners in rising order.
+    """
+    last = int(np.float32(_HIGHEST).view(np.int32)) >> _SHIFT
+    patterns = np.arange(_FIRST, last + 2, dtype=np.int32) << _SHIFT
+    ratios = patterns.view(np.float32).astype(np.float64)
+    with np.errstate(over="ignore", under="ignore"):
+        damage = 1 / np.maximum(cycles_at(ratios), 1.0)
+        damage[-2:] = 1.0
+        slopes = np.diff(damage) / np.diff(ratios)
+        at = 1 + np.flatnonzero((slopes[1:] < 0.999 * slopes[:-1]) & (damage[1:-1] > 1e-200))
+    at = at[ratios[at] > harmless]
+    corners = np.column_stack([ratios[at], damage[at], slopes[at - 1], slopes[at]])
+    damage[0] = 0.0
+    return DamageTable(damage, float(harmless), harmless * (1 - KNEE_MARGIN), corners)
+
+
+@inlined
+def limit_at(curve: FloatArray, mean: float) -> float:
+    """The amplitude of a polyline of (mean, amplitude), which is level beyond its ends."""
+    if mean <= curve[0, 0]:
+        return float(curve[0, 1])
+    for k in range(1, len(curve)):
+        if mean <= curve[k, 0]:
+            share = (mean - curve[k - 1, 0]) / (curve[k, 0] - curve[k - 1, 0])
+            return float(curve[k - 1, 1] + share * (curve[k, 1] - curve[k - 1, 1]))
+    return float(curve[-1, 1])
+
+
+@inlined
+def look_up(table: DamageTable, ratio: float) -> float:
+    """The damage of one cycle on the continued curve, on which no cycle is harmless."""
+    pattern = int(np.float32(min(max(ratio, _LOWEST), _HIGHEST)).view(np.int32))
+    at, share = (pattern >> _SHIFT) - _FIRST, (pattern & (1 << _SHIFT) - 1) * 2.0**-_SHIFT
+    return float(table.damage[at] + share * (table.damage[at + 1] - table.damage[at]))
+
+
+@compiled
+def miner_sum(
+    cycles: FloatArray, scale: float, steady: float, curve: FloatArray, table: DamageTable
+) -> tuple[float, float]:
+    """The damage of cycles whose ends are steady + scale × `cycles` in MPa.
+
+    The second sum counts the harmless cycles too, and so still tells which way is uphill.
+    """
+    damage = guide = 0.0
+    for k in range(len(cycles)):
+        amplitude = 0.5 * scale * abs(cycles[k, 1] - cycles[k, 0])
+        limit = limit_at(curve, steady + 0.5 * scale * (cycles[k, 1] + cycles[k, 0]))
+        ratio = amplitude / (limit + 1e-300)
+        value = look_up(table, ratio)
+        guide += value
+        damage += value if ratio > table.harmless else 0.0
+    return damage, guide

@@ -1,0 +1,82 @@
+"""Rainflow counting of a repeating history (ASTM E1049, 5.4.5), by the four-point rule.
+
+What is left open at the end is joined to a copy of itself and counted again, which closes it.
+"""
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray
+from femfatigue.kernels.simd.compiling import compiled, entry_point, inlined
+
+_PIECE = 4096
+
+
+@inlined
+def _turning_points(signal: FloatArray, length: int, points: FloatArray) -> int:
+    """Copy the two ends and every peak and valley to `points`, which may be `signal` itself."""
+    count, heading, last = 0, 0, signal[0]
+    points[0] = last
+    for k in range(1, length):
+        value = signal[k]
+        sign = int(value > last) - int(value < last)
+        count += (sign != 0) & (sign != heading)
+        heading = sign if sign != 0 else heading
+        points[count] = last = value
+    return count + 1
+
+
+@inlined
+def _close(points: FloatArray, length: int, cycles: FloatArray, found: int) -> tuple[int, int]:
+    """Move closed cycles to `cycles`; return the counts of points left in front and of cycles."""
+    left = 0
+    for k in range(length):
+        new = points[k]
+        while left >= 3:
+            start, end = points[left - 2], points[left - 1]
+            size = abs(end - start)
+            if (size > abs(new - end)) | (size > abs(start - points[left - 3])):
+                break
+            cycles[found, 0], cycles[found, 1] = start, end
+            found, left = found + 1, left - 2
+        points[left] = new
+        left += 1
+    return left, found
+
+
+@compiled
+def count_into(signal: FloatArray, length: int, points: FloatArray, cycles: FloatArray) -> int:
+    """Fill rows of `cycles` with each cycle's two ends, and return how many there are.
+
+    `points` is scratch of twice the `length`, and may be `signal`. `cycles` has `length` rows.
+    """
+    left, found = _close(points, _turning_points(signal, length, points), cycles, 0)
+    for k in range(left):
+        points[left + k] = points[k]
+    return _close(points, _turning_points(points, 2 * left, points), cycles, found)[1]
+
+
+@entry_point
+def _count(signal: FloatArray, points: FloatArray, cycles: FloatArray) -> int:
+    """Count piece by piece, which keeps `points` in the cache. Rows become amplitude and mean."""
+    start = left = found = 0
+    while start < len(signal):
+        length = min(max(_PIECE, left), len(signal) - start)
+        for k in range(length):
+            points[left + k] = signal[start + k]
+        start += length
+        left, found = _close(points, _turning_points(points, left + length, points), cycles, found)
+    found += count_into(points, left, points, cycles[found:])
+    for k in range(found):
+        one, other = cycles[k, 0], cycles[k, 1]
+        cycles[k, 0], cycles[k, 1] = 0.5 * abs(other - one), 0.5 * (other + one)
+    return found
+
+
+def count_cycles(signal: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The amplitude and the mean of each full cycle in one repeat of a finite signal, (steps,)."""
+    signal = np.require(signal, np.float64, ["C", "W", "A", "E"])
+    if signal.ndim != 1 or not len(signal) or not np.isfinite(signal).all():
+        raise ValueError("a signal is a row of one or more finite numbers")
+    cycles = np.empty((len(signal), 2))
+    amplitudes, means = cycles[: _count(signal, np.empty(2 * len(signal)), cycles)].T
+    return amplitudes, means

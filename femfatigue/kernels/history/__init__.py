@@ -1,0 +1,1 @@
+"""One node's stress history, and the measures that need no plane."""

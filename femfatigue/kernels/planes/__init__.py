@@ -1,0 +1,1 @@
+"""Searches and means over all planes through a node."""

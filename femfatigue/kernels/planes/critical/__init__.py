@@ -1,0 +1,1 @@
+"""The search for the plane of largest shear amplitude, with its tie rule."""

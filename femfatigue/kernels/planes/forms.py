@@ -1,0 +1,108 @@
+"""How near one plane is to the limit of a `PlaneForm`."""
+
+from dataclasses import astuple
+from math import isnan, sqrt
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray
+from femfatigue.kernels.measures import PlaneForm
+from femfatigue.kernels.simd.compiling import inlined
+from femfatigue.kernels.simd.lanes import Real, where
+
+TERMS = 7
+
+
+def table_of(form: PlaneForm, nodes: int) -> FloatArray:
+    """A row per node: the seven terms, then four numbers for each segment of the curve.
+
+    Those are the segment's first point, and the coefficients of mean and amplitude on its line.
+    """
+    columns = [np.broadcast_to(term, nodes)[:, None] for term in astuple(form)[:TERMS]]
+    if form.curve is not None:
+        curve = np.broadcast_to(form.curve, (nodes, *form.curve.shape[-2:]))
+        (m0, a0), (m1, a1) = np.moveaxis(curve[:, :-1], 2, 0), np.moveaxis(curve[:, 1:], 2, 0)
+        area = m1 * a0 - m0 * a1
+        is_repeated = area <= 1e-9 * (m0**2 + a0**2)
+        area = np.where(is_repeated, np.nan, area)  # such a segment is never taken
+        start = np.where(is_repeated, np.nan, m0)
+        segments = np.stack([start, a0, (a0 - a1) / area, (m1 - m0) / area], axis=-1)
+        columns.append(segments.reshape(nodes, 4 * segments.shape[1]))
+    return np.ascontiguousarray(np.hstack(columns), np.float64)
+
+
+@inlined
+def has_shear(row: FloatArray) -> bool:
+    return bool(row[0] != 0.0 or row[4] != 0.0)
+
+
+@inlined
+def bound_slopes(row: FloatArray) -> tuple[float, float]:
+    """Bound how fast the utilisation changes with the stresses on a plane, in 1/MPa.
+
+    Returns:
+        The largest slope against C_a.
+        The largest sum of the slopes against N_max and N_min, without their signs.
+    """
+    by_normal = max(abs(row[1]) + sqrt(row[5]), abs(row[2]) + row[3] + sqrt(row[6]))
+    for at in range(TERMS, len(row), 4):
+        if not isnan(row[at]):
+            by_normal = max(by_normal, abs(row[at + 2]), abs(row[at + 3]))
+    return row[0] + sqrt(row[4]), by_normal
+
+
+@inlined
+def utilisation(row: FloatArray, shear: Real, amplitude: Real, mean: Real) -> Real:
+    """The u for which stresses divided by u are at the limit: u² = linear u + quadratic.
+
+    Where no multiple of the stresses reaches the limit it is negative, so a search can still climb.
+    """
+    tension = max(mean, 0.0)
+    linear = row[0] * shear + row[1] * amplitude + row[2] * mean + row[3] * tension
+    for at in range(TERMS, len(row), 4):
+        is_past = mean * row[at + 1] >= amplitude * row[at]
+        linear = where(is_past, row[at + 2] * mean + row[at + 3] * amplitude, linear)
+    quadratic = row[4] * shear * shear + row[5] * amplitude * amplitude + row[6] * tension * tension
+    root = sqrt(0.25 * linear * linear + quadratic)
+    return where(
+        linear >= 0.0,
+        0.5 * linear + root,
+        where(quadratic > 0.0, quadratic / (root - 0.5 * linear), linear),
+    )
+
+
+@inlined
+def allow_for_ridges(
+    row: FloatArray, shear: Real, amplitude: Real, mean: Real, by_range: Real, by_peak: Real
+) -> Real:
+    """The utilisation, raised by what it may have lost since a sharp ridge nearby.
+
+    A utilisation that is convex and rises with both N_max and -N_min is the largest of smooth
+    functions of the plane, so it has no ridges. Otherwise a ridge can lie where two steps share
+    N_max or N_min, or where the stress passes a hollow corner of the curve.
+
+    Args:
+        by_range: Half of the most by which two steps' normal stresses can drift apart between the
+            ridge and this plane.
+        by_peak: The most by which any normal stress can change over the same angle.
+    """
+    shift = min(by_range, amplitude)
+    rating = max(
+        utilisation(row, shear, amplitude, mean) + 2.0 * max(-row[1], 0.0) * by_range,
+        max(
+            utilisation(row, shear, amplitude - shift, mean + shift),
+            utilisation(row, shear, amplitude - shift, mean - shift),
+        ),
+    )
+    before = -1
+    for at in range(TERMS, len(row), 4):
+        if isnan(row[at]):
+            continue
+        # A corner is hollow if the segment's line cuts off the point before it.
+        if before >= 0 and row[at + 2] * row[before] + row[at + 3] * row[before + 1] > 1.0 + 1e-9:
+            bend_mean, bend_amplitude = row[at + 2] - row[before + 2], row[at + 3] - row[before + 3]
+            reach = (by_peak + 2.0 * shift) * max(abs(bend_mean), abs(bend_amplitude))
+            apart = abs(bend_mean * mean + bend_amplitude * amplitude)
+            rating += where(apart <= reach, reach, 0.0)
+        before = at
+    return rating

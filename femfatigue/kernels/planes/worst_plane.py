@@ -1,0 +1,260 @@
+"""Find the plane on which a `PlaneForm` is nearest its limit.
+
+The search is by branch and bound over cells of planes, on an outline of the stress path. A cell is
+dropped once a bound shows that none of its planes beats the best one by more than 0.1 %. The
+outline loses at most 0.25 % more. The plane that is found is rated on the whole history.
+"""
+
+from math import inf, isnan, nan, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue.kernels.history.ball import farthest
+from femfatigue.kernels.history.block_input import Source, fill_history, source_of
+from femfatigue.kernels.history.extremes import extremes, normal_extremes, normal_stress
+from femfatigue.kernels.history.layout import TILE, Offset, step_at
+from femfatigue.kernels.history.loads import Loads
+from femfatigue.kernels.measures import PlaneForm, WorstPlane
+from femfatigue.kernels.planes.cells import (
+    CellQueue,
+    has_cells,
+    new_cell_queue,
+    split_cells,
+    start_cells,
+    take_cells,
+)
+from femfatigue.kernels.planes.circle import Steps, radius_of, smallest_circle
+from femfatigue.kernels.planes.circle_lanes import enclose_shears
+from femfatigue.kernels.planes.forms import (
+    allow_for_ridges,
+    bound_slopes,
+    has_shear,
+    table_of,
+    utilisation,
+)
+from femfatigue.kernels.planes.outline import (
+    Outline,
+    deviator_in,
+    keep_step,
+    new_outline,
+    outline_stretch,
+)
+from femfatigue.kernels.simd.compiling import compiled, entry_point, inlined
+from femfatigue.kernels.simd.lanes import (
+    WIDTH,
+    Lanes,
+    bits,
+    count_from,
+    item,
+    lane,
+    largest,
+    lowest_bit,
+    splat,
+    where,
+)
+from femfatigue.kernels.simd.tensor import (
+    SQRT3,
+    Direction,
+    blend,
+    distance_squared,
+    dot,
+    minus,
+    plus,
+    principal,
+    resolver,
+    shear_planes,
+    tangents,
+    unit,
+)
+
+_SEARCH_LOSS, _OUTLINE_LOSS = 1e-3, 2.5e-3
+"""The shares of the utilisation that the cells and the outline may each hide."""
+_CAPPED = 0.01
+"""A lower utilisation gives the cap on the safety factor, so it need not be found as closely."""
+_FINEST = 1e-5
+"""The radius of the smallest cell, in radians; float32 tells no more."""
+
+
+class _Plane(NamedTuple):
+    """A plane, rated on the whole history, and the steps that decide its rating."""
+
+    utilisation: float
+    shear: float
+    amplitude: float
+    mean: float
+    normal: Direction
+    circle: Steps
+    low: int
+    high: int
+
+
+class _Scratch(NamedTuple):
+    tiles: IntArray
+    queue: CellQueue
+    outline: Outline
+
+
+@compiled
+def _rate_exactly(
+    history: FloatArray, offset: Offset, tiles: IntArray, row: FloatArray, normal: Direction
+) -> _Plane:
+    shear, steps = 0.0, (0, 0, 0)
+    if has_shear(row):
+        circle = smallest_circle(history, tiles, normal, steps)
+        shear, steps = offset.scale * radius_of(circle), circle.steps
+    low, high = normal_extremes(history, normal)
+    amplitude, mean = normal_stress(history, offset, normal, low, high)
+    rating = utilisation(row, shear, amplitude, mean)
+    return _Plane(rating, shear, amplitude, mean, normal, steps, low, high)
+
+
+@compiled
+def _resolve_outline(
+    outline: Outline, offset: Offset, row: FloatArray, size: float, normal: Direction, slack: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The outline's stresses on 16 planes: a lower and an upper bound on C_a, then N_a and N_m.
+
+    Args:
+        size: The stresses are divided by this utilisation, which keeps their ratings near 1.
+        slack: The share by which the two bounds on C_a² may differ.
+    """
+    across = resolver(normal, normal)
+    low, high = splat(inf), splat(-inf)
+    for k in range(outline.size[0]):
+        value = dot(deviator_in(outline, k), across) + item(outline.stresses, 6 * k + 5)
+        low, high = min(value, low), max(value, high)
+    scale = offset.scale / size
+    steady = dot(plus((0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / size, offset.deviator), across)
+    amplitude = 0.5 * scale * (high - low)
+    mean = offset.hydrostatic / size + steady + 0.5 * scale * (high + low)
+    if not has_shear(row):
+        return splat(0.0), splat(0.0), amplitude, mean
+    circles = enclose_shears(outline, normal, slack, splat(0.0), splat(inf))
+    return scale * sqrt(circles.lower), scale * sqrt(circles.upper), amplitude, mean
+
+
+@inlined
+def _pick_best(ratings: Lanes, normals: Direction) -> tuple[float, Direction]:
+    best = largest(ratings)
+    k = lowest_bit(bits(ratings >= best) | 1 << (WIDTH - 1))
+    return best, unit((lane(normals[0], k), lane(normals[1], k), lane(normals[2], k)))
+
+
+@inlined
+def _polish(
+    outline: Outline, offset: Offset, row: FloatArray, size: float, normal: Direction, stride: float
+) -> Direction:
+    """Move to the best of 4 × 4 planes round `normal`, on ever finer grids."""
+    place = count_from(0.0)
+    y = where(place > 3.5, 1.0, 0.0) + where(place > 7.5, 1.0, 0.0) + where(place > 11.5, 1.0, 0.0)
+    x, y, best = place - 4.0 * y - 1.5, y - 1.5, -inf
+    while stride > 5e-4:
+        u, v = tangents(normal)
+        trials = unit(blend(1.0, normal, stride, blend(x, u, y, v)))
+        shear, _, amplitude, mean = _resolve_outline(
+            outline, offset, row, size, trials, splat(1e-5)
+        )
+        rating, plane = _pick_best(utilisation(row, shear, amplitude, mean), trials)
+        if rating > best:
+            best, normal = rating, plane
+        stride *= 0.35
+    return normal
+
+
+@compiled
+def _search(history: FloatArray, offset: Offset, row: FloatArray, scratch: _Scratch) -> _Plane:
+    tiles, queue, outline = scratch
+    one = farthest(history, step_at(history, 0))[1]
+    squared_span, other = farthest(history, step_at(history, one))
+    chord = minus(step_at(history, one), step_at(history, other))
+
+    # The best of four likely planes tells how finely the path must be outlined.
+    stresses, first, _, third = principal(plus(offset.deviator, offset.scale, step_at(history, 0)))
+    best = _rate_exactly(
+        history, offset, tiles, row, first if stresses[0] >= stresses[2] else third
+    )
+    if distance_squared(step_at(history, one), step_at(history, other)) > 1e-14:
+        for normal in (principal(chord)[1], shear_planes(chord)[1], shear_planes(chord)[2]):
+            plane = _rate_exactly(history, offset, tiles, row, normal)
+            if plane.utilisation > best.utilisation:
+                best = plane
+
+    # No shear exceeds `peak`. Every step lies within `span` of one step, so no C_a exceeds `span`.
+    von_mises, lowest_p, highest_p = extremes(history, offset)
+    peak, span = von_mises / SQRT3, offset.scale * sqrt(squared_span)
+    by_shear, by_normal = bound_slopes(row)
+    curvature = 2.0 * (by_shear * min(span, peak) + by_normal * peak)
+    reach = curvature + by_normal * (highest_p - lowest_p)
+    if not reach > 0.0:
+        return best
+    least = min(_CAPPED, 0.05 * reach)
+    per_distance = offset.scale * (by_shear + sqrt(7.0 / 3.0) * by_normal)
+    outline.size[0] = 0
+    keep_step(outline, history, one)
+    keep_step(outline, history, other)
+    tolerance = _OUTLINE_LOSS * max(best.utilisation, least) / per_distance
+    outline_stretch(outline, history, 0, len(history) // 6 - 1, tolerance, 1.0)
+
+    size = max(reach, abs(best.utilisation))
+    top, normal = best.utilisation / size, best.normal
+    by_range, by_peak = 2.0 * min(span, peak) / size, 2.0 * peak / size
+    curvature, least = curvature / size, least / size
+    start_cells(queue)
+    while has_cells(queue):
+        cells = take_cells(queue)
+        slack = max(2.0 * cells.radius * cells.radius, 1e-6)
+        low, high, amplitude, mean = _resolve_outline(
+            outline, offset, row, size, cells.normal, slack
+        )
+        lower = utilisation(row, low, amplitude, mean)
+        if bits(lower > top):
+            top, normal = _pick_best(lower, cells.normal)
+        upper = curvature * cells.radius * cells.radius + allow_for_ridges(
+            row, high, amplitude, mean, by_range * cells.radius, by_peak * cells.radius
+        )
+        is_open = upper > max(top, 0.0) + _SEARCH_LOSS * max(top, least)
+        split_cells(queue, cells, bits(is_open & (cells.radius > _FINEST)))
+
+    # The steps that decide the plane on the whole history join the outline for the last moves.
+    for stride in (0.02, 0.004, 0.0):
+        plane = _rate_exactly(history, offset, tiles, row, normal)
+        if plane.utilisation > best.utilisation:
+            best = plane
+        for step in (plane.low, plane.high, plane.circle[0], plane.circle[1], plane.circle[2]):
+            keep_step(outline, history, step)
+        normal = _polish(outline, offset, row, size, best.normal, stride)
+    return best
+
+
+@entry_point
+def _worst_plane(source: Source, table: FloatArray, scratch: _Scratch, out: FloatArray) -> None:
+    for node in range(len(source.stress)):
+        offset, row = fill_history(source, node), table[node]
+        if isnan(offset.scale + row[0] + row[1] + row[4] + row[5]):
+            continue
+        best = _search(source.history, offset, row, scratch)
+        out[0, node], out[1, node] = best.utilisation, best.shear if has_shear(row) else nan
+        out[2, node], out[3, node] = best.amplitude, best.mean
+        out[4, node], out[5, node], out[6, node] = best.normal
+
+
+def worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneForm) -> WorstPlane:
+    """Find each node's worst plane for one criterion.
+
+    Args:
+        stress: (nodes, channels, 6) unit stresses with `loads`, or (nodes, steps, 6) stress states
+            without, in MPa.
+        loads: The factor on each channel at each step, or None.
+        form: The criterion's coefficients.
+
+    Returns:
+        The plane with the highest utilisation, and the stresses on it. NaN where stress is missing.
+    """
+    source = source_of(stress, loads)
+    steps = len(source.history) // 6
+    scratch = _Scratch(np.arange(len(source.history) // TILE), new_cell_queue(), new_outline(steps))
+    out = np.full((7, len(stress)), np.nan)
+    _worst_plane(source, table_of(form, len(stress)), scratch, out)
+    return WorstPlane(out[0], out[1], out[2], out[3], out[4:].T)

@@ -1,0 +1,1 @@
+"""Compile options, 16-wide vectors and tensor algebra for the kernels."""

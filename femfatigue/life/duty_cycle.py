@@ -1,0 +1,138 @@
+"""The duty cycle: every condition as often as it occurs, and the damage that it does to a block."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femfatigue._core.arrays import Fields, FloatArray
+from femfatigue._core.errors import InputError
+from femfatigue.conditions.histories import AnyCondition, Stage, cycles_in, parts_of
+from femfatigue.criteria.assess import joined
+from femfatigue.job import Condition, Job, Life
+from femfatigue.kernels import Loads
+from femfatigue.material import Material, Strength, haigh_curve
+from femfatigue.material.sn import SNCurve, sn_curve
+
+if TYPE_CHECKING:
+    from femfatigue.kernels.damage.miner import DamageTable
+
+LIFE_CAP = 1e20
+"""The `life_repeats` of a node without damage: ParaView cannot take infinity."""
+MOST_SWEPT_STEPS = 300_000
+"""The sum on each plane needs all speeds of all sweeps at once, so this bounds the memory."""
+_NODES_AT_ONCE = 128
+
+
+def is_life_field(name: str) -> bool:
+    """Whether the field goes with `damage`."""
+    return name in ("damage", "life_repeats", "damage_plane_normal") or name.startswith("damage.")
+
+
+def curve_of(life: Life, material: Material) -> SNCurve:
+    """A material's S-N curve under the job's form of Miner's rule."""
+    assert material.sn is not None, "the job has checked it"
+    return sn_curve(material.sn, material.bending_limit_mpa, life.miner)
+
+
+@lru_cache(maxsize=32)
+def table_of(curve: SNCurve) -> "DamageTable":
+    """The S-N curve as the kernels read it."""
+    from femfatigue.kernels.damage.miner import damage_table
+
+    return damage_table(curve.continued, curve.harmless)
+
+
+@dataclass(frozen=True, eq=False)
+class DutyCycle:
+    """One repeat of a part's service."""
+
+    life: Life
+    stages: tuple[Stage, ...]
+    repeats: tuple[float, ...]
+    """Of each stage."""
+    curve: SNCurve
+    """The job's own material's, until the task is fitted to a zone."""
+
+    def limits(self, strength: Strength, support: Mapping[str, Fields]) -> FloatArray:
+        """([nodes,] points, 2) of mean stress and fatigue limit in MPa; level beyond its ends."""
+        if support:
+            varying = {s.condition for s in self.stages if s.cycle.varies} or set(support)
+            factors = [support[name]["support_factor"] for name in varying]
+            strength = strength.scaled(np.min(factors, axis=0))
+        if self.life.mean_stress == "haigh":
+            return haigh_curve(strength)
+        is_goodman = self.life.mean_stress == "goodman"
+        corners = np.zeros((*np.shape(strength.bending_limit_mpa), 1 + is_goodman, 2))
+        corners[..., 0, 1] = strength.bending_limit_mpa
+        corners[..., 1:, 0] = strength.ultimate_strength_mpa
+        return corners
+
+    def histories(
+        self, unit_stress: FloatArray, residual: FloatArray | None
+    ) -> list[tuple[FloatArray, Loads | None]]:
+        """Each stage's whole stress, with all that a safety factor may hold fixed."""
+        histories = []
+        for stage in self.stages:
+            stress, steady = parts_of(stage.cycle, unit_stress, residual)
+            histories.append(joined(stress, stage.cycle.loads, steady))
+        return histories
+
+    def fields(
+        self, unit_stress: FloatArray, residual: FloatArray | None, limits: FloatArray
+    ) -> Fields:
+        """In float32, from (nodes, cases, 6) stresses and a ([nodes,] 6) residual stress in MPa."""
+        from femfatigue.kernels.damage.block import damage_of
+
+        nodes, on_planes = len(unit_stress), self.life.method == "normal_stress"
+        limits = np.broadcast_to(limits, (nodes, *limits.shape[-2:]))
+        residual = None if residual is None else np.broadcast_to(residual, (nodes, 6))
+        by_stage, normal = np.empty((nodes, len(self.stages))), np.empty((nodes, 3))
+        for start in range(0, nodes, _NODES_AT_ONCE):
+            run = slice(start, start + _NODES_AT_ONCE)
+            own = self.histories(unit_stress[run], None if residual is None else residual[run])
+            by_stage[run], normal[run] = damage_of(
+                own, self.repeats, limits[run], table_of(self.curve), on_planes
+            )
+        damage = by_stage.sum(axis=1)
+        fields = {"damage": damage, "life_repeats": 1 / np.maximum(damage, 1 / LIFE_CAP)}
+        if on_planes:
+            fields["damage_plane_normal"] = normal
+        names = [stage.condition for stage in self.stages]
+        for name in dict.fromkeys(names) if len(set(names)) > 1 else ():
+            fields[f"damage.{name}"] = by_stage[:, [each == name for each in names]].sum(axis=1)
+        return {name: values.astype(np.float32) for name, values in fields.items()}
+
+
+def repeats_of(job: Job, condition: Condition) -> list[float]:
+    """How often the condition's cycle occurs; of a sweep, that of each speed."""
+    shares = max(len(condition.speeds_rpm), 1)
+    if condition.hours is None:
+        return [(condition.repeats or 1.0) / shares] * shares
+    revolutions = condition.cycle_revolutions
+    if revolutions is None:
+        assert job.engine is not None, "the job has checked it"
+        revolutions = job.engine.cycle_deg / 360
+    return [condition.hours / shares * 60 * rpm / revolutions for rpm in condition.speeds_rpm]
+
+
+def duty_of(job: Job, conditions: Mapping[str, AnyCondition]) -> DutyCycle | None:
+    """None without `[life]`."""
+    if job.life is None or job.material is None:
+        return None
+    swept = sum(len(c.speeds_rpm) * conditions[c.name].steps for c in job.condition if c.is_sweep)
+    if swept > MOST_SWEPT_STEPS:
+        raise InputError(
+            f"life: the sweeps have {swept:,} steps over all their speeds, and damage can be "
+            f"summed over {MOST_SWEPT_STEPS:,} at most. Use fewer speeds or a larger "
+            "engine.angle_step_deg."
+        )
+    stages = tuple(
+        Stage(name, number, cycle)
+        for number, (name, condition) in enumerate(conditions.items(), start=1)
+        for cycle in cycles_in(condition)
+    )
+    repeats = tuple(count for each in job.condition for count in repeats_of(job, each))
+    return DutyCycle(job.life, stages, repeats, curve_of(job.life, job.material))

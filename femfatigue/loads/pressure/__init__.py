@@ -1,0 +1,1 @@
+"""Cylinder pressure over the cycle and against speed."""

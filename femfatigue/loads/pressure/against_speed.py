@@ -1,0 +1,116 @@
+"""Cylinder pressure against speed: between given curves, or one shape scaled to given peaks."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from femfatigue._core.errors import InputError
+from femfatigue.loads.pressure.curve import (
+    BAR_PER_UNIT,
+    IMPOSSIBLE_PEAK_BAR,
+    USUAL_PEAK_BAR,
+    PressureCurve,
+    PressureUnit,
+    pressure_unit_of,
+)
+from femfatigue_readers.tables import read_table
+from femfatigue_readers.tables.angles import drop_row_index
+
+_RPM = re.compile(r"|rpm|(1|r|u|rev) ?/ ?min|min\^?(-1|⁻¹)", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class PressureMap:
+    """Curves at rising speeds. Between two, the pressure at each angle is linear in speed."""
+
+    speeds_rpm: tuple[float, ...]
+    curves: tuple[PressureCurve, ...]
+
+    def at(self, speed_rpm: float) -> PressureCurve:
+        """The curve at a speed within `speeds_rpm`."""
+        if not self.speeds_rpm[0] <= speed_rpm <= self.speeds_rpm[-1]:
+            raise InputError(f"{speed_rpm:g} rpm is outside the pressure data.")
+        upper = bisect_left(self.speeds_rpm, speed_rpm)
+        if self.speeds_rpm[upper] == speed_rpm:
+            return self.curves[upper]
+        slow, fast = self.speeds_rpm[upper - 1 : upper + 1]
+        one, other = self.curves[upper - 1 : upper + 1]
+        share = (speed_rpm - slow) / (fast - slow)
+        # Every row of either curve stays a corner, so no peak is cut.
+        angle = np.union1d(one.angle_deg % one.cycle_deg, other.angle_deg % one.cycle_deg)
+        return replace(
+            one,
+            angle_deg=angle,
+            pressure_bar=(1 - share) * one.at(angle) + share * other.at(angle),
+            assumptions=tuple(dict.fromkeys(one.assumptions + other.assumptions)),
+            warnings=tuple(dict.fromkeys(one.warnings + other.warnings)),
+            files=tuple(dict.fromkeys(one.files + other.files)),
+        )
+
+
+def scaled_to_peaks(
+    shape: PressureCurve, peaks: Sequence[tuple[float, float]], under_piston_bar: float, key: str
+) -> PressureMap:
+    """From rows of (rpm, bar). What is scaled is the excess over the pressure under the piston.
+
+    So an absolute curve and its gauge twin give the same forces. Messages name `key`.
+    """
+    excess = shape.pressure_bar - under_piston_bar
+    if excess.max() <= 0:
+        raise InputError(
+            "pressure: the curve never exceeds engine.crankcase_pressure_bar, so it has no peak "
+            "to scale. Check pressure_unit."
+        )
+    curves = []
+    highest = max(peak for _, peak in peaks)
+    if not USUAL_PEAK_BAR[0] <= highest <= USUAL_PEAK_BAR[1]:
+        unusual = f"{key}: the highest peak is {highest:.4g} bar, which is unusual. Check its unit."
+        shape = replace(shape, warnings=(*shape.warnings, unusual))
+    for speed, peak in peaks:
+        if not under_piston_bar < peak <= IMPOSSIBLE_PEAK_BAR:
+            raise InputError(
+                f"{key}: no engine peaks at {peak:.4g} bar, as given for {speed:g} rpm. Check the "
+                "unit, and that the speed comes first."
+            )
+        scale = (peak - under_piston_bar) / excess.max()
+        curves.append(replace(shape, pressure_bar=under_piston_bar + scale * excess))
+    return PressureMap(tuple(speed for speed, _ in peaks), tuple(curves))
+
+
+def read_peaks(
+    path: Path, unit: PressureUnit | None, sheet: str | int | None = None
+) -> tuple[list[tuple[float, float]], tuple[str, ...]]:
+    """The rows of a table as (rpm, bar) by rising speed, and sentences on how it was read."""
+    table = read_table(path, skip_text=True, sheet=sheet, sheet_key="peak_pressure_sheet")
+    if len(table.names) > 2:
+        table = drop_row_index(table)
+    if len(table.names) != 2 or len(table.values) < 2:
+        raise InputError(
+            f"{path}: peak_pressure needs two columns, the speed in rpm and the peak pressure, "
+            "and two or more rows."
+        )
+    if table.units[1] and _RPM.fullmatch(table.units[1]):
+        table = table.select_columns([1, 0])
+    if not _RPM.fullmatch(table.units[0]):
+        raise InputError(
+            f"{path}: {table.label(0)} is in '{table.units[0]}', but the first column of "
+            "peak_pressure is the speed in rpm."
+        )
+    if (np.diff(table.values[:, 0]) < 0).all():
+        table = table.select_rows(np.arange(len(table.values))[::-1])
+    speeds, peaks = table.values.T
+    for row in np.flatnonzero(np.diff(speeds) <= 0)[:1] + 1:
+        raise InputError(
+            f"{path}, line {table.lines[row]}: the speed goes from {speeds[row - 1]:g} to "
+            f"{speeds[row]:g}. Give peak_pressure with rising speeds."
+        )
+    name = pressure_unit_of(table, 1, unit, "peak_pressure_unit")
+    table = table.add_assumption(
+        f"{table.label(0)} is the speed in rpm, and {table.label(1)} the peak pressure in {name}."
+    )
+    pairs = zip(speeds.tolist(), (peaks * BAR_PER_UNIT[name]).tolist(), strict=True)
+    return list(pairs), table.assumptions

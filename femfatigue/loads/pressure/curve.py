@@ -1,0 +1,228 @@
+"""Cylinder pressure over one cycle, from the user's table."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, get_args
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError, suggest
+from femfatigue.loads.angle_order import convert_to_degrees, order_by_angle
+from femfatigue.loads.periodic import cycle_angles, hole_warnings, interpolate
+from femfatigue.loads.pressure.closed_part import fill_open_part
+from femfatigue_readers.tables import Table, read_table
+from femfatigue_readers.tables.angles import counts_rows, rank_as_angle
+from femfatigue_readers.units import BAR_PER_UNIT as BAR_PER_UNIT
+from femfatigue_readers.units import pressure_unit_spelt, split_unit
+
+PressureUnit = Literal["bar", "Pa", "kPa", "MPa", "psi"]
+
+_GAUGE = re.compile(r"[ _,-]*\(?(g|gauge|gage|rel|ü)\.?\)?$", re.IGNORECASE)
+_FILL_REMEDY = " For a curve of the closed part alone, set pressure_fill_bar."
+_MOST_LISTED = 6
+_HALF_TURN_DEG = 180.0
+IMPOSSIBLE_PEAK_BAR = 1000.0
+USUAL_PEAK_BAR = (25.0, 350.0)
+_USUAL_PEAK_DEG = (-10.0, 45.0)
+_GAS_EXCHANGE_SHARE_OF_PEAK = 0.1
+"""Below this the curve is nearly flat, and few rows describe it."""
+
+
+@dataclass(frozen=True, eq=False)
+class PressureCurve:
+    """Pressure at rising, perhaps uneven, angles after firing top dead centre."""
+
+    angle_deg: FloatArray
+    pressure_bar: FloatArray
+    cycle_deg: float
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+
+    def at(self, angle_deg: FloatArray) -> FloatArray:
+        """In bar, at any angles after firing top dead centre."""
+        return interpolate(angle_deg, self.angle_deg, self.pressure_bar, self.cycle_deg)
+
+
+def read_pressure(
+    source: Path | Table,
+    cycle_deg: float,
+    *,
+    column: int | str | None = None,
+    unit: PressureUnit | None = None,
+    firing_tdc_deg: float | None = None,
+    fill_bar: float | None = None,
+    sheet: str | int | None = None,
+) -> PressureCurve:
+    """One cycle of a table. The keywords are a condition's keys; columns count from 1."""
+    table = read_table(
+        source, skip_text=True, trust_points=True, sheet=sheet, sheet_key="pressure_sheet"
+    )
+    table = order_by_angle(convert_to_degrees(_angle_and_pressure(table, column), 0), 0, cycle_deg)
+    path, index = table.path, 1
+    unit_name = pressure_unit_of(table, index, unit)
+    filled = None
+    if fill_bar is not None:
+        table, filled = fill_open_part(table, cycle_deg, fill_bar / BAR_PER_UNIT[unit_name])
+    angle = cycle_angles(table, 0, cycle_deg, _FILL_REMEDY if fill_bar is None else "")
+    pressure = table.values[:, index] * BAR_PER_UNIT[unit_name]
+    peak_bar, peak_deg = pressure.max(), angle[pressure.argmax()]
+
+    is_high = pressure > _GAS_EXCHANGE_SHARE_OF_PEAK * peak_bar
+    warnings = hole_warnings(table, angle, is_high[:-1] | is_high[1:])
+    written = table.units[index] or split_unit(table.names[index], _spelt_with_gauge)[1]
+    if written and pressure_unit_spelt(written) is None:
+        warnings.append(
+            f"{table.title}: {table.label(index)} states the unknown unit '{written}', and is read "
+            f"in {unit_name}. Check pressure_unit; for gauge pressure, set "
+            "engine.crankcase_pressure_bar = 0."
+        )
+    assumptions = list(table.assumptions)
+    if filled:
+        assumptions.append(
+            f"{table.title}: the pressure is {fill_bar:g} bar {filled} (pressure_fill_bar)."
+        )
+    elif fill_bar is not None:
+        warnings.append(f"{table.title} covers the whole cycle, so pressure_fill_bar is not used.")
+    assumptions.append(f"{table.title}: the crank angle is {table.label(0)}.")
+    if column is None or unit is None:
+        assumptions.append(f"{table.title}: the pressure is {table.label(index)}, in {unit_name}.")
+    if firing_tdc_deg is None:
+        firing_tdc_deg = 180.0 * round(peak_deg / 180)
+        assumptions.append(
+            f"{table.title}: firing top dead centre is at {firing_tdc_deg:g} degrees, the multiple "
+            "of 180 nearest the peak (default of firing_tdc_deg)."
+        )
+
+    reading = f"read in {unit_name}, the pressure peaks at {peak_bar:.4g} bar"
+    if peak_bar > IMPOSSIBLE_PEAK_BAR:
+        raise InputError(f"{path}: {reading}, which no engine reaches. Correct pressure_unit.")
+    if not USUAL_PEAK_BAR[0] <= peak_bar <= USUAL_PEAK_BAR[1]:
+        warnings.append(f"{table.title}: {reading}, which is unusual. Check pressure_unit.")
+    if pressure.min() < -1.1:
+        warnings.append(
+            f"{table.title}: the pressure falls to {pressure.min():.3g} bar, below a vacuum. "
+            "Check the curve's offset."
+        )
+    lag = (peak_deg - firing_tdc_deg + cycle_deg / 2) % cycle_deg - cycle_deg / 2
+    if peak_bar > pressure.min() and not _USUAL_PEAK_DEG[0] <= lag <= _USUAL_PEAK_DEG[1]:
+        warnings.append(
+            f"{table.title}: the pressure peaks {lag:g} degrees after firing top dead centre, "
+            "which is unusual. Check firing_tdc_deg."
+        )
+    return PressureCurve(
+        angle - firing_tdc_deg,
+        pressure,
+        cycle_deg,
+        tuple(assumptions),
+        tuple(warnings),
+        table.files,
+    )
+
+
+def _angle_and_pressure(table: Table, column: int | str | None) -> Table:
+    """Those two columns alone. Of cycles side by side, each may bring its own angles."""
+    angles = _angle_columns(table)
+    index = _pressure_column(table, angles, column)
+    pair = [max((angle for angle in angles if angle < index), default=angles[0]), index]
+    return table.select_columns(pair)
+
+
+def _angle_columns(table: Table) -> list[int]:
+    """The column that says most plainly that it is the crank angle, and its namesakes."""
+    if len(table.names) < 2:
+        raise InputError(f"{table.path}: one column only. Give crank angle and pressure.")
+    ranks = list(map(rank_as_angle, table.names, table.units))
+    if not any(ranks):
+        # Three or more columns may start with a row counter, before the angle.
+        has_counter = len(ranks) > 2 and counts_rows(table, 0) and _runs_one_way(table, 1)
+        return [1 if has_counter and np.ptp(table.values[:, 1]) > _HALF_TURN_DEG else 0]
+    first = ranks.index(max(ranks))
+    stems = [re.sub(r"[\d\W_]", "", name).lower() for name in table.names]
+    namesakes = [
+        i for i, stem in enumerate(stems) if (stem, ranks[i]) == (stems[first], ranks[first])
+    ]
+    return namesakes if len(namesakes) < len(stems) else [first]
+
+
+def _is_counter(table: Table, column: int) -> bool:
+    steps = np.diff(table.values[:, column])
+    return len(steps) > 1 and bool(steps[0] != 0 and (steps == steps[0]).all())
+
+
+def _runs_one_way(table: Table, column: int) -> bool:
+    """Whether nine steps in ten go the same way, as those of an angle or a time do."""
+    return bool(abs(np.sign(np.diff(table.values[:, column])).sum()) > 0.8 * len(table.values))
+
+
+def _listed(table: Table, indices: list[int]) -> str:
+    more = len(indices) - _MOST_LISTED
+    listed = ", ".join(map(table.label, indices[:_MOST_LISTED]))
+    return f"{listed} and {more} more" if more > 0 else listed
+
+
+def _pressure_column(table: Table, angles: list[int], column: int | str | None) -> int:
+    others = [index for index in range(len(table.names)) if index not in angles]
+    if isinstance(column, int):
+        if column not in [table.columns[index] for index in others]:
+            raise InputError(
+                f"{table.path}: pressure_column = {column} is not a column of pressures. The "
+                f"angle is {table.label(angles[0])}; choose from: {_listed(table, others)}."
+            )
+        return table.columns.index(column)
+    if column is None:
+        # Only a count of the rows, or a stated unit that is no pressure's, rules a column out.
+        found = [
+            index
+            for index in others
+            if not (_is_other_quantity(table.units[index]) or _is_counter(table, index))
+        ]
+        found = found or others
+    else:
+        found = [index for index in others if column in (table.names[index], table.headings[index])]
+        if not found:
+            names = [table.names[index] for index in others if table.names[index]]
+            remedy = suggest(column, names) if names else "The columns have no names; use a number."
+            raise InputError(f"{table.path}: pressure_column '{column}' is not there. {remedy}")
+    if len(found) > 1:
+        highest = found[int(table.values[:, found].max(axis=0).argmax())]
+        raise InputError(
+            f"{table.path}: the pressure could be any of {_listed(table, found)}. Set "
+            "pressure_column to its number or name. If these are cycles side by side, "
+            f"{table.label(highest)} has the highest peak."
+        )
+    return found[0]
+
+
+def _is_other_quantity(unit: str) -> bool:
+    return bool(re.fullmatch(r"K|°C|[cmd]?m\^?[3³]?|cc|[lL]|m?s|J(/.+)?|deg|°|rpm|N ?m?", unit))
+
+
+def _spelt_with_gauge(written: str) -> str | None:
+    return pressure_unit_spelt(written) or pressure_unit_spelt(_GAUGE.sub("", written))
+
+
+def pressure_unit_of(
+    table: Table, index: int, given: PressureUnit | None, key: str = "pressure_unit"
+) -> str:
+    """The unit that the job, in `key`, or the header states. They must agree."""
+    written = table.units[index]
+    word = written or split_unit(f"_{table.names[index]}", _spelt_with_gauge)[1]
+    stated, scale = pressure_unit_spelt(word), _spelt_with_gauge(word)
+    place, units = f"{table.path}: {table.label(index)}", ", ".join(get_args(PressureUnit))
+    if _is_other_quantity(written):
+        raise InputError(f"{place} is in '{written}', not a pressure. Check pressure_column.")
+    if given and scale and given != scale:
+        raise InputError(f"{place} is in {scale}, but {key} is '{given}'. Correct one.")
+    unit = given or stated
+    if unit is None and scale:
+        raise InputError(
+            f"{place} is in '{word}', a gauge pressure. Set {key} = \"{scale}\", and "
+            "engine.crankcase_pressure_bar = 0."
+        )
+    if unit is None:
+        fault = f"has the unknown unit '{written}'" if written else "states no unit"
+        raise InputError(f"{place} {fault}. Set {key} to one of: {units}.")
+    return unit

@@ -1,0 +1,186 @@
+"""The `[engine.bearings]` table. Positions run along the shaft from the free end, in mm."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from femfatigue._core.ranges import SHARE, Angle, Unit, limit_to
+from femfatigue._core.spec import NonNegative, Number, Ordinal, Positive, Section
+from femfatigue.loads.limits import MOST_BEARINGS, MOST_SHAFT_PARTS, check_count
+from femfatigue.loads.spec.unit_cases import UnitCases
+
+Matrix = tuple[tuple[Annotated[Number, limit_to(0, 10, SHARE, "a bearing's share")], ...], ...]
+"""A row for each throw, with a value for each bearing."""
+_BendingStiffness = Annotated[Positive, limit_to(1e-9, 1e18, Unit("N·m²", {"N·mm²": 1e-6}))]
+
+
+class CrankMass(Section):
+    """A pin, a web or a whole throw, without its rods."""
+
+    mass_kg: Positive
+    radius_mm: Positive
+    """Of the centre of gravity."""
+    throws: Annotated[tuple[Ordinal, ...], Field(min_length=1)] | None = None
+    """The throws that each carry such a mass; all of them if left out."""
+    offset_mm: Number = 0.0
+    """From the middle of the throw, toward the flywheel."""
+    angle_deg: Angle = 0.0
+    """From the throw's pin, in the sense of rotation."""
+
+
+class Counterweight(CrankMass):
+    """A mass that lies opposite the pin, unless its angle is given."""
+
+    angle_deg: Angle = 180.0
+
+
+class PlacedMass(NamedTuple):
+    """One mass on one throw, which counts from 1."""
+
+    throw: int
+    position_mm: float
+    angle_deg: float
+    unbalance_kgm: float
+    """Mass times radius."""
+
+
+class BeamSection(Section):
+    """A length of shaft, with its EI in the plane of the nearest throw and across it."""
+
+    length_mm: Positive
+    radial_stiffness_nm2: _BendingStiffness
+    tangential_stiffness_nm2: _BendingStiffness
+
+
+class Bearings(Section):
+    """The main bearings, the shaft's own rotating masses, and how loads reach the bearings."""
+
+    positions_mm: Annotated[tuple[Number, ...], Field(min_length=2)]
+    throw_positions_mm: Annotated[tuple[Number, ...], Field(min_length=1)] | None = None
+    """Midway between each two bearings if left out."""
+    influence: Literal["determinate", "continuous_beam", "beam_elements", "hybrid"]
+    crank_masses: tuple[CrankMass, ...] = ()
+    counterweights: tuple[Counterweight, ...] = ()
+    sections: Annotated[tuple[BeamSection, ...], Field(min_length=1)] | None = None
+    """From the first bearing to the last, or of one span if all are alike."""
+    radial_matrix: Matrix | None = None
+    tangential_matrix: Matrix | None = None
+    unit_cases: UnitCases | None = None
+    merge_angle_deg: NonNegative = 10.0
+    """Load cases merge only within this crank angle."""
+    merge_load_percent: Annotated[Number, Field(ge=0, le=50)] = 5.0
+    """How much of an extreme load a merge may lose."""
+
+    @property
+    def throw_middles_mm(self) -> tuple[float, ...]:
+        spans = pairwise(self.positions_mm)
+        return self.throw_positions_mm or tuple((start + end) / 2 for start, end in spans)
+
+    def placed(self, masses: Sequence[CrankMass]) -> list[PlacedMass]:
+        """`crank_masses` or `counterweights`, once for each throw that carries them."""
+        middles = self.throw_middles_mm
+        return [
+            PlacedMass(
+                throw,
+                middles[throw - 1] + mass.offset_mm,
+                mass.angle_deg,
+                mass.mass_kg * mass.radius_mm / 1000,
+            )
+            for mass in masses
+            for throw in mass.throws or range(1, len(middles) + 1)
+        ]
+
+    def check_throws(self, throws: int) -> None:
+        """Raises `ValueError` unless the table describes a shaft with that many throws."""
+        if len(self.throw_middles_mm) == throws:
+            return
+        if self.throw_positions_mm is None:
+            raise ValueError(
+                f"bearings.positions_mm has {len(self.positions_mm)} values, but {throws} throws "
+                f"need {throws + 1}. Correct it, or place the throws with throw_positions_mm."
+            )
+        raise ValueError(
+            f"bearings.throw_positions_mm has {len(self.throw_positions_mm)} values. Give one for "
+            f"each of the {throws} throws."
+        )
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        check_count("positions_mm", len(self.positions_mm), "bearings", MOST_BEARINGS)
+        throws = len(self.throw_middles_mm)
+        for key in ("crank_masses", "counterweights"):
+            count = sum(len(mass.throws or range(throws)) for mass in getattr(self, key))
+            check_count(key, count, "masses on the shaft", MOST_SHAFT_PARTS)
+        check_count("sections", len(self.all_sections), "sections of shaft", MOST_SHAFT_PARTS)
+        return self
+
+    @model_validator(mode="after")
+    def _check_positions(self) -> Self:
+        for key in ("positions_mm", "throw_positions_mm"):
+            if any(start >= end for start, end in pairwise(getattr(self, key) or ())):
+                raise ValueError(f"{key} must rise from the free end to the flywheel.")
+        middles = self.throw_middles_mm
+        if middles[0] < self.positions_mm[0] or middles[-1] > self.positions_mm[-1]:
+            raise ValueError(
+                "throw_positions_mm must lie between the first and the last of positions_mm. "
+                "Measure both from the same point."
+            )
+        for key in ("crank_masses", "counterweights"):
+            for number, mass in enumerate(getattr(self, key), 1):
+                throws = mass.throws or ()
+                if len(set(throws)) < len(throws) or max(throws, default=1) > len(middles):
+                    raise ValueError(
+                        f"{key}[{number}].throws = {list(throws)} must name throws from 1 to "
+                        f"{len(middles)}, none of them twice."
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _check_influence(self) -> Self:
+        keys = ("sections", "radial_matrix", "tangential_matrix", "unit_cases")
+        given = [key for key in keys if getattr(self, key) is not None]
+        choices: list[list[str]] = {
+            "beam_elements": [["sections"]],
+            "hybrid": [["radial_matrix", "tangential_matrix"], ["unit_cases"]],
+        }.get(self.influence, [[]])
+        if given not in choices:
+            wanted = ", or else ".join(" and ".join(choice) for choice in choices)
+            raise ValueError(
+                f'influence = "{self.influence}" takes {wanted or "no matrix and no sections"}, '
+                f"but the table has {' and '.join(given) or 'no such key'}."
+            )
+        throws, bearings = len(self.throw_middles_mm), len(self.positions_mm)
+        for key in ("radial_matrix", "tangential_matrix"):
+            rows = getattr(self, key)
+            if rows is not None and [len(row) for row in rows] != [bearings] * throws:
+                raise ValueError(
+                    f"{key} needs a row for each of the {throws} throws, with a value for each "
+                    f"of the {bearings} bearings."
+                )
+        if self.unit_cases is not None:
+            self.unit_cases.check_counts(throws, bearings)
+        return self
+
+    @property
+    def all_sections(self) -> tuple[BeamSection, ...]:
+        """`sections` from the first bearing to the last; empty if they fit neither way."""
+        sections = self.sections or ()
+        length = sum(section.length_mm for section in sections)
+        spans = [end - start for start, end in pairwise(self.positions_mm)]
+        if abs(length - sum(spans)) <= 1e-3 * sum(spans):
+            return sections
+        if all(abs(length - span) <= 1e-3 * span for span in spans):
+            return sections * len(spans)
+        return ()
+
+    @model_validator(mode="after")
+    def _check_sections(self) -> Self:
+        if self.sections and not self.all_sections:
+            raise ValueError(
+                f"sections are {sum(section.length_mm for section in self.sections):g} mm long "
+                f"in all. They must fill the {self.positions_mm[-1] - self.positions_mm[0]:g} mm "
+                "from the first bearing to the last, or one span if all spans are equal."
+            )
+        return self

@@ -1,0 +1,57 @@
+"""The `[engine.torsion]` table."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from femfatigue._core.ranges import SHARE, STIFFNESS_RANGE, Damping, Inertia, limit_to
+from femfatigue._core.spec import NonNegative, Ordinal, Positive, Section
+from femfatigue.loads.limits import MOST_MASSES, check_count
+from femfatigue.loads.spec.damper import Damper
+
+
+class Torsion(Section):
+    """A free-free chain of masses, from the free end to the flywheel."""
+
+    inertia_kgm2: Annotated[tuple[Inertia, ...], Field(min_length=2)]
+    """Each mass. A throw includes its rods' rotating mass, unless add_rod_inertia is true."""
+    stiffness_nm_per_rad: tuple[Annotated[Positive, STIFFNESS_RANGE], ...]
+    """Shaft K joins masses K and K + 1."""
+    cylinder_masses: tuple[Ordinal, ...]
+    """The mass that each cylinder drives."""
+    stiffness_damping_s: NonNegative = 0.0
+    """Beta in C = beta K."""
+    loss_factor: Annotated[NonNegative, limit_to(0, 0.7, SHARE, "real shafts")] = 0.0
+    """Eta in the complex stiffness K (1 + i eta)."""
+    damping_nms_per_rad: tuple[Damping, ...] | None = None
+    """From each mass to the housing."""
+    add_reciprocating_inertia: Annotated[bool, Field(strict=True)] = False
+    add_rod_inertia: Annotated[bool, Field(strict=True)] = False
+    """Whether to add each rod's rotating mass times the crank radius squared to its throw."""
+    damper: Damper | None = None
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        masses = len(self.inertia_kgm2)
+        check_count("inertia_kgm2", masses, "masses", MOST_MASSES)
+        if len(self.stiffness_nm_per_rad) != masses - 1:
+            raise ValueError(
+                f"stiffness_nm_per_rad has {len(self.stiffness_nm_per_rad)} values, but the "
+                f"{masses} masses of inertia_kgm2 need {masses - 1}: one for each shaft between."
+            )
+        if self.damping_nms_per_rad is not None and len(self.damping_nms_per_rad) != masses:
+            raise ValueError(
+                f"damping_nms_per_rad has {len(self.damping_nms_per_rad)} values. Give one for "
+                f"each of the {masses} masses of inertia_kgm2, with 0 where there is none."
+            )
+        if self.damper is not None and self.damper.mass > masses:
+            raise ValueError(
+                f"damper.mass names mass {self.damper.mass}, but inertia_kgm2 has only {masses}. "
+                "Count the masses from 1, from the free end."
+            )
+        if max(self.cylinder_masses, default=1) > masses:
+            raise ValueError(
+                f"cylinder_masses names mass {max(self.cylinder_masses)}, but inertia_kgm2 has "
+                f"only {masses}. Count the masses from 1, from the free end."
+            )
+        return self

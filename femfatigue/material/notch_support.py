@@ -1,0 +1,90 @@
+"""Notch support: a steep stress gradient raises the peak stress that a material bears."""
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
+from femfatigue.material.chain import Notes
+from femfatigue.material.classes import CLASSES, MaterialClass
+from femfatigue.material.spec import Material
+
+_STEEPEST_PER_MM = 100
+_SPECIMEN_MM = 7.5
+
+
+def support_factor(material: Material, gradient_per_mm: FloatArray) -> FloatArray:
+    """(nodes,) multipliers on the fatigue limits, from the relative stress gradient G.
+
+    Stieler's n for normal stress (FKM guideline 2012, 4.3.1.3.1), over the specimen's own n.
+    G counts from 0 to 100 per mm, and NaN stays NaN. `support_notes` has the assumptions and
+    warnings.
+    """
+    support = _stieler(material, np.asarray(gradient_per_mm, dtype=float))
+    return support / _specimen_support(material)
+
+
+def support_notes(material: Material, gradient_per_mm: FloatArray) -> Notes:
+    """What to say of `support_factor` at these gradients."""
+    kind, notes, keys = _class_of(material), Notes(), material.factors
+    notes.assumptions.append(
+        f"Notch support follows the FKM guideline for {material.material_class} "
+        f"(a_G = {kind.support_a:g}, b_G = {kind.support_b_mpa:g} MPa), with the factor for "
+        "normal stress on every fatigue limit."
+    )
+    if material.specimen_diameter_mm is not None:
+        notes.assumptions.append(
+            f"Notch support is divided by the specimen's own, {_specimen_support(material):.4g}."
+        )
+        if _is_axial(material):
+            notes.warnings.append(
+                "The limit is already that of tension and compression, so specimen_diameter_mm "
+                "takes the specimen's support out a second time. Remove it."
+            )
+    elif _is_axial(material):
+        notes.assumptions.append(
+            "The limit is that of tension and compression, so it holds no support to divide out."
+        )
+    else:
+        notes.assumptions.append(
+            "specimen_diameter_mm is not given; the bending limit is taken to come from specimens "
+            f"of {_SPECIMEN_MM:g} mm, whose own support of {_specimen_support(material):.4g} is "
+            "divided out."
+        )
+    if keys.diameter_mm is not None or keys.size is not None:
+        notes.assumptions.append(
+            "The size factor applies beside notch support, though both allow for the flatter "
+            "gradient of a large part."
+        )
+    if steep := np.count_nonzero(gradient_per_mm > _STEEPEST_PER_MM):
+        notes.warnings.append(
+            f"The relative stress gradient passes {_STEEPEST_PER_MM} per mm at {steep:,} nodes, "
+            "where the support is held at its value there. Check length_unit, and look for "
+            "singular corners."
+        )
+    return notes
+
+
+def _class_of(material: Material) -> MaterialClass:
+    if material.material_class is None:
+        raise InputError(
+            f"material.material_class: notch support needs it. Give one of {', '.join(CLASSES)}."
+        )
+    return CLASSES[material.material_class]
+
+
+def _is_axial(material: Material) -> bool:
+    return material.factors.load == "axial" or material.has_axial_limits
+
+
+def _specimen_support(material: Material) -> float:
+    """A bending limit holds the specimen's support already, which must not count twice."""
+    if material.specimen_diameter_mm is None and _is_axial(material):
+        return 1.0
+    diameter = material.specimen_diameter_mm or _SPECIMEN_MM
+    return float(_stieler(material, np.array([2 / diameter]))[0])
+
+
+def _stieler(material: Material, gradient_per_mm: FloatArray) -> FloatArray:
+    kind, g = _class_of(material), np.clip(gradient_per_mm, 0, _STEEPEST_PER_MM)
+    weight = 10 ** -(kind.support_a + material.ultimate_strength_mpa / kind.support_b_mpa)
+    return 1 + weight * np.select([g <= 0.1, g <= 1], [g * 10**0.5, g**0.5], g**0.25)

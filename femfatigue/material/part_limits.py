@@ -1,0 +1,125 @@
+"""From the specimen's limits to the part's, by the factors of Norton's Machine Design."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from femfatigue._core.errors import InputError
+from femfatigue.material.chain import Notes, Step
+from femfatigue.material.classes import CLASSES
+from femfatigue.material.factors import FINISHES, LOADS
+from femfatigue.material.spec import Material
+from femfatigue.material.specimen_limits import specimen_strength
+from femfatigue.material.strength import Strength
+from femfatigue.material.temperature import temperature_basis, temperature_notes, thermal_loss
+
+_GIVEN = "given"
+_SURFACE_RANGE_MPA = (300, 1700)
+_LARGEST_DIAMETER_MM = 250
+_HIGHEST_RELIABILITY = 99.9999
+
+
+def strength_of(material: Material) -> Strength:
+    """The part's limits, with every estimate named and the chain that leads to them."""
+    notes = Notes()
+    strength = specimen_strength(material, notes)
+    chain = list(strength.chain)
+    for name, factor, basis in _factors(material, notes):
+        strength = strength.scaled(factor)
+        chain.append(Step(name, factor, float(strength.bending_limit_mpa), basis))
+        if basis != _GIVEN:
+            notes.assumptions.append(f"The {name} factor is {factor:.4g} ({basis}).")
+    if strength.bending_limit_mpa > material.ultimate_strength_mpa:
+        raise InputError(
+            f"material: the part's bending limit comes to {strength.bending_limit_mpa:.5g} MPa, "
+            f"above ultimate_strength_mpa = {material.ultimate_strength_mpa:g}. Check the factors "
+            "and the defect; for a hardened layer, give that layer's ultimate strength."
+        )
+    return replace(
+        strength,
+        assumptions=tuple(notes.assumptions),
+        warnings=tuple(notes.warnings),
+        chain=tuple(chain),
+    )
+
+
+def _factors(material: Material, notes: Notes) -> Iterator[tuple[str, float, str]]:
+    """The name, value and basis of each factor that the material asks for."""
+    keys = material.factors
+    if isinstance(keys.surface, str):
+        yield "surface", *_surface(material, keys.surface, notes)
+    elif keys.surface is not None:
+        yield "surface", keys.surface, _GIVEN
+    if keys.size is not None:
+        yield "size", keys.size, _GIVEN
+    elif keys.diameter_mm is not None:
+        yield "size", *_size(keys.diameter_mm, keys.size_model, notes)
+    elif keys.size_model is not None:
+        notes.warnings.append("factors.size_model has no effect without diameter_mm; add it.")
+    if keys.reliability_percent is not None:
+        yield "reliability", *_reliability(keys.reliability_percent, notes)
+    if keys.temperature_c is not None:
+        celsius = np.array([keys.temperature_c])
+        basis = f"{keys.temperature_c:g} °C; {temperature_basis(material)}"
+        yield "temperature", float(thermal_loss(material, celsius)[0]), basis
+        notes.warnings += temperature_notes(material, celsius).warnings
+    elif keys.temperature_table or keys.temperature_model:
+        key = "temperature_table" if keys.temperature_table else "temperature_model"
+        notes.assumptions.append(
+            f"There is no temperature_c, so {key} has no effect unless the job has a "
+            "[temperature] field."
+        )
+    if keys.load == "axial" and material.has_axial_limits:
+        notes.warnings.append(
+            f"The limits of {material.name} are already those of tension and compression, so "
+            'load = "axial" lowers them a second time. Remove it.'
+        )
+    if isinstance(keys.load, str):
+        yield "load", LOADS[keys.load], keys.load
+    elif keys.load is not None:
+        yield "load", keys.load, _GIVEN
+    if keys.other is not None:
+        yield "other", keys.other, _GIVEN
+
+
+def _surface(material: Material, finish: str, notes: Notes) -> tuple[float, str]:
+    if finish == "polished":
+        return 1.0, "polished, as the specimen"
+    (a, b), ultimate = FINISHES[finish], material.ultimate_strength_mpa
+    low, high = _SURFACE_RANGE_MPA
+    is_steel = CLASSES[material.material_class or "steel"].family == "steel"
+    if not (is_steel and low <= ultimate <= high):
+        notes.warnings.append(
+            f"The surface factor's formula is for steel of {low} to {high} MPa, not for "
+            f"{material.material_class or 'a material'} of {ultimate:g} MPa. If you know the "
+            "factor, give factors.surface as a number."
+        )
+    return min(a * ultimate**b, 1.0), f"{finish}: {a:g} Su^{b:g}, at most 1"
+
+
+def _size(diameter: float, model: str | None, notes: Notes) -> tuple[float, str]:
+    if diameter > _LARGEST_DIAMETER_MM:
+        notes.warnings.append(
+            f"factors.diameter_mm = {diameter:g} is past the {_LARGEST_DIAMETER_MM} mm up to which "
+            "the size factor holds, so it may be too high. If you know it, give factors.size."
+        )
+    elif diameter < 1:
+        notes.warnings.append(
+            f"factors.diameter_mm = {diameter:g} gives a size factor of 1. Check that it is in mm."
+        )
+    if model == "steps":
+        factor = 1.0 if diameter <= 7.6 else 0.85 if diameter <= 50 else 0.75
+        return factor, f"{diameter:g} mm: 1 up to 7.6 mm, 0.85 up to 50 mm, then 0.75"
+    return min(1.189 * diameter**-0.097, 1.0), f"{diameter:g} mm: 1.189 d^-0.097, at most 1"
+
+
+def _reliability(percent: float, notes: Notes) -> tuple[float, str]:
+    if percent > _HIGHEST_RELIABILITY:
+        notes.warnings.append(
+            f"factors.reliability_percent = {percent} is past {_HIGHEST_RELIABILITY}; no tests "
+            "show the scatter to be normal so far out."
+        )
+    z = NormalDist().inv_cdf(percent / 100)
+    return 1 - 0.08 * z, f"{percent:.12g} %: 1 - 0.08 z, for a normal scatter of 8 %"

@@ -1,0 +1,184 @@
+"""A polished specimen's limits: given, estimated from the class, or set by a defect."""
+
+from dataclasses import replace
+from math import sqrt
+from typing import Literal
+
+import numpy as np
+
+from femfatigue._core.errors import InputError
+from femfatigue.material.chain import Notes, Step
+from femfatigue.material.classes import CLASSES
+from femfatigue.material.defect import defect_limit, repeated_to_reversed
+from femfatigue.material.library import NAMED
+from femfatigue.material.spec import Material
+from femfatigue.material.strength import FATIGUE_LIMITS, Strength
+
+_HIGHEST_USUAL_RATIO = 0.6
+_USUAL_ULTIMATE_MPA = (50, 3000)
+
+
+def specimen_strength(material: Material, notes: Notes) -> Strength:
+    """With t = f/sqrt(3) (von Mises) and f0 = f/(1 + f/Su) (Goodman) where they are missing."""
+    _credit_source(material, notes)
+    chain = _chain(material, notes)
+    first, last, ultimate = chain[0], chain[-1], material.ultimate_strength_mpa
+    # Given limits are the sound material's and fall with a defect; defaults follow what it leaves.
+    factor = last.factor or 1.0
+    torsion, repeated = material.torsion_limit_mpa, material.repeated_bending_limit_mpa
+    whose = " for the specimen" if material.factors.model_dump(exclude_none=True) else ""
+    if torsion is None:
+        torsion = first.bending_limit_mpa / sqrt(3)
+        notes.assumptions.append(
+            "torsion_limit_mpa is not given; taken as bending limit/sqrt(3) = "
+            f"{torsion * factor:.5g} MPa{whose}."
+        )
+    if repeated is None:
+        amplitude, source = _repeated_limit(material, chain)
+        repeated = amplitude / factor
+        notes.assumptions.append(
+            f"repeated_bending_limit_mpa is not given; taken from {source} as "
+            f"{repeated * factor:.5g} MPa{whose}."
+        )
+    strength = Strength(
+        ultimate_strength_mpa=ultimate,
+        yield_strength_mpa=material.yield_strength_mpa,
+        compressive_strength_mpa=material.compressive_strength_mpa,
+        bending_limit_mpa=first.bending_limit_mpa,
+        torsion_limit_mpa=torsion,
+        torsion_limit_case_b_mpa=material.torsion_limit_case_b_mpa,
+        repeated_bending_limit_mpa=repeated,
+        repeated_torsion_limit_mpa=material.repeated_torsion_limit_mpa,
+        haigh_form=_haigh_form(material),
+        haigh_points_mpa=material.haigh_points_mpa,
+    )
+    _check_consistent(strength, notes)
+    return replace(strength.scaled(factor), chain=chain)
+
+
+def _repeated_limit(material: Material, chain: tuple[Step, ...]) -> tuple[float, str]:
+    """The amplitude at R = 0 that any defect leaves, and its source."""
+
+    def goodman(step: Step) -> float:
+        return 1 / (1 / step.bending_limit_mpa + 1 / material.ultimate_strength_mpa)
+
+    defect, last = material.defect, chain[-1]
+    if defect is None or defect.model != "murakami_endo" or last.factor == 1:
+        return goodman(last), "the Goodman line"
+    amplitude = repeated_to_reversed(defect) * last.bending_limit_mpa
+    # Murakami and Endo's line is the flatter, but a defect cannot strengthen the material.
+    if len(chain) > 1 and goodman(chain[0]) < amplitude:
+        return goodman(chain[0]), "the sound material's Goodman line"
+    return amplitude, "Murakami-Endo at R = 0"
+
+
+def _credit_source(material: Material, notes: Notes) -> None:
+    if material.name is None:
+        return
+    named = NAMED[material.name]
+    taken = {k: v for k, v in {**named.keys, **named.limits}.items() if getattr(material, k) == v}
+    notes.assumptions.append(
+        f"{material.name} ({named.description}) is from {named.source}: "
+        f"{', '.join(f'{key} = {value}' for key, value in taken.items()) or 'no value is kept'}. "
+        "Your own material may differ."
+    )
+    if "bending_limit_mpa" in taken and "ultimate_strength_mpa" not in taken:
+        notes.warnings.append(
+            f"ultimate_strength_mpa is not that of {material.name}, but the fatigue limits still "
+            "are. Give bending_limit_mpa too."
+        )
+
+
+def _chain(material: Material, notes: Notes) -> tuple[Step, ...]:
+    """The sound material's limit, the defect's, or the first and then the lower of the two."""
+    sound = _sound_limit(material, notes)
+    if material.defect is None:
+        return (sound,) if sound else ()
+    limit, basis = defect_limit(material.defect, notes)
+    if sound and limit >= sound.bending_limit_mpa:
+        basis += f" = {limit:.5g} MPa, which does not govern"
+        notes.assumptions.append(f"The defect's limit is {basis}.")
+        return sound, Step("defect", 1.0, sound.bending_limit_mpa, basis)
+    notes.assumptions.append(
+        f"The defect sets the bending limit to {limit:.5g} MPa ({basis})."
+        + (" The other limits fall in proportion." if sound else "")
+    )
+    if sound:
+        return sound, Step("defect", limit / sound.bending_limit_mpa, limit, basis)
+    if given := [key for key in FATIGUE_LIMITS if getattr(material, key) is not None]:
+        notes.warnings.append(
+            f"The defect does not lower {' or '.join(given)}, since there is no sound bending "
+            "limit to compare it with. If the tests were of sound material, give its "
+            "bending_limit_mpa too."
+        )
+    if limit > _HIGHEST_USUAL_RATIO * material.ultimate_strength_mpa:
+        notes.warnings.append(
+            f"The defect's limit, {limit:.5g} MPa, is over {_HIGHEST_USUAL_RATIO} of the ultimate "
+            "strength, which sound material seldom reaches. Check the hardness, or give "
+            "bending_limit_mpa as an upper bound."
+        )
+    return (Step("defect", None, limit, basis),)
+
+
+def _sound_limit(material: Material, notes: Notes) -> Step | None:
+    if (given := material.bending_limit_mpa) is not None:
+        named = NAMED.get(material.name or "")
+        if named and named.limits.get("bending_limit_mpa") == given:
+            return Step("specimen", None, given, f"{material.name}: {named.source}")
+        return Step("specimen", None, given, "given")
+    if material.material_class is None:
+        return None
+    kind, ultimate = CLASSES[material.material_class], material.ultimate_strength_mpa
+    if material.defect and kind.family == "iron":
+        return (
+            None  # The estimate for iron stands for its graphite, which the defect now describes.
+        )
+    limit = float(min(kind.limit_ratio * ultimate, kind.highest_limit_mpa))
+    basis = (
+        f"{material.material_class}: {kind.limit_ratio} Su, at most {kind.highest_limit_mpa} MPa"
+    )
+    notes.assumptions.append(
+        f"bending_limit_mpa is not given; estimated as {limit:.5g} MPa ({basis})."
+    )
+    if not _USUAL_ULTIMATE_MPA[0] <= ultimate <= _USUAL_ULTIMATE_MPA[1]:
+        notes.warnings.append(
+            f"ultimate_strength_mpa = {ultimate:g} is unlikely for {material.material_class}, so "
+            "the estimate is too. Check that it is in MPa."
+        )
+    if kind.family == "aluminium":
+        notes.warnings.append(
+            "Aluminium has no fatigue limit: the estimate is a strength at finite life, and the "
+            "safety factors do not promise infinite life."
+        )
+    if material.material_class in ("stainless_steel", "cast_steel"):
+        notes.warnings.append(
+            "The estimate is that of wrought steel, and may be high for this class. "
+            "Give bending_limit_mpa."
+        )
+    return Step("specimen", None, limit, f"estimated for {basis}")
+
+
+def _haigh_form(material: Material) -> Literal["yield_lines", "strengths", "points"]:
+    if material.haigh_points_mpa is not None:
+        return "points"
+    is_cut = material.yield_strength_mpa and not material.repeated_bending_limit_mpa
+    return material.haigh_form or ("yield_lines" if is_cut else "strengths")
+
+
+def _check_consistent(specimen: Strength, notes: Notes) -> None:
+    """What `Material` cannot check, because a limit may be an estimate."""
+    for key in ("bending_limit_mpa", "torsion_limit_mpa"):
+        repeated, reversed_ = getattr(specimen, f"repeated_{key}"), getattr(specimen, key)
+        if repeated is not None and repeated > reversed_:
+            raise InputError(
+                f"material.repeated_{key} = {repeated:g} exceeds the reversed limit, estimated as "
+                f"{reversed_:.5g} MPa. Give {key} too, and both as amplitudes."
+            )
+    if specimen.haigh_points_mpa is not None:
+        means, amplitudes = np.transpose(specimen.haigh_points_mpa)
+        at_zero = float(np.interp(0.0, means, amplitudes))
+        if not 0.98 <= at_zero / specimen.bending_limit_mpa <= 1.02:
+            notes.warnings.append(
+                f"haigh_points_mpa gives {at_zero:.5g} MPa at mean 0, but bending_limit_mpa is "
+                f"{specimen.bending_limit_mpa:g}. haigh uses the first, other criteria the second."
+            )

@@ -1,0 +1,1 @@
+"""Geometry on arrays and meshio meshes. Nothing here knows of a job."""

@@ -1,0 +1,83 @@
+"""Find the solid cell that holds each point, and interpolate with its shape functions."""
+
+import numpy as np
+
+from femfatigue.mesh.elements import Shape, inverses
+from femfatigue_readers.results import FloatArray, IndexArray
+
+_REACH = 0.1  # of a cell's size
+_INSIDE = 1e-5  # likewise: closer than this is rounding
+_CANDIDATES = (1, 4, 16, 64, 512)  # cells, by the distance of their centres
+_PAIRS = 1 << 16
+_NEWTON_STEPS = 12
+
+
+def interpolate(
+    points: FloatArray,
+    blocks: list[tuple[Shape, IndexArray]],
+    values: FloatArray,
+    targets: FloatArray,
+    reach: float,
+) -> tuple[FloatArray, FloatArray]:
+    """The values at (n, 3) `targets`, and (n,) how far each target lies outside the cells.
+
+    A target farther out than `reach`, or than a tenth of the cell's size, gets NaN and infinity.
+    Nothing is extrapolated.
+    """
+    from scipy.spatial import KDTree
+
+    mapped = np.full((len(targets), *values.shape[1:]), np.nan)
+    gap = np.full(len(targets), np.inf)
+    searches = []
+    for shape, cells in blocks:
+        low, high = points[cells[:, 0]], points[cells[:, 0]]
+        for column in cells.T:
+            low, high = np.minimum(low, points[column]), np.maximum(high, points[column])
+        size = np.linalg.norm(high - low, axis=1)
+        margin = _REACH * size[:, None]
+        tree = KDTree(points[cells[:, : len(shape.corners)]].mean(axis=1))
+        searches.append((shape, cells, low - margin, high + margin, size, tree))
+    for count in _CANDIDATES:
+        for shape, cells, low, high, size, tree in searches:
+            ranks = np.arange(min(count, len(cells))) + 1
+            near = ((targets >= low.min(axis=0)) & (targets <= high.max(axis=0))).all(axis=1)
+            waiting = np.flatnonzero(near & (gap > 0))
+            if not (len(ranks) and len(waiting)):
+                continue
+            for some in np.array_split(waiting, len(waiting) * len(ranks) // _PAIRS + 1):
+                cell = np.ravel(tree.query(targets[some], ranks.tolist())[1])
+                target = np.repeat(some, len(ranks))
+                boxed = ((targets[target] >= low[cell]) & (targets[target] <= high[cell])).all(1)
+                cell, target = cell[boxed], target[boxed]
+                offsets = points[cells[cell]] - targets[target, None]
+                weights = shape.weights(_clamped(shape, _local(shape, offsets)))
+                distance = np.linalg.norm(np.einsum("nk,nki->ni", weights, offsets), axis=1)
+                distance[distance <= _INSIDE * size[cell]] = 0
+                distance[distance > np.minimum(reach, _REACH * size[cell])] = np.nan
+                np.fmin.at(gap, target, distance)
+                best = distance == gap[target]
+                mapped[target[best]] = np.einsum(
+                    "nk,nk...->n...", weights[best], values[cells[cell[best]]]
+                )
+    return mapped, gap
+
+
+def _local(shape: Shape, offsets: FloatArray) -> FloatArray:
+    """(n, 3) the local coordinates of the origin, in cells with nodes at (n, nodes, 3)."""
+    local = np.tile(shape.corners.mean(axis=0), (len(offsets), 1))
+    moving = np.arange(len(offsets))
+    for _ in range(_NEWTON_STEPS):
+        here, nodes = local[moving], offsets[moving]
+        miss = shape.weights(here)[:, None] @ nodes
+        step = np.nan_to_num((miss @ inverses(shape.slopes(here) @ nodes))[:, 0])
+        local[moving] = np.clip(here - step, -0.5, 1.5)
+        moving = moving[abs(local[moving] - here).max(axis=1) > 1e-7]
+    return local
+
+
+def _clamped(shape: Shape, local: FloatArray) -> FloatArray:
+    local = np.clip(local, 0, 1)
+    for plane in shape.planes:
+        axes = plane[:3] < 0
+        local[:, axes] /= np.maximum(local[:, axes].sum(axis=1, keepdims=True), 1)
+    return local

@@ -1,0 +1,1 @@
+"""The job's FE results, as stresses in MPa on one mesh."""

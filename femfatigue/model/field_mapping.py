@@ -1,0 +1,98 @@
+"""A nodal field of one result file, such as a temperature, on the nodes of the model."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from femfatigue._core.errors import InputError
+from femfatigue.mesh.elements import solids
+from femfatigue.mesh.interpolation import interpolate
+from femfatigue_readers import ReadError, Results
+from femfatigue_readers.mesh.matching import match_nodes
+from femfatigue_readers.mesh.midside import fill_midside, midside_nodes
+from femfatigue_readers.results import CaseKey, FloatArray
+
+_REACH = 0.02  # of the model's size
+_UNIT_RATIOS = np.array([10, 25.4, 1000 / 25.4])
+_LARGEST_RATIO = 50
+
+
+@dataclass(frozen=True, eq=False)
+class MappedField:
+    """`values` are (the model's points,) or (points, components), NaN where there is none."""
+
+    values: FloatArray
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def map_field(
+    source: Results,
+    name: str,
+    case: CaseKey | None,
+    model: Results,
+    *,
+    scale: float | None = None,
+) -> MappedField:
+    """`source.field(name, case)` at the model's nodes: node by node, or else interpolated.
+
+    `scale` turns the source's lengths into the model's. Without it the two must share their unit,
+    and sizes that suggest otherwise are an error. So is a source that misses most of the model.
+    """
+    if scale is not None and not 0 < scale < np.inf:
+        raise InputError(f"{source.path}: the scale of its lengths must be positive, not {scale}.")
+    values, what = source.field(name, case), f'"{name}" of {source.path.name}'
+    match = None
+    if scale in (None, 1) or not (source.located and model.located):
+        with suppress(ReadError):
+            match = match_nodes(source, model, (source.path, model.path))
+    if match is None:
+        values, assumptions = _interpolated(source, values, model, scale, what)
+    else:
+        if match.rows is not None:
+            values = values[match.rows]
+            values[match.rows < 0] = np.nan
+            values = fill_midside(values, match.midside)
+        assumptions = [f"{what} is on the model's mesh and taken node by node.", *match.assumptions]
+    missing = np.isnan(values).reshape(len(values), -1).any(axis=1)
+    warning = (
+        f"{what} has no value at {missing.sum():,} nodes of the model, "
+        f"such as node {model.node_ids[missing.argmax()]}."
+    )
+    return MappedField(values, tuple(assumptions), (warning,) if missing.any() else ())
+
+
+def _interpolated(
+    source: Results, values: FloatArray, model: Results, scale: float | None, what: str
+) -> tuple[FloatArray, list[str]]:
+    blocks = solids(source.mesh)
+    if not (blocks and source.located and model.located):
+        raise InputError(
+            f"{source.path} is not on the mesh of {model.path.name}, and interpolating needs its "
+            "solid elements and the coordinates of both. Write the field with its mesh."
+        )
+    points, targets = source.mesh.points * (scale or 1.0), model.mesh.points
+    theirs, ours = (float(np.linalg.norm(np.ptp(each, axis=0))) for each in (points, targets))
+    sizes = f"It measures {theirs:.4g} across and {model.path.name} {ours:.4g}."
+    ratio = max(theirs, ours) / max(min(theirs, ours), 1e-300)
+    if scale is None and (ratio > _LARGEST_RATIO or (abs(ratio / _UNIT_RATIOS - 1) < 0.1).any()):
+        raise InputError(
+            f"{source.path} seems to have another length unit than the model. {sizes} "
+            "State its length unit, even if it is the model's."
+        )
+    values = fill_midside(values, midside_nodes(source.mesh.cells))
+    mapped, gap = interpolate(points, blocks, values, targets, _REACH * ours)
+    beyond = np.isinf(gap)
+    if beyond.mean() > 0.5:
+        raise InputError(
+            f"{source.path}: {beyond.sum():,} of the model's {len(gap):,} nodes lie outside its "
+            f"mesh. {sizes} Check that they share their length unit, origin and axes."
+        )
+    sentence = f"{what} is interpolated from another mesh, taken to share the model's axes."
+    if (near := gap[(gap > 0) & ~beyond]).size:
+        sentence += (
+            f" {near.size:,} nodes lie outside it by up to {near.max():.3g} (in the model's "
+            "length unit) and take the value at the nearest cell's surface."
+        )
+    return mapped, [sentence]

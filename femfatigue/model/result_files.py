@@ -1,0 +1,235 @@
+"""The result files of a job, as stresses in MPa on one mesh."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import femfatigue_readers
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.errors import InputError
+from femfatigue.job import Model
+from femfatigue.job.in_memory import ResultInput
+from femfatigue.job.values import CaseKey
+from femfatigue.model.interfaces import Sides, sides_of
+from femfatigue_readers import Case, ReadError, Results
+from femfatigue_readers.io.options import OPTIONS, mark_unused
+from femfatigue_readers.mesh.element_kinds import describe_beam_nodes, find_beam_nodes
+from femfatigue_readers.mesh.matching import Match, match_nodes
+from femfatigue_readers.registry import paths_of
+from femfatigue_readers.units import MPA_PER_UNIT
+
+FILES_TO_NAME = 3
+_POINTS_TO_COMPARE = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One open result file."""
+
+    results: Results
+    stress_unit: str
+    match: Match
+    is_callers: bool = False
+    """Whether the caller gave it open, so that its file may have been replaced since."""
+    on_beams: NDArray[np.bool_] | None = None
+    """(points,) the model's nodes that only beams touch, if this file gives them a stress."""
+    _has_side: dict[tuple[Case, int], bool] = field(default_factory=dict)
+
+    def case(self, key: CaseKey, where: str) -> Case:
+        """The case that the job's key `where` names."""
+        try:
+            return self.results.case(key)
+        except ReadError as error:
+            raise InputError(f"{where}: {error}") from None
+
+    def describe(self, case: Case) -> str:
+        return f"case {case} of {self.results.path.name}"
+
+    def has_side(self, case: Case, material: int) -> bool:
+        """Whether the file holds that material's own stress where it meets another."""
+        if (case, material) not in self._has_side:
+            try:
+                self.results.stress_block([case], slice(1), material)
+                self._has_side[case, material] = True
+            except ReadError:
+                self._has_side[case, material] = False
+        return self._has_side[case, material]
+
+    def stress_mpa(
+        self, cases: Sequence[Case], points: slice | IntArray, material: int | None = None
+    ) -> FloatArray:
+        """(points, cases, 6) at a slice or ascending indices of the model's points.
+
+        With `material`, that material's own stress in each case that has it.
+        """
+        is_own = [material is not None and self.has_side(case, material) for case in cases]
+        stress = self.match.stress(self.results, cases, points, material if all(is_own) else None)
+        if any(is_own) and not all(is_own):
+            own = list(compress(cases, is_own))
+            stress[:, is_own] = self.match.stress(self.results, own, points, material)
+        stress = np.multiply(stress, MPA_PER_UNIT[self.stress_unit], dtype=np.float64)
+        if self.on_beams is not None:
+            stress[self.on_beams[points]] = np.nan
+        return stress
+
+
+class Notes:
+    """Sentences on files. One that hundreds of files share is said once."""
+
+    def __init__(self) -> None:
+        self._alike: dict[tuple[str, ...], dict[str, None]] = {}
+        self.withdrawn: set[str] = set()
+        """A sentence that holds one of these phrases is not said."""
+
+    def add(self, path: Path, sentences: Iterable[str]) -> None:
+        for sentence in sentences:
+            wording = sentence.replace(str(path), path.name).split(path.name, 1)
+            self._alike.setdefault(tuple(wording), {})[sentence] = None
+
+    def __iter__(self) -> Iterator[str]:
+        for first, *others in self._alike.values():
+            if any(phrase in first for phrase in self.withdrawn):
+                continue
+            if len(others) < FILES_TO_NAME:
+                yield from (first, *others)
+            else:
+                yield f"{first} The same holds for {len(others):,} more files."
+
+
+class Sources:
+    """Opens each of a job's files once, and gathers what there is to say about them."""
+
+    def __init__(self, keys: Model, open_files: ExitStack) -> None:
+        self.files: list[Path] = []
+        self.warnings = Notes()
+        self.assumptions = Notes()
+        self.open_files = open_files
+        self.materials: tuple[int, ...] = ()
+        self.sides: Sides | None = None
+        """From the first file with several materials; the model's comes first."""
+        self._keys = keys
+        self._open: dict[tuple[Path, ...] | Results, Source] = {}
+        self.model = self._read(keys.file, open_files)
+        self._note_materials(self.model, Match())
+
+    def open(self, file: ResultInput | None, until: ExitStack | None = None) -> Source:
+        """A file, or for None the model's. It stays open for the job, or as long as `until`."""
+        file = file or self._keys.file
+        key = _identity(file)
+        if key in self._open:
+            return self._open[key]
+        is_model = key == _identity(self._keys.file)
+        results = self.model if is_model else self._read(file, until or self.open_files)
+        if is_callers := isinstance(file, Results):
+            self._check_no_options(results)
+        unit, match = self._unit(results), Match() if is_model else self._match(results)
+        source = self._exclude_beams(Source(results, unit, match, is_callers))
+        if not is_model:
+            self._check_numbers(source)
+        self._note_materials(results, source.match)
+        if until is None:
+            self._open[key] = source
+        return source
+
+    def _read(self, file: ResultInput, until: ExitStack) -> Results:
+        """Results that the caller has opened stay open."""
+        if isinstance(file, Results):
+            results = file
+        else:
+            options = {option: getattr(self._keys, option) for option in OPTIONS}
+            results = femfatigue_readers.read(file, **options)
+            until.enter_context(results)
+            # An option that acts on one of the job's files need not act on the others.
+            for phrase in map(mark_unused, OPTIONS):
+                if not any(phrase in warning for warning in results.warnings):
+                    self.warnings.withdrawn.add(phrase)
+        self.files += results.files
+        return results
+
+    @cached_property
+    def _on_beams(self) -> NDArray[np.bool_]:
+        return find_beam_nodes(self.model.mesh)
+
+    def _exclude_beams(self, source: Source) -> Source:
+        """Drop the stresses that a file without elements, such as a table, gives to beams."""
+        points, cases = np.flatnonzero(self._on_beams), source.results.cases[:1]
+        if not len(points) or not cases or np.isnan(source.stress_mpa(cases, points)).all():
+            return source
+        path = source.results.path
+        self.warnings.add(path, [f"{path.name}: {describe_beam_nodes(len(points))}"])
+        return replace(source, on_beams=self._on_beams)
+
+    def _check_no_options(self, results: Results) -> None:
+        """Refuse the keys that say how to read a file, for stresses that are read already."""
+        for key in OPTIONS:
+            if getattr(self._keys, key) is not None:
+                raise InputError(
+                    f"model.{key} cannot apply to {results.path}, which the job holds as open "
+                    "results. Leave it out and give it to `read`; give `from_arrays` its stresses "
+                    "as xx yy zz xy yz xz."
+                )
+
+    def _check_numbers(self, source: Source) -> None:
+        """Refuse a file whose material numbers would give one side the stress of the other."""
+        if self.sides is None or not (first := source.results.cases[:1]):
+            return
+        for number in self.sides.shared:
+            if not source.has_side(first[0], number):
+                continue
+            inside = self.sides.points[number]
+            inside = inside[~np.isin(inside, self.sides.between)]
+            inside = inside[:: len(inside) // _POINTS_TO_COMPARE + 1]
+            stressed, own = (
+                np.isfinite(source.stress_mpa(first, inside, side)[:, 0, 0]).sum()
+                for side in (None, number)
+            )
+            if 2 * own < stressed:
+                raise InputError(
+                    f"{source.results.path} has material {number} in another place than the job's "
+                    "earlier files, so its stresses between materials would go to the wrong side. "
+                    "Number the materials alike, or give model.file a mesh without materials."
+                )
+
+    def _note_materials(self, results: Results, match: Match) -> None:
+        """Also keep the file's warnings, but for a choice of side that a job does not make."""
+        if self.sides is None and len(results.materials) > len(self.materials):
+            self.materials = results.materials
+            self.sides = sides_of(results, match, self.model) if len(self.materials) > 1 else None
+        warnings = results.warnings
+        if self.sides is not None and results.materials == self.materials:
+            warnings = tuple(text for text in warnings if "takes the side with" not in text)
+        self.warnings.add(results.path, warnings)
+
+    def _unit(self, results: Results) -> str:
+        stated, named = results.stress_unit, self._keys.stress_unit
+        unit = stated or named
+        if unit is None:
+            raise InputError(
+                f"model.stress_unit: {results.path} does not state its unit of stress; add this "
+                f"key, as one of {', '.join(MPA_PER_UNIT)}."
+            )
+        if named not in (None, unit):
+            raise InputError(
+                f"model.stress_unit is '{named}', but {results.path} states {stated}. "
+                "Correct the key, or leave it out if every file states its unit."
+            )
+        return unit
+
+    def _match(self, results: Results) -> Match:
+        try:
+            match = match_nodes(results, self.model, (results.path, self.model.path))
+        except ReadError as error:
+            raise InputError(str(error)) from None
+        self.warnings.add(results.path, match.warnings)
+        self.assumptions.add(results.path, match.assumptions)
+        return match
+
+
+def _identity(file: ResultInput) -> tuple[Path, ...] | Results:
+    return file if isinstance(file, Results) else tuple(path.resolve() for path in paths_of(file))

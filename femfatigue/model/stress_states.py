@@ -1,0 +1,133 @@
+"""Conditions that list full stress states, in one file or in a file each."""
+
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from femfatigue._core.arrays import IntArray
+from femfatigue._core.errors import InputError
+from femfatigue.job import Condition
+from femfatigue.model.result_files import Source, Sources
+from femfatigue_readers import Case, Results
+from femfatigue_readers.io.files import ByteFile
+from femfatigue_readers.mesh.matching import Match
+from femfatigue_readers.results import FloatArray, IndexArray
+
+_NODES_PER_COPY = 1 << 16
+_STATE_BYTES = 6 * 8
+
+
+def states_of(condition: Condition, where: str, sources: Sources) -> list[tuple[Source, Case]]:
+    """The condition's states in order. `where` is its place in the job, for errors."""
+    keys = condition.cases
+    if condition.files is None:
+        source = sources.open(condition.file)
+        if isinstance(keys, tuple):
+            return [(source, source.case(key, f"{where}.cases")) for key in keys]
+        return [(source, case) for case in _all_cases(source, f"{where}.cases")]
+
+    spool = _Spool(sources)
+    sources.open_files.callback(spool.close)
+    states: list[tuple[Source, Case]] = []
+    for place, file in enumerate(condition.files):
+        with ExitStack() as only_now:
+            source = sources.open(file, until=only_now)
+            if isinstance(keys, tuple):
+                cases: Sequence[Case] = [source.case(keys[place], f"{where}.cases")]
+            else:
+                cases = _all_cases(source, f"{where}.files")
+            if keys is None and len(cases) > 1:
+                raise InputError(
+                    f"{where}.files: {source.results.path} holds {len(cases)} cases. Add cases, as "
+                    'a list with one for each file, or as "all" for every case of every file.'
+                )
+            states += [(spool.add(source, case), case) for case in cases]
+    return states
+
+
+def baseline_of(condition: Condition, where: str, sources: Sources) -> tuple[Source, Case]:
+    """The state that stays fixed, in a condition that names one."""
+    assert condition.baseline_case is not None
+    source = sources.open(condition.baseline_file or condition.file)
+    return source, source.case(condition.baseline_case, f"{where}.baseline_case")
+
+
+def _all_cases(source: Source, where: str) -> Sequence[Case]:
+    if not source.results.cases:
+        raise InputError(
+            f"{where}: {source.results.path} holds no stresses; ask the solver to write them."
+        )
+    return source.results.cases
+
+
+class _Spool:
+    """States in a temporary file, so that hundreds of files need not stay open with a mesh each."""
+
+    def __init__(self, sources: Sources) -> None:
+        self._sources = sources
+        stream = tempfile.TemporaryFile()  # noqa: SIM115 (the ByteFile owns it)
+        self._file = ByteFile(Path(tempfile.gettempdir()), stream)
+
+    def add(self, source: Source, case: Case) -> Source:
+        """A copy of one case on the model's mesh, which outlives `source`."""
+        start, model = self._file.size, self._sources.model
+        for first in range(0, len(model.node_ids), _NODES_PER_COPY):
+            points = slice(first, first + _NODES_PER_COPY)
+            self._append(source.match.stress(source.results, [case], points))
+        sides = {}
+        for material, shared in (self._sources.sides.shared if self._sources.sides else {}).items():
+            if source.has_side(case, material):
+                sides[material] = (self._file.size, shared)
+                self._append(source.match.stress(source.results, [case], shared, material))
+        copy = Results(
+            path=source.results.path,
+            mesh=model.mesh,
+            node_ids=model.node_ids,
+            cases=[case],
+            source=_Spooled(self._file, start, sides),
+            materials=tuple(sides),
+        )
+        copy.files = ()  # it is in the model's order, so no worker may read the file in its place
+        return Source(copy, source.stress_unit, Match())
+
+    def _append(self, stress: FloatArray) -> None:
+        try:
+            self._file.append(np.asarray(stress, np.float64).tobytes())
+        except OSError as error:
+            raise InputError(
+                f"The stress states cannot be copied into {self._file.path} ({error}). "
+                "Set TMPDIR to a folder with room for them."
+            ) from error
+
+    def close(self) -> None:
+        self._file.close()
+
+
+@dataclass(frozen=True)
+class _Spooled:
+    """The `StressSource` of one state in a spool."""
+
+    file: ByteFile
+    start: int
+    sides: dict[int, tuple[int, IntArray]]
+    """By material: the start of its own stress at the points that it shares, and those points."""
+
+    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+        """With `material`, only the points that it shares with another have a stress."""
+        if material is None:
+            return self._rows(self.start, points)
+        start, shared = self.sides[material]
+        rows = np.searchsorted(shared, points).clip(max=len(shared) - 1)
+        return np.where((shared[rows] == points)[:, None], self._rows(start, rows), np.nan)
+
+    def _rows(self, start: int, points: IndexArray) -> FloatArray:
+        first, last = int(points.min()), int(points.max())
+        data = self.file.read(start + first * _STATE_BYTES, (last + 1 - first) * _STATE_BYTES)
+        return np.frombuffer(data).reshape(-1, 6)[points - first]
+
+    def close(self) -> None:
+        """The spool owns the file."""

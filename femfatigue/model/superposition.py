@@ -1,0 +1,224 @@
+"""Channels as FE cases times factors: stress(node, t) = Σ load(t)/unit_load · case(node).
+
+A case that was solved on top of a preload counts less that baseline.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.errors import InputError, suggest
+from femfatigue.job import Channel
+from femfatigue.job.in_memory import ResultInput
+from femfatigue.job.values import CaseKey
+from femfatigue.loads import LoadCycle
+from femfatigue.model.result_files import Source
+from femfatigue_readers import Case
+
+_CASES_TO_NAME = 12
+
+
+@dataclass(frozen=True)
+class Term:
+    """A channel's place among the unit cases."""
+
+    channel: Channel
+    column: int
+    negative_column: int | None
+
+
+@dataclass(frozen=True)
+class Superposition:
+    """The distinct FE cases of a job, each read once however many channels scale it.
+
+    The channels' cases come first, then the stress states that conditions list.
+    """
+
+    cases: tuple[tuple[Source, Case], ...]
+    terms: tuple[Term, ...]
+    baselines: Mapping[int, tuple[Source, Case]] = field(default_factory=dict)
+    """By column, the state subtracted from its case. A case has a column for each baseline.
+
+    Subtracting stresses rather than factors keeps the preload out of all that looks at one column:
+    the gradient of the varying stress, and the check of the unit.
+    """
+
+    def including(self, states: Sequence[tuple[Source, Case]]) -> tuple["Superposition", IntArray]:
+        """A copy that also reads these states, and the column of each."""
+        columns = {case: k for k, case in enumerate(self.cases) if k not in self.baselines}
+        added = [state for state in dict.fromkeys(states) if state not in columns]
+        columns |= {state: k for k, state in enumerate(added, start=len(self.cases))}
+        wider = Superposition((*self.cases, *added), self.terms, self.baselines)
+        return wider, np.array([columns[state] for state in states])
+
+    def only(self, columns: IntArray) -> "Superposition":
+        """These columns alone, with no channels."""
+        baselines = {k: self.baselines[c] for k, c in enumerate(columns) if c in self.baselines}
+        return Superposition(tuple(self.cases[column] for column in columns), (), baselines)
+
+    def describe(self, column: int) -> str:
+        """The column's case and any baseline, for a message."""
+        states = filter(None, (self.cases[column], self.baselines.get(column)))
+        return " less ".join(source.describe(case) for source, case in states)
+
+    @cached_property
+    def _as_solved(self) -> tuple["Superposition", IntArray]:
+        """The distinct states in the files; and where each column's case, then baseline, is."""
+        return Superposition((), ()).including([*self.cases, *self.baselines.values()])
+
+    @property
+    def solved_cases(self) -> tuple[tuple[Source, Case], ...]:
+        """Every state that is read, baselines included."""
+        return self._as_solved[0].cases
+
+    @cached_property
+    def _by_source(self) -> dict[Source, dict[int, Case]]:
+        groups: dict[Source, dict[int, Case]] = {}
+        for column, (source, case) in enumerate(self.cases):
+            groups.setdefault(source, {})[column] = case
+        return groups
+
+    def unit_stress(self, points: slice | IntArray, material: int | None = None) -> FloatArray:
+        """(points, cases, 6) in MPa; with `material`, on its side of points that it shares."""
+        if self.baselines:
+            solved, places = self._as_solved
+            whole, count = solved.unit_stress(points, material), len(self.cases)
+            stress = whole.take(places[:count], axis=1)
+            stress[:, list(self.baselines)] -= whole[:, places[count:]]
+            return stress
+        groups = self._by_source
+        parts = [
+            source.stress_mpa(list(own.values()), points, material)
+            for source, own in groups.items()
+        ]
+        if len(parts) == 1:
+            return np.ascontiguousarray(parts[0])
+        columns = [column for own in groups.values() for column in own]
+        return np.concatenate(parts, axis=1).take(np.argsort(columns), axis=1)
+
+    def factors(self, cycle: LoadCycle, *, constant: bool | None = None) -> FloatArray:
+        """(cases, steps): what each case is multiplied by over a condition's cycle.
+
+        `constant` keeps only the channels whose load is a number, or only the others.
+        """
+        factors = np.zeros((len(self.cases), cycle.steps))
+        for term in self.terms:
+            load = term.channel.load
+            if constant is not None and constant == isinstance(load, str):
+                continue
+            unit_load = term.channel.unit_load
+            with np.errstate(over="ignore"):
+                factor = (cycle.loads[load] if isinstance(load, str) else load) / unit_load
+            if np.isinf(factor).any():
+                raise InputError(
+                    f"the load {load!r} is too large to divide by its channel's unit_load of "
+                    f"{unit_load:g}. Give the load that the FE case applied."
+                )
+            if term.negative_column is None:
+                factors[term.column] += factor
+            else:
+                # A rod presses on another arc of its pin when the force reverses.
+                factors[term.column] += np.maximum(factor, 0)
+                factors[term.negative_column] += np.maximum(-factor, 0)
+        return factors
+
+    def assumptions(self, cycles: Sequence[LoadCycle]) -> Iterator[str]:
+        """Sentences on order numbers, baselines, and forces that reverse with only one case."""
+        ordered = [
+            source.describe(case)
+            for source, case in self.solved_cases
+            if (case.name or "").startswith("order ")
+        ]
+        if len(ordered) > _CASES_TO_NAME:
+            ordered[_CASES_TO_NAME - 1 : -1] = ["..."]
+        if ordered:
+            yield f"The job's cases have these order numbers in the solver: {', '.join(ordered)}."
+        for source, case in dict.fromkeys(self.baselines.values()):
+            yield (
+                f"Channels subtract {source.describe(case)} from their cases and scale the rest in "
+                "proportion to the load; contact that opens or slips is not followed."
+            )
+        reversing = [
+            load
+            for term in self.terms
+            if isinstance(load := term.channel.load, str)
+            if re.match(r"pin|bearing\d+_(vertical|horizontal)$", load)
+            if term.negative_column is None and any(c.loads[load].min() < 0 for c in cycles)
+        ]
+        if reversing:
+            yield (
+                f"No negative_case is given for {', '.join(dict.fromkeys(reversing))}; "
+                "a reversed force is taken to pull on the face that it otherwise presses."
+            )
+
+    def warnings(self) -> Iterator[str]:
+        """A sentence if a preload may be lost, or the pins' torque counted twice."""
+        whole = {self.cases[t.column] for t in self.terms if t.column not in self.baselines}
+        if all(isinstance(term.channel.load, str) for term in self.terms):
+            for source, case in dict.fromkeys(self.baselines.values()):
+                if (source, case) not in whole:
+                    yield (
+                        f"Channels subtract {source.describe(case)} and none adds it back, so "
+                        "the preload is left out. To include it, give it a channel with load = 1.0."
+                    )
+        loads = [str(term.channel.load) for term in self.terms]
+        shafts = [load for load in loads if re.fullmatch(r"shaft\d+_torque", load)]
+        if shafts and any(re.fullmatch(r"pin\d+_tangential", load) for load in loads):
+            yield (
+                f"{shafts[0]} includes the torque of the tangential pin forces, which have "
+                "channels too. If their cases twist the same segment, that torque counts twice: "
+                "use massK_torque instead."
+            )
+
+
+def check_loads(channels: Sequence[Channel], condition: str, cycle: LoadCycle) -> None:
+    """Refuse a channel whose load the condition lacks. This needs no result file."""
+    for number, channel in enumerate(channels, start=1):
+        if isinstance(load := channel.load, str) and load not in cycle.loads:
+            raise InputError(
+                f"channel[{number}].load: condition '{condition}' has no load '{load}'. "
+                + suggest(load, cycle.loads)
+            )
+
+
+def superposition_of(
+    channels: Sequence[Channel], open_file: Callable[[ResultInput | None], Source]
+) -> Superposition:
+    """Find each channel's cases. `open_file(None)` is the model's own file."""
+    columns: dict[tuple[tuple[Source, Case], tuple[Source, Case] | None], int] = {}
+
+    def state(where: str, file: ResultInput | None, key: CaseKey) -> tuple[Source, Case]:
+        source = open_file(file)
+        return source, source.case(key, where)
+
+    def term(where: str, channel: Channel) -> Term:
+        cases = {"case": state(f"{where}.case", channel.file, channel.case)}
+        if channel.negative_case is not None:
+            file = channel.negative_file or channel.file
+            cases["negative_case"] = state(f"{where}.negative_case", file, channel.negative_case)
+            if cases["negative_case"] == cases["case"]:
+                raise InputError(
+                    f"{where}.negative_case is the same case as `case`, so the stress would never "
+                    "reverse. Name the case loaded the opposite way, or leave the key out."
+                )
+        baseline = None
+        if channel.baseline_case is not None:
+            file = channel.baseline_file or channel.file
+            baseline = state(f"{where}.baseline_case", file, channel.baseline_case)
+        places = {}
+        for key, case in cases.items():
+            if case == baseline:
+                raise InputError(
+                    f"{where}.baseline_case is the same case as `{key}`, so no stress would be "
+                    "left. Name the case with the preload alone, or leave the key out."
+                )
+            places[key] = columns.setdefault((case, baseline), len(columns))
+        return Term(channel, places["case"], places.get("negative_case"))
+
+    terms = tuple(term(f"channel[{k}]", channel) for k, channel in enumerate(channels, start=1))
+    baselines = {column: baseline for (_, baseline), column in columns.items() if baseline}
+    return Superposition(tuple(case for case, _ in columns), terms, baselines)

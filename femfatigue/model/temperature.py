@@ -1,0 +1,70 @@
+"""The job's temperature field, in °C on the model's points."""
+
+from contextlib import ExitStack
+
+import numpy as np
+
+import femfatigue_readers
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.errors import InputError
+from femfatigue._core.remarks import Remarks
+from femfatigue.job import Temperature
+from femfatigue.job.values import MM_PER_UNIT
+from femfatigue.material.factors import ABSOLUTE_ZERO_C
+from femfatigue.model.field_mapping import map_field
+from femfatigue.model.result_files import Sources
+from femfatigue_readers import ReadError, Results
+
+USUAL_NAMES = ("ndtemp", "temp", "temperature", "nt", "nt11")
+_TO_CELSIUS = {"C": (0.0, 1.0), "K": (ABSOLUTE_ZERO_C, 1.0), "F": (-32.0, 5 / 9)}
+"""(offset, then scale)."""
+
+
+def temperature_of(
+    keys: Temperature, length_unit: str | None, sources: Sources, remarks: Remarks
+) -> FloatArray:
+    """(points,), NaN where the file gives none. `length_unit` is the model's."""
+    scale = None
+    if keys.length_unit is not None:
+        assert length_unit is not None, "the job has checked it"
+        scale = MM_PER_UNIT[keys.length_unit] / MM_PER_UNIT[length_unit]
+    try:
+        with ExitStack() as only_now:
+            results = sources.model
+            if isinstance(keys.file, Results):
+                results = keys.file
+            elif keys.file is not None and (keys.file.resolve(),) != results.files[:1]:
+                results = only_now.enter_context(femfatigue_readers.read(keys.file))
+            sources.files += results.files
+            name = keys.array or _usual_name(results)
+            mapped = map_field(results, name, keys.case, sources.model, scale=scale)
+    except (InputError, ReadError) as error:
+        raise InputError(f"temperature: {error}") from None
+    what = f'"{name}" of {results.path.name}'
+    known = np.isfinite(mapped.values)
+    if mapped.values.ndim != 1 or not known.any():
+        raise InputError(f"temperature.array: {what} has not one value per node; name another.")
+    offset, size = _TO_CELSIUS[keys.unit]
+    celsius = np.where(known, (mapped.values + offset) * size, np.nan)
+    coldest, hottest = np.nanmin(celsius), np.nanmax(celsius)
+    if coldest <= ABSOLUTE_ZERO_C:
+        raise InputError(
+            f"temperature.unit: in {keys.unit}, {what} is at or below absolute zero at node "
+            f"{sources.model.node_ids[np.nanargmin(celsius)]}. Correct the unit or the field."
+        )
+    remarks.assumptions += mapped.assumptions
+    remarks.assumptions.append(
+        f"The temperature is {what}, read in {keys.unit}: from {coldest:.4g} to {hottest:.4g} °C. "
+        "It holds in every condition, and adds no thermal stress."
+    )
+    return celsius
+
+
+def _usual_name(results: Results) -> str:
+    found = [name for name in results.fields if name.lower() in USUAL_NAMES]
+    if len(found) != 1:
+        raise InputError(
+            f"name the temperature field of {results.path} as array. "
+            f"Its nodal fields are: {', '.join(results.fields) or 'none'}."
+        )
+    return found[0]

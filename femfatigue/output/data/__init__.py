@@ -1,0 +1,1 @@
+"""The files that programs read: VTU, JSON and CSV."""

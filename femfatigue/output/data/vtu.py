@@ -1,0 +1,99 @@
+"""`safety.vtu`: the mesh with every field, for ParaView.
+
+VTK's own writer is one call that Ctrl-C cannot stop, and meshio's holds the whole file in memory
+and drops field data. So the arrays are streamed here, in the layout of VTK's XML formats.
+"""
+
+import struct
+import zlib
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from femfatigue._core.arrays import Fields
+from femfatigue.mesh.vtk import vtk_cells
+
+if TYPE_CHECKING:
+    import meshio
+
+MOST_POINTS_TO_COMPRESS = 200_000
+"""zlib takes many times as long as the writing, and the fields hardly shrink."""
+PIECE_BYTES = 3 << 18
+"""A multiple of 3, so that base64 needs no padding, and of 8, as meshio needs whole values."""
+_KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
+
+
+def write_vtu(
+    path: Path,
+    mesh: "meshio.Mesh",
+    fields: Fields,
+    conditions: Sequence[str],
+    regions: Sequence[str] = (),
+    scalars: str = "sf_min",
+) -> None:
+    """Write `fields` as point data, and the numbers `condition.<name>` and `region.<name>`.
+
+    Base64 and numeric field data keep the file readable by meshio as well as by VTK.
+    """
+    types, offsets, connectivity = vtk_cells(mesh)
+    compress = len(mesh.points) <= MOST_POINTS_TO_COMPRESS
+    compressor = ' compressor="vtkZLibDataCompressor"' if compress else ""
+    numbers = {
+        f"{kind}.{name}": np.array([number], np.int32)
+        for kind, names in (("condition", conditions), ("region", regions))
+        for number, name in enumerate(names, start=1)
+    }
+    with path.open("wb") as file:
+
+        def line(text: str) -> None:
+            file.write(f"{text}\n".encode())
+
+        def section(tag: str, arrays: dict[str, NDArray[Any]], attributes: str = "") -> None:
+            line(f"<{tag}{attributes}>")
+            for name, values in arrays.items():
+                line(_array_tag(name, values))
+                file.writelines(_encoded(values, compress))
+                line("\n</DataArray>")
+            line(f"</{tag}>")
+
+        line('<?xml version="1.0"?>')
+        line(
+            '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" '
+            f'header_type="UInt64"{compressor}>\n<UnstructuredGrid>'
+        )
+        section("FieldData", numbers)
+        line(f'<Piece NumberOfPoints="{len(mesh.points)}" NumberOfCells="{len(types)}">')
+        section("PointData", fields, f' Scalars="{scalars}"')
+        section("Points", {"Points": np.asarray(mesh.points, np.float64)})
+        section("Cells", {"connectivity": connectivity, "offsets": offsets[1:], "types": types})
+        line("</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+
+
+def _array_tag(name: str, values: NDArray[Any]) -> str:
+    components = f' NumberOfComponents="{values.shape[1]}"' if values.ndim > 1 else ""
+    return (
+        f'<DataArray type="{_KINDS[values.dtype.kind]}{8 * values.itemsize}" Name="{escape(name)}"'
+        f'{components} NumberOfTuples="{len(values)}" format="binary">'
+    )
+
+
+def _encoded(values: NDArray[Any], compress: bool) -> Iterator[bytes]:
+    """The base64 of an array's header and bytes, in pieces."""
+    data = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).ravel().view(np.uint8).data
+    if compress:
+        packed = [zlib.compress(piece, 1) for piece in _pieces(data)]
+        header = len(packed), PIECE_BYTES, len(data) % PIECE_BYTES, *map(len, packed)
+        yield b64encode(struct.pack(f"<{len(header)}Q", *header))
+        yield b64encode(b"".join(packed))
+    else:
+        yield b64encode(struct.pack("<Q", len(data)) + data[:1])  # 9 bytes need no padding
+        yield from map(b64encode, _pieces(data[1:]))
+
+
+def _pieces(data: memoryview) -> Iterator[memoryview]:
+    return (data[start : start + PIECE_BYTES] for start in range(0, len(data), PIECE_BYTES))

@@ -1,0 +1,1 @@
+"""Replaces the files of an output folder all together or not at all."""

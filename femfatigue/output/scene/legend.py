@@ -1,0 +1,61 @@
+"""The banded legend of the safety factor, the same in the report, in ParaView and in `view`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray, IntArray
+
+RED, ORANGE, GREY = "#d7191c", "#fd9a2b", "#c8c8c8"
+NOT_ASSESSED = "Not assessed"
+NOT_ASSESSED_COLOUR = "#b15fd1"
+"""Violet, which no band is near: a node without a factor must not look safe."""
+GREY_FROM = 5.0
+_PASSING = ((2.0, "#f3e96b"), (3.0, "#8fd0a4"), (GREY_FROM, "#7fb2dc"), (math.inf, GREY))
+
+
+@dataclass(frozen=True)
+class Band:
+    """The factors with `low <= factor < high`. The first starts at 0, the last ends at infinity."""
+
+    low: float
+    high: float
+    colour: str
+    """As "#rrggbb"."""
+
+    @property
+    def label(self) -> str:
+        if self.low == 0:
+            return f"below {self.high:g}"
+        if math.isinf(self.high):
+            return f"{self.low:g} and above"
+        return f"{self.low:g} to {self.high:g}"
+
+    @property
+    def fails(self) -> bool:
+        return self.colour in (RED, ORANGE)
+
+
+def bands(required: float | None) -> tuple[Band, ...]:
+    """Red below 1, orange up to `required` if that is above 1, and grey from 5 or `required`."""
+    found = [Band(0.0, 1.0, RED)]
+    for high, colour in ((required or 1.0, ORANGE), *_PASSING):
+        if high > found[-1].high:
+            found.append(Band(found[-1].high, high, colour))
+    return tuple(found)
+
+
+def band_numbers(factors: FloatArray, legend: Sequence[Band]) -> IntArray:
+    """Each factor's index in `legend`; `len(legend)` for NaN.
+
+    Edges take the factors' precision: a float32 1.3 meets a required 1.3, as in the verdict.
+    """
+    edges = np.array([band.low for band in legend[1:]], factors.dtype)
+    return np.where(np.isnan(factors), len(legend), np.searchsorted(edges, factors, side="right"))
+
+
+def entries(legend: Sequence[Band]) -> list[tuple[str, str]]:
+    """The label and colour of each of `band_numbers`."""
+    return [*((band.label, band.colour) for band in legend), (NOT_ASSESSED, NOT_ASSESSED_COLOUR)]

@@ -1,0 +1,126 @@
+"""What is drawn of a model: its outside as triangles, thinned without ever looking safer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
+from femfatigue.mesh.vtk import VTK_CELL_TYPES, skin_of
+from femfatigue.output.scene.legend import Band, band_numbers
+
+if TYPE_CHECKING:
+    import pyvista
+
+_QUAD_CORNERS = [(0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6)]
+_TRIANGLES = {
+    "triangle": [(0, 1, 2)],
+    "quad": [(0, 1, 2), (0, 2, 3)],
+    "triangle6": [(0, 3, 5), (1, 4, 3), (2, 5, 4), (3, 4, 5)],
+    "quad8": [*_QUAD_CORNERS, (4, 5, 6), (4, 6, 7)],
+    "quad9": [*_QUAD_CORNERS, (4, 5, 8), (5, 6, 8), (6, 7, 8), (7, 4, 8)],
+}
+"""How a face is split so that each of its nodes, midside ones too, is a corner."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Triangles, and dots for the points that belong to none."""
+
+    points: FloatArray
+    """(n, 3)."""
+    lowest: FloatArray
+    """(n,) the lowest factor of the nodes that each point stands for; NaN if none has one."""
+    gap: BoolArray
+    """(n,) whether any of those nodes lacks a factor."""
+    triangles: IntArray
+    """(m, 3) rows of `points`."""
+
+    @property
+    def dots(self) -> IntArray:
+        """(k, 1) rows of `points`."""
+        alone = np.ones(len(self.points), bool)
+        alone[self.triangles] = False
+        return np.flatnonzero(alone)[:, None]
+
+    def shown(self, cells: IntArray, legend: Sequence[Band]) -> tuple[FloatArray, IntArray]:
+        """The lowest factor and the band number of each of `triangles` or `dots`.
+
+        One that touches a node without a factor counts as not assessed, unless it is known to fail.
+        """
+        lowest = np.fmin.reduce(self.lowest[cells], axis=1)
+        numbers = band_numbers(lowest, legend)
+        passes = numbers >= sum(band.fails for band in legend)
+        numbers[passes & self.gap[cells].any(axis=1)] = len(legend)
+        return lowest, numbers
+
+
+def surface_of(grid: "pyvista.UnstructuredGrid", factors: FloatArray) -> tuple[Surface, IntArray]:
+    """The free faces, plane cells and loose nodes, and the grid's index of each of their points."""
+    import pyvista
+
+    skin = skin_of(grid)
+    index = np.asarray(skin.point_data["index"])
+    nodes = index[np.asarray(skin.cell_connectivity, np.intp)]
+    starts, types = pyvista.convert_array(skin.GetCells().GetOffsetsArray())[:-1], skin.celltypes
+    triangles = np.concatenate(
+        [
+            nodes[starts[types == VTK_CELL_TYPES[kind], None, None] + split].reshape(-1, 3)
+            for kind, split in _TRIANGLES.items()
+        ]
+    )
+    drawn = ~np.isnan(factors)  # a loose node without a factor is a load point, not the part
+    drawn[np.asarray(grid.cell_connectivity, np.intp)] = False
+    drawn[index] = True
+    kept = np.flatnonzero(drawn)
+    rows = (np.cumsum(drawn) - 1).astype(np.int32)
+    lowest = factors[kept]
+    return Surface(np.asarray(grid.points)[kept], lowest, np.isnan(lowest), rows[triangles]), kept
+
+
+def thinned(surface: Surface, most: int, keep: IntArray) -> Surface:
+    """At most `most` triangles and dots, by merging the points in each cube of a grid.
+
+    This is Rossignac and Borrel's vertex clustering. A merged point takes the lowest factor of its
+    cube. The points `keep` and those with the lowest factors are not merged.
+    """
+    count = len(surface.triangles) + len(surface.dots)
+    if count <= most:
+        return surface
+    worst = np.argpartition(surface.lowest, min(most // 40, len(surface.lowest) - 1))[: most // 40]
+    keep = np.union1d(keep, worst)
+    span = float(np.ptp(surface.points, axis=0).max()) or 1.0
+    size = max(_first_size(surface, most, span), span / 2**20)
+    while True:
+        merged = _merged(surface, size, keep)
+        count = len(merged.triangles) + len(merged.dots)
+        if count <= most or size > span:
+            return merged
+        size *= 1.05 * (count / most) ** 0.6
+
+
+def _first_size(surface: Surface, most: int, span: float) -> float:
+    """A cube's edge, from the area: a cube that the surface crosses yields about 2 triangles."""
+    if not len(surface.triangles):
+        return float(span / most**0.5)
+    sample = surface.triangles[:: len(surface.triangles) // 20_000 + 1]
+    a, b, c = surface.points[sample.T]
+    area = np.linalg.norm(np.cross(b - a, c - a), axis=1).mean() / 2 * len(surface.triangles)
+    return float((2 * area / most) ** 0.5)
+
+
+def _merged(surface: Surface, size: float, keep: IntArray) -> Surface:
+    cubes = ((surface.points - surface.points.min(axis=0)) / size).astype(np.int64)
+    keys = cubes[:, 0] << 42 | cubes[:, 1] << 21 | cubes[:, 2]
+    keys[keep] = -1 - np.arange(len(keep))
+    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    points = np.column_stack([np.bincount(group, axis) / sizes for axis in surface.points.T])
+    lowest = np.full(len(sizes), np.nan, surface.lowest.dtype)
+    np.fmin.at(lowest, group, surface.lowest)
+    triangles = group.astype(np.int32)[surface.triangles]
+    a, b, c = triangles.T
+    triangles = triangles[(a != b) & (b != c) & (c != a)]
+    corners = np.sort(triangles, axis=1).view("V12")
+    _, first = np.unique(corners, return_index=True)
+    return Surface(points, lowest, np.bincount(group, surface.gap) > 0, triangles[np.sort(first)])

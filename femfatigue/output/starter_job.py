@@ -1,0 +1,147 @@
+"""A commented starter job for some result files."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from femfatigue._core.errors import InputError
+from femfatigue.job.values import ResultFile
+from femfatigue_readers import Case, read
+from femfatigue_readers.mesh.matching import match_nodes
+from femfatigue_readers.units import MPA_PER_UNIT
+
+MARK = '"FILL IN"'
+MOST_CHANNELS = 60
+
+_TEMPLATE = """\
+# Replace each value marked FILL IN, then try the job with `femfatigue check`.
+# Paths are relative to this file.
+
+[model]
+{model}
+
+[material]
+ultimate_strength_mpa = {mark}
+bending_limit_mpa = {mark}  # the fatigue limit in fully reversed bending, as an amplitude
+# torsion_limit_mpa =  # fully reversed; without it, the bending limit over sqrt(3)
+# yield_strength_mpa =
+
+[analysis]
+# nodes = "surface"
+# required_safety_factor = 1.5
+
+# Keep one of the two forms below.
+
+# Form 1: the cases are full stress states, which follow each other in one repeating cycle.
+[[condition]]
+name = "cycle"
+{states}
+
+# Form 2: the cases are unit loads, and a table gives each load over the cycle.
+# Remove the condition above, and the first "# " of each line below.
+# [[condition]]
+# name = "cycle"
+# loads = "loads.csv"  # a row per step, a named column per load
+{channels}
+"""
+
+
+@dataclass(frozen=True)
+class _Found:
+    """What the job needs to know of one result."""
+
+    file: str
+    """As a TOML value."""
+    cases: tuple[Case, ...]
+    states_unit: bool
+
+
+def starter_job(
+    files: Sequence[ResultFile],
+    folder: Path,
+    stress_array: str | None,
+    order: Sequence[str] | None,
+    sheet: str | None = None,
+) -> tuple[str, list[str]]:
+    """The text of a job that will lie in `folder`, and the files' warnings."""
+    found: list[_Found] = []
+    warnings: list[str] = []
+    model = None
+    for file in files:
+        with read(file, stress_array=stress_array, component_order=order, sheet=sheet) as results:
+            if model is None:
+                model = results
+            else:
+                match_nodes(results, model, (results.path, model.path))
+            warnings += results.warnings
+            value = _file_value(file, folder)
+            found.append(_Found(value, results.cases, results.stress_unit is not None))
+    stressed = [each for each in found if each.cases]
+    if not stressed:
+        assert model is not None, "there is at least one file"
+        raise InputError(f"{model.path} holds no stresses. Ask the solver to write them.")
+
+    keys = [f"file = {found[0].file}"]
+    if not all(each.states_unit for each in stressed):
+        keys.append(f"stress_unit = {MARK}  # not in the file: {', '.join(MPA_PER_UNIT)}")
+    options = {"stress_array": stress_array, "component_order": order, "sheet": sheet}
+    keys += [f"{key} = {_toml(value)}" for key, value in options.items() if value is not None]
+    text = _TEMPLATE.format(
+        mark=MARK,
+        model="\n".join(keys),
+        states="\n".join(_states(stressed, found[0])),
+        channels="\n".join(f"# {line}".rstrip() for line in _channels(stressed, found[0])),
+    )
+    return text, warnings
+
+
+def _states(stressed: Sequence[_Found], model: _Found) -> Iterator[str]:
+    if len(stressed) > 1:
+        yield "files = [  # check the order: a shell sorts 10 before 2"
+        yield from (f"    {each.file}," for each in stressed)
+        yield "]"
+        yield f'cases = {MARK}  # "all", or a list with one case for each file'
+        return
+    if stressed[0] is not model:
+        yield f"file = {stressed[0].file}"
+    cases = stressed[0].cases
+    ends = ", ".join(_key(case) for case in dict.fromkeys([cases[0], cases[-1]]))
+    yield f'cases = {MARK}  # "all" (there are {len(cases)}), or a list such as [{ends}]'
+
+
+def _channels(stressed: Sequence[_Found], model: _Found) -> Iterator[str]:
+    """A channel for the last increment of each load step."""
+    steps = [
+        (each, case)
+        for each in stressed
+        for case in {c.step: c for c in sorted(each.cases, key=lambda c: c.increment)}.values()
+    ]
+    for number, (each, case) in enumerate(steps[:MOST_CHANNELS], start=1):
+        yield from ("", "[[channel]]", f'load = "load{number}"')
+        if each is not model:
+            yield f"file = {each.file}"
+        yield f"case = {_key(case)}" + (f"  # {_toml(case.name)}" if case.name else "")
+        yield f"unit_load = {MARK}  # the load that this case applied"
+    if len(steps) > MOST_CHANNELS:
+        yield f"# {len(steps) - MOST_CHANNELS} more load steps: see `femfatigue inspect`."
+
+
+def _key(case: Case) -> str:
+    return str(case.step) if case.increment == 1 else f"[{case.step}, {case.increment}]"
+
+
+def _file_value(file: ResultFile, folder: Path) -> str:
+    if isinstance(file, dict):
+        entries = (f"{name} = {_file_value(path, folder)}" for name, path in file.items())
+        return f"{{ {', '.join(entries)} }}"
+    path = file.parent.resolve() / file.name
+    if path.drive == folder.resolve().drive:
+        path = Path(os.path.relpath(path, folder.resolve()))
+    return _toml(path.as_posix())
+
+
+def _toml(value: str | Sequence[str]) -> str:
+    """JSON's strings and lists are TOML's, but for the DEL character."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,1 @@
+"""The strength and the residual stress of the real part, at each node."""

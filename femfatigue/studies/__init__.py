@@ -1,0 +1,1 @@
+"""Questions other than the safety-factor map, such as torsional vibration and bearing loads."""

@@ -1,0 +1,27 @@
+"""The engine's own figures, which need no FE model: indicated output and balance."""
+
+from dataclasses import asdict
+from typing import Any
+
+from femfatigue.conditions.operating_points import operating_points
+from femfatigue.job import Job
+from femfatigue.loads import engine_cycle
+from femfatigue.loads.balance import balance_of
+
+
+def engine_figures(job: Job) -> dict[str, Any]:
+    """The summary's `indicated` and `balance`, in JSON's own types."""
+    if job.engine is None:
+        return {"indicated": [], "balance": None}
+    mechanism = job.engine.replace(torsion=None, bearings=None)
+    indicated = []
+    for point in operating_points(job):
+        misfiring = point.condition.misfiring_cylinders or ()
+        output = engine_cycle(mechanism, point.speed_rpm, point.pressure, misfiring).indicated
+        assert output is not None
+        indicated.append({"condition": point.name, **asdict(output)})
+    if job.engine.bearings is None or not indicated:
+        return {"indicated": indicated, "balance": None}
+    found = balance_of(job.engine, job.engine.bearings, max(row["speed_rpm"] for row in indicated))
+    lists = {"throws_percent": list(found.throws_percent), "free": list(map(asdict, found.free))}
+    return {"indicated": indicated, "balance": asdict(found) | lists}

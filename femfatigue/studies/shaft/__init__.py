@@ -1,0 +1,1 @@
+"""Sizing of a solid round shaft by hand formulas."""

@@ -1,0 +1,91 @@
+"""PRNSOL,S,COMP listings, with the coordinates of NLIST if the file has them."""
+
+from pathlib import Path
+
+import numpy as np
+
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.formats.ansys_text.scan import Rows, Scan
+from femfatigue_readers.formats.ansys_text.sides import worse_sides
+from femfatigue_readers.formats.point_cloud import HeldStress, cloud
+from femfatigue_readers.io.limits import check_unpacked
+from femfatigue_readers.results import FloatArray, IndexArray, Results
+
+
+def read_listing(path: Path, text: str) -> Results:
+    """One case for each load step and substep, on the nodes that have a stress in any."""
+    scan = Scan(path, text)
+    if not scan.stress:
+        held = [*scan.others, *(["coordinates (NLIST)"] if scan.coordinates.nodes else [])]
+        raise ReadError(
+            f"{path}: this Ansys listing has no nodal stress components. It holds "
+            f"{'; '.join(held[:5]) or 'no results'}. List the stresses with PRNSOL,S,COMP."
+        )
+    cases = {case: None for case, _ in scan.stress}
+    position = {case: column for column, case in enumerate(cases)}
+    node_ids = np.unique(np.concatenate([rows.nodes for rows in scan.stress.values()]))
+    sides = len({material for _, material in scan.stress})
+    check_unpacked(path, 6 * 8 * len(node_ids) * len(cases) * sides, len(text))
+    by_material: dict[int | None, FloatArray] = {}
+    for (case, material), rows in scan.stress.items():
+        if material not in by_material:
+            by_material[material] = np.full((len(node_ids), len(cases), 6), np.nan)
+        remedy = f"stress in case {case}. List each result set once, after /GRAPHICS,FULL."
+        nodes, values = _by_node(path, rows, remedy)
+        by_material[material][np.searchsorted(node_ids, nodes), position[case]] = values
+
+    general, warnings = _general(list(by_material.values()))
+    if gaps := np.isnan(general[..., 0]).any(axis=1).sum():
+        warnings.append(
+            f"{gaps:,} nodes are listed in only some cases, and have no stress in the rest."
+        )
+    materials = {number: stress for number, stress in by_material.items() if number is not None}
+    points = _points(path, scan.coordinates, node_ids)
+    return Results(
+        path=path,
+        mesh=cloud(len(node_ids), points),
+        node_ids=node_ids,
+        cases=list(cases),
+        source=HeldStress(general, materials),
+        materials=sorted(materials),
+        warnings=[f"{path.name}: {warning}" for warning in (*scan.warnings, *warnings)],
+        located=points is not None,
+        partial=True,
+    )
+
+
+def _by_node(path: Path, rows: Rows, remedy: str) -> tuple[IndexArray, FloatArray]:
+    """Ascending node numbers and their values. A node may repeat only with the same values."""
+    values = np.asarray(rows.values).reshape(len(rows.nodes), -1)
+    nodes, first, point = np.unique(np.asarray(rows.nodes), return_index=True, return_inverse=True)
+    differs = (values != values[first[point]]).any(axis=1)
+    if differs.any():
+        row = int(differs.argmax())
+        raise ReadError(
+            f"{path}, line {rows.lines[row]}: node {rows.nodes[row]} is also in line "
+            f"{rows.lines[first[point[row]]]}, with another {remedy}"
+        )
+    return nodes, values[first]
+
+
+def _general(sides: list[FloatArray]) -> tuple[FloatArray, list[str]]:
+    """(points, cases, 6) from the same for each material."""
+    if len(sides) == 1:
+        return sides[0], []
+    points = [np.flatnonzero(~np.isnan(side[..., 0]).all(axis=1)) for side in sides]
+    stress = np.concatenate([side[own] for side, own in zip(sides, points, strict=True)])
+    rows, warnings = worse_sides(np.concatenate(points), stress)
+    return stress[rows], warnings
+
+
+def _points(path: Path, rows: Rows, node_ids: IndexArray) -> FloatArray | None:
+    if not rows.nodes:
+        return None
+    nodes, points = _by_node(path, rows, "position. Give NLIST once.")
+    absent = np.setdiff1d(node_ids, nodes)
+    if len(absent):
+        raise ReadError(
+            f"{path}: node {absent[0]} has a stress but no coordinates. NLIST is cut off or "
+            "covers other nodes: give NLIST and PRNSOL with the same nodes selected."
+        )
+    return points[np.searchsorted(nodes, node_ids)]

@@ -1,0 +1,5 @@
+"""Exodus II files."""
+
+from femfatigue_readers.formats.exodus.reader import read
+
+__all__ = ["read"]

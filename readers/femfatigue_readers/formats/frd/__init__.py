@@ -1,0 +1,80 @@
+"""CalculiX results (.frd), ASCII or binary, as laid out in the CalculiX GraphiX manual."""
+
+from collections import Counter
+from pathlib import Path
+
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.formats.frd.fields import nodal_fields
+from femfatigue_readers.formats.frd.index import Index, index_file
+from femfatigue_readers.formats.frd.mesh import read_mesh
+from femfatigue_readers.formats.frd.stress import FrdStress
+from femfatigue_readers.io.files import ByteFile, open_unpacked
+from femfatigue_readers.results import Case, Results
+
+
+def read(path: Path) -> Results:
+    """Index the file and read its mesh. Stress blocks are left until they are asked for."""
+    file = open_unpacked(path)
+    try:
+        return _results(file)
+    except BaseException:
+        file.close()
+        raise
+
+
+def _results(file: ByteFile) -> Results:
+    index = index_file(file)
+    if not index.nodes:
+        raise ReadError(
+            f"{file.path}: the file holds no mesh. Check the solver's log for errors, "
+            "and that the step has *EL FILE with S."
+        )
+    model = read_mesh(file, index)
+    cases, warnings = _cases(index)
+    others = [result for result in index.results if not result.is_stress]
+    return Results(
+        path=file.path,
+        mesh=model.mesh,
+        node_ids=model.numbering.ids,
+        cases=cases,
+        source=FrdStress(file, model, index.stresses),
+        fields=nodal_fields(file, model.numbering, others),
+        stress_unit=index.stress_unit,
+        materials=model.materials,
+        warnings=[f"{file.path.name}: {warning}" for warning in (*model.warnings, *warnings)],
+    )
+
+
+def _cases(index: Index) -> tuple[list[Case], list[str]]:
+    """One case per stress block, keyed on step and increment because times can repeat."""
+    stresses = index.stresses
+    if not stresses:
+        return [], ["there are no stresses. Add *EL FILE with S to the step and solve again."]
+    repeats = Counter((result.step, result.increment) for result in stresses)
+    renumbered = {step for (step, _), count in repeats.items() if count > 1}
+    cases, seen, last = [], Counter[int](), dict[int, int]()
+    for result in stresses:
+        seen[result.step] += 1
+        last[result.step] = result.increment
+        increment = seen[result.step] if result.step in renumbered else result.increment
+        cases.append(Case(result.step, increment, time=result.time))
+
+    cautions = {
+        "several stress states share an increment, so they are numbered in order": renumbered,
+        "the stresses are mode shapes, whose scale is arbitrary": {
+            result.step for result in stresses if result.modal
+        },
+        "the stresses are complex, and only their real part is read": {
+            result.step for result in index.results if result.name == "STRESSI"
+        },
+        "the last increment has no stresses, so the step's number means an earlier one": {
+            result.step
+            for result in index.results
+            if result.increment > last.get(result.step, result.increment)
+        },
+    }
+    return cases, [
+        f"in step {', '.join(map(str, sorted(steps)))} {caution}."
+        for caution, steps in cautions.items()
+        if steps
+    ]

@@ -1,0 +1,136 @@
+"""The node and element blocks of an .frd file as a meshio mesh."""
+
+from dataclasses import dataclass
+
+import meshio
+import numpy as np
+from numpy.typing import NDArray
+
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.formats.frd.blocks import Block, element_starts, element_words, rows
+from femfatigue_readers.formats.frd.index import Index, ResultBlock
+from femfatigue_readers.formats.frd.parse import ELEMENT_HEAD
+from femfatigue_readers.formats.frd.unassessed import find_unassessed
+from femfatigue_readers.io.files import ByteFile
+from femfatigue_readers.io.jit import Words
+from femfatigue_readers.mesh.cell_types import add_cell_types
+from femfatigue_readers.mesh.materials import points_between_materials
+from femfatigue_readers.mesh.numbering import Numbering
+
+# Element type: meshio's name, and the file's position of each node in meshio's order.
+_CELL_TYPES = {
+    1: ("hexahedron", range(8)),
+    2: ("wedge", range(6)),
+    3: ("tetra", range(4)),
+    4: ("hexahedron20", [*range(12), *range(16, 20), *range(12, 16)]),
+    5: ("wedge15", [*range(9), *range(12, 15), *range(9, 12)]),
+    6: ("tetra10", range(10)),
+    7: ("triangle", range(3)),
+    8: ("triangle6", range(6)),
+    9: ("quad", range(4)),
+    10: ("quad8", range(8)),
+    11: ("line", range(2)),
+    12: ("line3", range(3)),
+}
+
+
+@dataclass(frozen=True)
+class Model:
+    """The mesh and what follows from it.
+
+    `on_interface` marks the points between materials, and `unassessed` marks the points whose
+    stress is NaN whatever the file holds for them.
+    """
+
+    mesh: meshio.Mesh
+    numbering: Numbering
+    materials: tuple[int, ...]
+    on_interface: NDArray[np.bool_]
+    unassessed: NDArray[np.bool_]
+    warnings: tuple[str, ...]
+
+
+def read_mesh(file: ByteFile, index: Index) -> Model:
+    add_cell_types()
+    pieces = [piece for block in index.nodes for piece in rows(file, block, 3)]
+    if not pieces:
+        raise ReadError(f"{file.path}: the file holds no nodes. Check the solver's log.")
+    numbering = Numbering(np.concatenate([piece["id"] for piece in pieces], dtype=np.int64))
+    with np.errstate(invalid="ignore"):
+        points = np.concatenate([piece["values"] for piece in pieces], dtype=np.float64)
+    for ids, problem in (
+        (numbering.repeated(), "is listed twice"),
+        (numbering.ids[~np.isfinite(points).all(axis=1)], "has no finite position"),
+    ):
+        if len(ids):
+            raise file.damaged(index.nodes[0].start, f"node {ids[0]} of this block {problem}")
+
+    mesh = meshio.Mesh(points, [])
+    for block in index.elements:
+        _add_cells(mesh, numbering, element_words(file, block), file, block)
+    warnings = [
+        *_check_count("nodes", index.nodes, len(points)),
+        *_check_count("elements", index.elements, sum(map(len, mesh.cells))),
+    ]
+    if unexpanded := [cells.type for cells in mesh.cells if cells.dim == 2]:
+        warnings.append(
+            f"there are {', '.join(unexpanded)} elements. If they are shells, their "
+            "stresses lack bending: solve again with OUTPUT=3D on *EL FILE."
+        )
+    unassessed, causes = find_unassessed(file, index, mesh, numbering.ids)
+    warnings += causes
+    if not mesh.cells:
+        mesh.cells.append(meshio.CellBlock("vertex", np.arange(len(points))[:, np.newaxis]))
+        warnings.append("there are no elements, so the nodes are taken as a point cloud.")
+
+    on_interface = points_between_materials(mesh) & ~unassessed
+    if on_interface.any():
+        warnings.append(
+            f"{on_interface.sum()} nodes lie between materials, where CalculiX averages the "
+            "stresses of both sides."
+        )
+    return Model(mesh, numbering, _list_materials(mesh), on_interface, unassessed, tuple(warnings))
+
+
+def _list_materials(mesh: meshio.Mesh) -> tuple[int, ...]:
+    """The materials of the part. CalculiX also gives each set of springs a material number."""
+    blocks = zip(mesh.cells, mesh.cell_data.get("material", ()), strict=False)
+    numbers = {int(n) for cells, column in blocks if cells.dim > 1 for n in np.unique(column)}
+    return tuple(sorted(numbers - {0}))
+
+
+def refuse_unknown_node(file: ByteFile, result: ResultBlock, node: int) -> ReadError:
+    """Make the error for a result at a node that the mesh lacks, which a sound file can have."""
+    return ReadError(
+        f"{file.path}: {result.name} of step {result.step} names node {node}, which the mesh "
+        "lacks. CalculiX writes the mesh only once, with the first results, so the mesh lacks the "
+        "elements that *MODEL CHANGE adds later, and the nodes of a later change of OUTPUT. Begin "
+        "with a step that has every element active and writes results, and use the same OUTPUT "
+        "in every step."
+    )
+
+
+def _add_cells(
+    mesh: meshio.Mesh, numbering: Numbering, words: Words, file: ByteFile, block: Block
+) -> None:
+    starts, _ = element_starts(words)
+    kinds = words[starts + 1]
+    for kind in np.flatnonzero(np.bincount(kinds)):
+        name, order = _CELL_TYPES[int(kind)]
+        heads = starts[kinds == kind]
+        cells = np.empty((len(heads), len(order)), np.int64)
+        for column, place in enumerate(order):
+            cells[:, column] = numbering.positions(words[heads + ELEMENT_HEAD + place])
+        if cells.min() < 0:
+            element = words[heads[cells.min(axis=1).argmin()]]
+            raise file.damaged(block.start, f"element {element} uses a node that is not listed")
+        mesh.cells.append(meshio.CellBlock(name, cells))
+        mesh.cell_data.setdefault("element_id", []).append(words[heads])
+        mesh.cell_data.setdefault("material", []).append(words[heads + 3])
+
+
+def _check_count(what: str, blocks: list[Block], found: int) -> list[str]:
+    claimed = sum(block.claimed or 0 for block in blocks)
+    if claimed in (0, found):
+        return []
+    return [f"the header announces {claimed} {what}, but {found} are listed."]

@@ -1,0 +1,93 @@
+"""MED 3 and 4 (Salome, Code_Aster): an HDF5 layout whose tables are stored column by column."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import h5py
+import meshio
+import numpy as np
+from meshio.med._med import med_to_meshio_type
+
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.formats.med.fields import NODE_ORDERS, Fields, decode
+from femfatigue_readers.io.hdf5 import open_hdf5
+from femfatigue_readers.io.linked import with_linked
+from femfatigue_readers.mesh.cell_types import add_cell_types
+from femfatigue_readers.named_arrays import reporting_damage, results_from
+from femfatigue_readers.results import Results
+
+_CELL_TYPES = {
+    **med_to_meshio_type,
+    "QU9": "quad9",
+    "P18": "wedge18",
+    "H27": "hexahedron27",
+    "TR7": "triangle6",
+    "SE4": "line",
+}
+
+Blocks = dict[str, meshio.CellBlock]
+
+
+def read(
+    path: Path, stress_array: str | None = None, component_order: Sequence[str] | None = None
+) -> Results:
+    """Read the mesh, its groups as node sets, and every step."""
+    add_cell_types()
+    with reporting_damage(path), open_hdf5(path) as file:
+        files = with_linked(path)
+        if not {"INFOS_GENERALES", "ENS_MAA"} & set(file):
+            raise ReadError(f"{path}: this HDF5 file is not a MED file. Check its name.")
+        names = list(file.get("ENS_MAA", ()))
+        if len(names) != 1:
+            raise ReadError(f"{path}: it holds {len(names)} MED meshes. Write one to each file.")
+        root = file["ENS_MAA"][names[0]]
+        if root.attrs.get("TYP", 0):
+            raise ReadError(
+                f"{path}: a structured MED grid is not supported. Save the results as .vtu."
+            )
+        group = root if "NOE" in root else root[min(root)]
+        points = group["NOE/COO"][()].reshape(-1, root.attrs["ESP"], order="F")
+        blocks = {kind: _cells(path, kind, data) for kind, data in group.get("MAI", {}).items()}
+        mesh = meshio.Mesh(points, list(blocks.values()))
+        families = root["FAS"] if "FAS" in root else file.get(f"FAS/{names[0]}", {})
+        mesh.point_sets = _groups(families, group, len(points), blocks)
+        ids = group["NOE/NUM"][()].astype(np.int64) if "NUM" in group["NOE"] else None
+        fields = Fields(path, file, points.shape, blocks)
+        return results_from(
+            path,
+            mesh,
+            fields.read_steps(),
+            stress_array,
+            component_order,
+            node_ids=ids,
+            warnings=fields.warnings,
+            companions=files,
+        )
+
+
+def _cells(path: Path, kind: str, data: h5py.Group) -> meshio.CellBlock:
+    if kind not in _CELL_TYPES:
+        raise ReadError(f"{path}: {kind} cells are not supported. Save the results as .vtu.")
+    nodes = data["NOD"][()].astype(np.int64).reshape(data["NOD"].attrs["NBR"], -1, order="F") - 1
+    return meshio.CellBlock(_CELL_TYPES[kind], nodes[:, NODE_ORDERS.get(kind, slice(None))])
+
+
+def _groups(families: Any, group: h5py.Group, count: int, blocks: Blocks) -> dict[str, Any]:
+    """The points of each node group and of each cell group."""
+    tagged = {
+        "NOEUD": [(group["NOE"], np.arange(count))],
+        "ELEME": [(group["MAI"][kind], cells.data) for kind, cells in blocks.items()],
+    }
+    sets: dict[str, Any] = {}
+    for key, owners in tagged.items():
+        tags = [(owner["FAM"][()], nodes) for owner, nodes in owners if "FAM" in owner]
+        own: dict[str, Any] = {}
+        for family in families.get(key, {}).values():
+            for row in family["GRO/NOM"][()] if "GRO" in family else ():
+                name = decode(row.tobytes()).strip()
+                for tag, nodes in tags:
+                    members = nodes[tag == family.attrs["NUM"]]
+                    own[name] = np.union1d(own.get(name, np.empty(0, np.int64)), members)
+        sets = own | sets
+    return sets

@@ -1,0 +1,99 @@
+"""Nodal stresses of an .rst file: averaged once per case, then served in blocks."""
+
+import threading
+
+import numpy as np
+
+from femfatigue_readers.formats.rst.elements import Solids
+from femfatigue_readers.formats.rst.headers import ResultFile
+from femfatigue_readers.formats.rst.sides import Sides
+from femfatigue_readers.formats.rst.solution import add_stresses
+from femfatigue_readers.io.files import scratch_file
+from femfatigue_readers.mesh.midside import fill_midside
+from femfatigue_readers.results import FloatArray, IndexArray
+
+_ROW_BYTES = 6 * 8
+_GAP = 1024  # rows that are cheaper to read than to skip
+
+
+class RstStress:
+    """`sets` holds the position of each case among the file's result sets."""
+
+    def __init__(
+        self,
+        parts: list[ResultFile],
+        solids: list[Solids],
+        sides: Sides,
+        sets: list[int],
+        scale: float,
+    ) -> None:
+        self._parts, self._solids, self._sides = parts, solids, sides
+        self._sets, self._scale = sets, scale
+        self._lock = threading.Lock()
+        self._averages = scratch_file(parts[0].path)
+        self._start_of_case: dict[int, int] = {}
+        self._side_of_point: dict[int | None, IndexArray] = {}
+
+    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+        with self._lock:
+            if material not in self._side_of_point:
+                self._side_of_point[material] = self._choose_sides(material)
+            if case not in self._start_of_case:
+                start = self._averages.size
+                self._averages.append(self._average(self._sets[case]).tobytes())
+                self._start_of_case[case] = start
+        sides = self._side_of_point[material][points]
+        order = np.argsort(sides, kind="stable")
+        order = order[sides[order] >= 0]
+        stress = np.full((len(points), 6), np.nan)
+        for run in np.split(order, 1 + np.flatnonzero(np.diff(sides[order]) > _GAP)):
+            if len(run):
+                first, last = int(sides[run[0]]), int(sides[run[-1]])
+                data = self._averages.read(
+                    self._start_of_case[case] + first * _ROW_BYTES, (last + 1 - first) * _ROW_BYTES
+                )
+                stress[run] = np.frombuffer(data).reshape(-1, 6)[sides[run] - first]
+        return stress
+
+    def close(self) -> None:
+        self._averages.close()
+        for part in self._parts:
+            part.records.close()
+
+    def _average(self, result_set: int, elements: list[IndexArray] | None = None) -> FloatArray:
+        """(sides, 6) the mean over the elements at each side; by default over all elements."""
+        for part in self._parts:
+            part.records.check_unchanged()
+        sums = np.zeros((len(self._sides.points), 7))
+        elements = elements or [np.arange(len(group.rows)) for group in self._solids]
+        for group, taken, corners in zip(self._solids, elements, self._sides.corners, strict=True):
+            add_stresses(group, result_set, taken, corners, sums)
+        with np.errstate(invalid="ignore"):
+            return fill_midside(sums[:, :6] / (sums[:, 6:] / self._scale), self._sides.midside)
+
+    def _choose_sides(self, material: int | None) -> IndexArray:
+        """(points,) the side that stands for each point, or -1."""
+        sides = self._sides
+        chosen = np.arange(sides.points.max() + 1)
+        if material is not None:
+            own = np.flatnonzero(sides.materials == material)
+            chosen[:] = -1
+            chosen[sides.points[own]] = own
+        elif len(sides.shared):
+            # One side serves in every case, since sums of cases must stay true stresses.
+            ranked = sides.shared[np.argsort(-self._peaks_at_shared_sides(), kind="stable")]
+            points, best = np.unique(sides.points[ranked], return_index=True)
+            chosen[points] = ranked[best]
+        return chosen
+
+    def _peaks_at_shared_sides(self) -> FloatArray:
+        """The square of the highest von Mises stress in any case; -1 without a result."""
+        shared, midside = self._sides.shared, self._sides.midside
+        needed = np.union1d(shared, midside[np.isin(midside[:, 0], shared), 1:])
+        elements = [np.flatnonzero(np.isin(c, needed).any(axis=1)) for c in self._sides.corners]
+        peaks = np.full(len(shared), -1.0)
+        for result_set in self._sets:
+            normal, shear = np.hsplit(self._average(result_set, elements)[shared], 2)
+            squares = 0.5 * (normal - np.roll(normal, 1, axis=1)) ** 2 + 3 * shear**2
+            peaks = np.fmax(peaks, squares.sum(axis=1))
+        return peaks

@@ -1,0 +1,133 @@
+"""A plain table of stresses: one row for each point and angle."""
+
+from pathlib import Path
+
+import numpy as np
+
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.formats.point_cloud import (
+    HeldStress,
+    cloud,
+    ends_within_a_line,
+    whole_numbers,
+)
+from femfatigue_readers.formats.stress_table.columns import Columns, find_columns
+from femfatigue_readers.io.limits import CASES, check_limit
+from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
+from femfatigue_readers.tables import Table, read_table
+from femfatigue_readers.tables.limits import STRESS_ROWS
+
+__all__ = ["read"]
+
+_EMPTIEST = 20
+"""A table with fewer than one in so many of its rows has no common list of angles."""
+_SAME_PLACE = 1e-4
+"""Of the model's size."""
+
+
+def read(path: Path, sheet: str | int | None = None) -> Results:
+    """Each angle, time or step is a case, in ascending order. A missing row is NaN.
+
+    `sheet` picks a workbook's sheet, by name or by its number from 1.
+    """
+    table = read_table(path, skip_text=True, sheet=sheet)
+    columns = find_columns(table)
+    node_ids, first, point = np.unique(
+        whole_numbers(table, columns.point), return_index=True, return_inverse=True
+    )
+    cases, case = _cases(table, columns)
+    size = len(node_ids) * len(cases)
+    if size > _EMPTIEST * len(point):
+        raise ReadError(
+            f"{path}: {len(point):,} rows cannot cover {len(node_ids):,} points at "
+            f"{len(cases):,} {columns.case_kind}s. Give every point the same {columns.case_kind}s."
+        )
+    check_limit(path, size, STRESS_ROWS)
+    slot = point * len(cases) + case
+    rows_in_slot = np.bincount(slot, minlength=size)
+    for row, again in _find_contradictions(table, columns, slot, rows_in_slot)[:1]:
+        raise ReadError(
+            f"{path}, line {table.lines[again]}: point {node_ids[point[row]]} is given again "
+            f"for {_shown(cases[case[row]])}, after line {table.lines[row]}. Keep one row for "
+            "each point and angle or step, under a column named angle, time or step."
+        )
+    stress = np.full((size, 6), np.nan)
+    for component, column in enumerate(columns.stress):
+        stress[slot, component] = table.values[:, column]
+
+    warnings = []
+    if missing := np.count_nonzero(rows_in_slot == 0):
+        at_point, at_case = divmod(int(rows_in_slot.argmin()), len(cases))
+        warnings.append(
+            f"{missing:,} of {size:,} rows are missing, the first for point "
+            f"{node_ids[at_point]} at {_shown(cases[at_case])}. They have no stress. "
+            "Check that the file is complete."
+        )
+    if repeats := len(slot) - (size - missing):
+        warnings.append(f"{repeats:,} of {len(slot):,} rows repeat another row, and count once.")
+    if not path.suffix.lower().startswith(".xls") and ends_within_a_line(path):
+        warnings.append("the last line has no line end. Check that it is not cut off.")
+    points = _points(table, columns, first, point)
+    return Results(
+        path=path,
+        mesh=cloud(len(node_ids), points),
+        node_ids=node_ids,
+        cases=cases,
+        source=HeldStress(stress.reshape(len(node_ids), len(cases), 6)),
+        stress_unit=columns.unit,
+        warnings=[*table.assumptions, *(f"{path.name}: {warning}" for warning in warnings)],
+        located=points is not None,
+        partial=True,
+    )
+
+
+def _find_contradictions(
+    table: Table, columns: Columns, slot: IndexArray, rows_in_slot: IndexArray
+) -> list[tuple[int, int]]:
+    """Pairs of rows that give one point two different stresses in one case."""
+    shared = np.flatnonzero(rows_in_slot[slot] > 1)
+    _, first, group = np.unique(slot[shared], return_index=True, return_inverse=True)
+    earlier = shared[first[group]]
+    differs = (table.values[shared] != table.values[earlier])[:, columns.stress].any(axis=1)
+    return list(zip(earlier[differs].tolist(), shared[differs].tolist(), strict=True))
+
+
+def _cases(table: Table, columns: Columns) -> tuple[list[Case], IndexArray]:
+    """The cases, and the position of each row's case."""
+    if columns.case is None:
+        return [Case(1)], np.zeros(len(table.values), np.int64)
+    if columns.case_kind == "step":
+        steps, case = np.unique(whole_numbers(table, columns.case), return_inverse=True)
+        check_limit(table.path, len(steps), CASES)
+        return [Case(step) for step in steps.tolist()], case
+    # Adding zero turns -0 into 0.
+    values, case = np.unique(table.values[:, columns.case] + 0.0, return_inverse=True)
+    check_limit(table.path, len(values), CASES)
+    return [
+        Case(step, name=f"{columns.case_kind} {value!r}".removesuffix(".0"), time=value)
+        for step, value in enumerate(values.tolist(), 1)
+    ], case
+
+
+def _shown(case: Case) -> str:
+    return case.name or f"step {case.step}"
+
+
+def _points(
+    table: Table, columns: Columns, first: IndexArray, point: IndexArray
+) -> FloatArray | None:
+    """(points, 3) from each point's `first` row. `point` is the point of each row."""
+    if not columns.position:
+        return None
+    points = table.values[first][:, columns.position]
+    tolerance = _SAME_PLACE * np.ptp(points, axis=0).max()
+    for axis, column in enumerate(columns.position):
+        moved = np.abs(table.values[:, column] - points[point, axis]) > tolerance
+        if moved.any():
+            row = moved.argmax()
+            raise ReadError(
+                f"{table.path}, line {table.lines[row]}, {table.label(column)}: the point lies "
+                f"elsewhere in line {table.lines[first[point[row]]]}. Give each point its own "
+                "number, and its undeformed position in every row."
+            )
+    return points

@@ -1,0 +1,16 @@
+"""Text files and workbooks, whose names do not tell which program wrote them."""
+
+from pathlib import Path
+
+from femfatigue_readers.formats import ansys_text, stress_table
+from femfatigue_readers.results import Results
+
+
+def read(path: Path, sheet: str | int | None = None) -> Results:
+    """Open an Ansys listing or a plain stress table, whichever the file holds.
+
+    `sheet` picks the sheet of a workbook that holds a stress table.
+    """
+    if sheet is None and ansys_text.recognises(path):
+        return ansys_text.read(path)
+    return stress_table.read(path, sheet)

@@ -1,0 +1,112 @@
+"""VTK allocates what a header announces, and may end the process if it cannot. So look first."""
+
+import base64
+import math
+import mmap
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from femfatigue_readers.io.hdf5 import open_hdf5
+from femfatigue_readers.io.limits import CASES, COMPONENTS_OF_FIELD, check_limit, check_unpacked
+from femfatigue_readers.io.linked import with_linked
+from femfatigue_readers.named_arrays import damaged
+
+_XML_COUNT = re.compile(rb"""NumberOf(\w{1,20})\s*=\s*["']\s*([-+]?\d{1,99})""")
+_LEGACY_COUNTS = re.compile(
+    rb"\n(?=[a-z_])(?:(?:POINTS|CELLS|CELL_TYPES|POLYGONS|LINES|VERTICES|POINT_DATA|CELL_DATA"
+    rb"|[XYZ]_COORDINATES|FIELD \S{1,256})((?: +-?\d{1,99}){1,2})"
+    rb"|\S{1,256} +(-?\d{1,99}) +(-?\d{1,99}) +[a-z])",
+    re.IGNORECASE,
+)
+_INLINE = re.compile(rb'format="binary"[^<>]{0,999}>\s*(?=[\w+/])')
+_OFFSET = re.compile(rb'offset="\s*(\d{1,20})')
+_LONG_WORDS = re.compile(rb"header_type\s*=\s*.UInt64")
+_START = 1024  # bytes that hold the opening tag
+_VALUE_BYTES = 4
+
+
+def checked_files(path: Path) -> list[Path]:
+    """The file and any that hold its data, once its counts have been held against their size."""
+    if path.suffix.lower() in (".vtkhdf", ".hdf"):
+        files = with_linked(path)
+        _check(path, _hdf_counts(path), sum(file.stat().st_size for file in files))
+        return files
+    if size := path.stat().st_size:
+        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            legacy = path.suffix.lower() == ".vtk"
+            counts = list(_legacy_counts(data)) if legacy else _xml_counts(path, data)
+        _check(path, counts, size)
+    return [path]
+
+
+def _check(path: Path, counts: list[int], stored: int) -> None:
+    if min(counts, default=0) < 0:
+        raise damaged(path, f"it has a count of {min(counts)}")
+    check_unpacked(path, _VALUE_BYTES * max(counts, default=0), stored)
+
+
+def _xml_counts(path: Path, data: mmap.mmap) -> list[int]:
+    end = data.find(b"<AppendedData")
+    found = _XML_COUNT.findall(data, 0, len(data) if end < 0 else end)
+    widths = [int(count) for name, count in found if name == b"Components"]
+    rows = [int(count) for name, count in found if name != b"Components"]
+    check_limit(path, max(widths, default=0), COMPONENTS_OF_FIELD)
+    if b'compressor="vtk' in data[:_START]:
+        _check_blocks(path, data, end)
+    return [*rows, *widths, max(rows, default=0) * max(widths, default=1)]
+
+
+def _check_blocks(path: Path, data: mmap.mmap, appended: int) -> None:
+    """A packed array opens with its number of blocks, two unpacked sizes and each packed size."""
+    start = data[:_START]
+    word = np.dtype(
+        (">" if b"BigEndian" in start else "<") + ("u8" if _LONG_WORDS.search(start) else "u4")
+    )
+    end = len(data) if appended < 0 else appended
+    places = [(found.end(), True) for found in _INLINE.finditer(data, 0, end)]
+    if appended >= 0:
+        first = data.find(b"_", appended) + 1
+        encoded = b"base64" in data[appended:first]
+        places += [(first + int(offset), encoded) for offset in _OFFSET.findall(data, 0, end)]
+
+    def words(at: int, count: int, encoded: bool) -> list[int]:
+        size = count * word.itemsize
+        raw = data[at : at + (4 * math.ceil(size / 3) if encoded else size)]
+        raw = base64.b64decode(raw) if encoded else raw
+        return list(map(int, np.frombuffer(raw, word, count)))
+
+    for at, encoded in places:
+        (blocks,) = words(at, 1, encoded)
+        if blocks * word.itemsize > len(data):
+            raise damaged(path, f"an array has {blocks:,} blocks")
+        if blocks:
+            _, whole, last, *packed = words(at, 3 + blocks, encoded)
+            if sum(packed) > len(data):
+                raise damaged(path, "an array is longer than the file")
+            check_unpacked(path, max(whole * (blocks - 1), last or whole), len(data))
+
+
+def _legacy_counts(data: mmap.mmap) -> Iterator[int]:
+    after_title = data.find(b"\n", data.find(b"\n") + 1)
+    for counts, *shape in _LEGACY_COUNTS.findall(data, after_title):
+        numbers = [int(word) for word in counts.split() or shape]
+        yield from numbers if counts else (*numbers, math.prod(numbers))
+
+
+def _hdf_counts(path: Path) -> list[int]:
+    import h5py
+
+    counts: list[int] = []
+    with open_hdf5(path) as file:
+        names: list[str] = []
+        file.visit(names.append)
+        for name in names:
+            item = file[name]
+            check_limit(path, int(item.attrs.get("NSteps", 0)), CASES)
+            is_count = name.rpartition("/")[2].startswith("NumberOf")
+            if is_count and isinstance(item, h5py.Dataset) and item.size:
+                counts += int(item[()].min()), int(item[()].max())
+    return counts

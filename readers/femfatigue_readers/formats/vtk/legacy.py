@@ -1,0 +1,46 @@
+"""Legacy .vtk files have no end mark, and VTK's reader crashes on some damaged ones."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from femfatigue_readers.named_arrays import damaged
+
+_OPEN_HEADER = re.compile(
+    rb"\n(POINT_DATA|SCALARS|LOOKUP_TABLE|FIELD|TENSORS6?|VECTORS|CELLS|CELL_TYPES|POINTS"
+    rb"|OFFSETS|CONNECTIVITY) (?!0\s)[ -~]*\s*\Z"
+)
+_TRIAL = """
+import sys
+from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
+
+reader = vtkUnstructuredGridReader()
+reader.SetFileName(sys.argv[1])
+if reader.IsFileUnstructuredGrid():
+    reader.Update()
+"""
+
+
+def check_legacy(path: Path) -> None:
+    """Refuse a file that stops inside a line, where VTK would take 1.5e+08 for 1.5."""
+    with path.open("rb") as stream:
+        if not stream.read(64).lstrip().lower().startswith(b"# vtk datafile"):
+            raise damaged(path, "it does not start with # vtk DataFile")
+        stream.seek(max(0, path.stat().st_size - 512))
+        tail = stream.read()
+    if not tail.rstrip(b" \t").endswith(b"\n"):
+        raise damaged(path, "its last line has no end")
+    if _OPEN_HEADER.search(tail):
+        raise damaged(path, "its last heading has no data")
+    if _crashes_vtk(path):
+        raise damaged(path, "VTK's reader crashes on it")
+
+
+def _crashes_vtk(path: Path) -> bool:
+    """Try the file in another process, unless Python is embedded in some other program."""
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        return False
+    command = [sys.executable, "-P", "-c", _TRIAL, str(path)]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    return done.returncode not in (0, 1)  # 1 is an exception, which our own reading will meet

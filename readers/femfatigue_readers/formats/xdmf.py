@@ -1,0 +1,206 @@
+"""XDMF 2 and 3: an XML description of arrays that lie in it, in HDF5 or in binary files."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, parse
+
+import meshio
+import numpy as np
+from meshio.xdmf.common import xdmf_idx_to_meshio_type, xdmf_to_meshio_type
+from numpy.typing import NDArray
+
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.io.hdf5 import open_hdf5
+from femfatigue_readers.io.limits import NESTING, check_limit
+from femfatigue_readers.io.linked import with_linked
+from femfatigue_readers.mesh.cell_types import add_cell_types
+from femfatigue_readers.named_arrays import (
+    Array,
+    Place,
+    Step,
+    average_to_points,
+    reporting_damage,
+    results_from,
+)
+from femfatigue_readers.named_arrays.numbers import material_numbers
+from femfatigue_readers.results import Results
+
+_TENSOR6 = ("xx", "xy", "xz", "yy", "yz", "zz")
+_CELL_TYPES = {name.lower(): kind for name, kind in xdmf_to_meshio_type.items()}
+_NODES = {**meshio._common.num_nodes_per_cell, "wedge15": 15, "pyramid13": 13}
+
+
+def read(
+    path: Path, stress_array: str | None = None, component_order: Sequence[str] | None = None
+) -> Results:
+    """Read the mesh and every step of the temporal collections."""
+    add_cell_types()
+    with reporting_damage(path):
+        file = _File(path)
+        return results_from(
+            path, file.mesh, file.steps(), stress_array, component_order, companions=file.companions
+        )
+
+
+class _File:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.companions: dict[Path, None] = {}
+        self.root = parse(path).getroot()
+        meshes = [g for g in self.root.iter("Grid") if g.find("Topology") is not None]
+        if not meshes:
+            raise self.unsupported("a file without a Topology")
+        for grid in self.root.iter("Grid"):
+            if grid.get("CollectionType") != "Temporal" and len(grid.findall("Grid")) > 1:
+                raise self.unsupported("a spatial collection of grids")
+        if (kind := _kind(meshes[0].findall("Topology")[0])).endswith("mesh"):
+            raise self.unsupported(f"a structured grid ({kind})")
+        self.topology = self.read_part(meshes[0], "Topology")[0]
+        axes = self.read_part(meshes[0], "Geometry")
+        plane = _kind(meshes[0].findall("Geometry")[0]) == "xy"
+        points = np.column_stack(axes) if len(axes) > 1 else axes[0].reshape(-1, 2 if plane else 3)
+        self.rows: list[Any] = []
+        self.mesh = meshio.Mesh(points, self.cells(kind))
+        self.add_materials()
+
+    def read_part(self, grid: Element, part: str) -> list[NDArray[Any]]:
+        """Return the arrays of a grid's Topology or Geometry."""
+        if not (items := grid.findall(f"{part}/DataItem")):
+            raise self.unsupported(f"a first grid whose {part} has no DataItem of its own")
+        return [self.data(item) for item in items]
+
+    def cells(self, kind: str) -> list[meshio.CellBlock]:
+        words = self.topology.astype(np.int64).ravel()
+        if kind != "mixed":
+            if kind not in _CELL_TYPES:
+                raise self.unsupported(f"the topology {kind}")
+            name = _CELL_TYPES[kind]
+            self.rows.append(slice(None))
+            return [meshio.CellBlock(name, words.reshape(-1, _NODES[name]))]
+        found: dict[str, list[tuple[int, int]]] = {}
+        listed, position, row = words.tolist(), 0, 0
+        while position < len(listed):
+            if listed[position] not in xdmf_idx_to_meshio_type:
+                raise self.unsupported(f"the cell type {listed[position]}")
+            name = xdmf_idx_to_meshio_type[listed[position]]
+            position += 2 if name in ("vertex", "line") else 1  # these state their node count
+            found.setdefault(name, []).append((row, position))
+            position, row = position + _NODES[name], row + 1
+        blocks = []
+        for name, places in found.items():
+            rows, starts = np.transpose(places)
+            self.rows.append(rows)
+            blocks.append(meshio.CellBlock(name, words[starts[:, None] + np.arange(_NODES[name])]))
+        return blocks
+
+    def add_materials(self) -> None:
+        """From the first grid that has arrays."""
+        materials = material_numbers(
+            {
+                attribute.get("Name", ""): self.data(attribute.findall("DataItem")[0]).ravel()
+                for grid in self.root.findall(".//Grid/Attribute/..")[:1]
+                for attribute in grid.findall("Attribute[@Center='Cell']")
+            }
+        )
+        if materials is not None and len(materials) == sum(map(len, self.mesh.cells)):
+            self.mesh.cell_data["material"] = [materials[rows] for rows in self.rows]
+
+    def steps(self) -> Iterator[Step]:
+        """Collections side by side, one per field as FEniCS writes them, are merged by time."""
+        steps: dict[tuple[float | None, int], list[Element]] = {}
+        timeless = []
+        for top in self.root.findall("Domain/Grid"):
+            if top.get("CollectionType") != "Temporal":
+                timeless += list(top.iter("Grid"))
+                continue
+            listed = [t for item in top.findall("Time/DataItem") for t in self.data(item).ravel()]
+            seen: dict[float | None, int] = {}
+            for number, grid in enumerate(grids := top.findall("Grid")):
+                time = float(listed[number]) if len(listed) == len(grids) else None
+                for stamp in grid.findall("Time[@Value]"):
+                    time = float(stamp.attrib["Value"])
+                seen[time] = seen.get(time, 0) + 1
+                steps.setdefault((time, seen[time]), []).extend(grid.iter("Grid"))
+        constant = self.arrays(timeless)
+        for (time, _), grids in (steps or {(None, 1): []}).items():
+            yield Step([*constant, *self.arrays(grids)], time)
+
+    def arrays(self, grids: list[Element]) -> list[Array]:
+        arrays: dict[tuple[str, Place], Array] = {}
+        for grid in grids:
+            attributes = grid.findall("Attribute")
+            for item in grid.findall("Topology/DataItem") if attributes else ():
+                if not np.array_equal(self.data(item), self.topology):
+                    raise self.unsupported("a file with results on several meshes")
+            for attribute in attributes:
+                if attribute.get("ItemType") == "FiniteElementFunction":
+                    raise self.unsupported("a FEniCS checkpoint")
+                centre = attribute.get("Center", "Node")
+                if centre not in ("Node", "Cell"):
+                    continue
+                place = Place.NODES if centre == "Node" else Place.CELLS
+                count = (
+                    len(self.mesh.points) if centre == "Node" else sum(map(len, self.mesh.cells))
+                )
+                name = attribute.get("Name", "")
+                values = self.data(attribute.findall("DataItem")[0])
+                if values.size % count:
+                    raise self.unsupported(
+                        f'the array "{name}", with {values.size} values for {count} '
+                        f"{centre.lower()}s,"
+                    )
+                values = values.reshape(count, -1)
+                if (name, place) in arrays:
+                    raise self.unsupported(f'a step with two arrays named "{name}"')
+                order = _TENSOR6 if _kind(attribute) == "tensor6" else None
+                load = partial(self.at_points, values, place)
+                arrays[name, place] = Array(name, values.shape[1], load, place, order=order)
+        return list(arrays.values())
+
+    def at_points(self, values: NDArray[Any], place: Place) -> NDArray[Any]:
+        if place == Place.NODES:
+            return values
+        blocks = [(c, values[rows]) for c, rows in zip(self.mesh.cells, self.rows, strict=True)]
+        return average_to_points(len(self.mesh.points), blocks)
+
+    def data(self, item: Element, depth: int = 0) -> NDArray[Any]:
+        text = (item.text or "").strip()
+        if reference := item.get("Reference"):
+            check_limit(self.path, depth + 1, NESTING)
+            target = text if reference == "XML" else reference
+            return self.data(self.root.findall(target.replace("/Xdmf", ".", 1))[0], depth + 1)
+        if item.get("ItemType", "Uniform") != "Uniform":
+            raise self.unsupported(f"a {item.get('ItemType')} data item")
+        shape = [int(size) for size in item.get("Dimensions", "-1").split()]
+        number = item.get("DataType") or item.get("NumberType") or "Float"
+        kind = {"Float": "f", "UInt": "u", "UChar": "u"}.get(number, "i")
+        if item.get("Format", "XML") == "XML":
+            return np.array(text.split(), np.float64 if kind == "f" else np.int64).reshape(shape)
+        name, _, key = text.rpartition(":") if item.get("Format") == "HDF" else (text, "", "")
+        file = self.path.parent / name
+        if not file.is_file():
+            raise ReadError(f"{self.path}: its data file {file} is missing. Copy it too.")
+        with reporting_damage(file):
+            if file.resolve() not in self.companions:
+                self.companions |= dict.fromkeys(with_linked(file) if key else [file.resolve()])
+            if key:
+                with open_hdf5(file) as heavy:
+                    return np.asarray(heavy[key]).reshape(shape)
+            size = 1 if "Char" in number else item.get("Precision", "4")
+            endian = ">" if item.get("Endian") == "Big" else "<"
+            count = min(math.prod(shape), file.stat().st_size)
+            dtype, start = f"{endian}{kind}{size}", int(item.get("Seek", 0))
+            return np.fromfile(file, dtype, count, offset=start).reshape(shape)
+
+    def unsupported(self, what: str) -> ReadError:
+        return ReadError(
+            f"{self.path}: {what} is not supported. Save it as .vtu or .pvd from ParaView."
+        )
+
+
+def _kind(element: Element) -> str:
+    """XDMF 2 says TopologyType, GeometryType and AttributeType where XDMF 3 says Type."""
+    return (element.get(f"{element.tag}Type") or element.get("Type") or "").lower()

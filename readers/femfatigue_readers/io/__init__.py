@@ -1,0 +1,1 @@
+"""Files, size limits and compiled code for the readers."""

@@ -1,0 +1,134 @@
+"""Byte ranges of a file, for many threads, without mapping it into memory."""
+
+import errno
+import gzip
+import lzma
+import os
+import shutil
+import tempfile
+import threading
+import weakref
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from femfatigue_readers.errors import ReadError
+from femfatigue_readers.io.limits import FREE_BYTES, GZIP_RATIO, RATIO, check_unpacked
+
+CHUNK_BYTES = 1 << 22
+_SCRATCH_IN_MEMORY = 1 << 28
+_GZIP_MAGIC, _XZ_MAGIC = b"\x1f\x8b", b"\xfd7zXZ\x00"
+
+
+class ByteFile:
+    """An open binary stream. `path` is the user's file, which messages name."""
+
+    def __init__(self, path: Path, stream: IO[bytes], *, watch: bool = False) -> None:
+        self.path = path
+        self.size = stream.seek(0, os.SEEK_END)
+        self._stream = stream
+        self._lock = threading.Lock()
+        self._opened_as = self._stamp() if watch else None
+        self.close = weakref.finalize(self, stream.close)
+
+    def read(self, start: int, length: int) -> bytes:
+        """Up to `length` bytes from `start`; fewer only at the end of the file."""
+        with self._lock:
+            self._stream.seek(start)
+            data = self._stream.read(max(0, min(length, self.size - start)))
+            if self._opened_as is not None and self._opened_as != self._stamp():
+                raise ReadError(
+                    f"{self.path}: the file changed while it was being read. "
+                    "Wait for the solver to finish."
+                )
+        return data
+
+    def append(self, data: bytes) -> None:
+        with self._lock:
+            self._stream.seek(self.size)
+            self.size += self._stream.write(data)
+
+    def find(self, needle: bytes, start: int) -> int:
+        """The offset of the next `needle`, or -1."""
+        length = min(1 << 14, CHUNK_BYTES)
+        while start < self.size:
+            found = self.read(start, length + len(needle)).find(needle)
+            if found >= 0:
+                return start + found
+            start += length
+            length = min(2 * length, CHUNK_BYTES)
+        return -1
+
+    def whole_lines(self, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
+        """(offset, text) pieces of a range, each ending with a line."""
+        while start < stop:
+            text = self.read(start, min(CHUNK_BYTES, stop - start))
+            text = text[: text.rfind(b"\n") + 1]
+            if not text:
+                raise self.damaged(start, "a line has no end")
+            yield start, text
+            start += len(text)
+
+    def damaged(self, offset: int, problem: str) -> ReadError:
+        """The error for a fault at `offset`, which it gives as a line number too."""
+        line = 1 + sum(
+            self.read(start, min(CHUNK_BYTES, offset - start)).count(b"\n")
+            for start in range(0, offset, CHUNK_BYTES)
+        )
+        return ReadError(
+            f"{self.path}, line {line} (byte {offset}): {problem}. "
+            "The file is damaged: copy it again or rerun the solver."
+        )
+
+    def cut_off(self, where: str) -> ReadError:
+        return ReadError(
+            f"{self.path}: the file is cut off {where}. "
+            "Check that the solver finished and that the copy is complete."
+        )
+
+    def _stamp(self) -> tuple[int, int]:
+        status = os.fstat(self._stream.fileno())
+        return status.st_size, status.st_mtime_ns
+
+
+def open_unpacked(path: Path) -> ByteFile:
+    """The file itself or, if it is gzip or xz data, a temporary unpacked copy."""
+    with path.open("rb") as stream:
+        magic = stream.read(len(_XZ_MAGIC))
+    if not magic.startswith((_GZIP_MAGIC, _XZ_MAGIC)):
+        return ByteFile(path, path.open("rb"), watch=True)
+    copy = tempfile.TemporaryFile()  # noqa: SIM115 (the ByteFile owns it)
+    try:
+        _unpack(path, copy, is_gzip=magic.startswith(_GZIP_MAGIC))
+    except BaseException:
+        copy.close()
+        raise
+    return ByteFile(path, copy)
+
+
+def _unpack(path: Path, copy: IO[bytes], *, is_gzip: bool) -> None:
+    """Judge the size piece by piece, since a header's word for it cannot be trusted."""
+    folder = tempfile.gettempdir()
+    try:
+        with path.open("rb") as raw, gzip.open(raw) if is_gzip else lzma.open(raw) as packed:
+            while piece := packed.read(CHUNK_BYTES):
+                size = copy.tell() + len(piece)
+                check_unpacked(path, size, raw.tell(), GZIP_RATIO if is_gzip else RATIO)
+                if size > FREE_BYTES and shutil.disk_usage(folder).free < FREE_BYTES:
+                    raise OSError(errno.ENOSPC, "the disk is nearly full")
+                copy.write(piece)
+    except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
+        raise ReadError(
+            f"{path}: the compressed file is cut off or damaged ({error}). Copy or pack it again."
+        ) from error
+    except OSError as error:
+        raise ReadError(
+            f"{path}: cannot be unpacked into {folder} ({error}). "
+            "Set TMPDIR to a folder with room for it."
+        ) from error
+
+
+def scratch_file(path: Path) -> ByteFile:
+    """Room for data derived from `path`: in memory while small, then in a temporary file."""
+    return ByteFile(path, tempfile.SpooledTemporaryFile(_SCRATCH_IN_MEMORY))

@@ -1,0 +1,1 @@
+"""Operations on a mesh that several readers share."""

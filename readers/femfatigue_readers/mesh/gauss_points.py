@@ -1,0 +1,31 @@
+"""Carry stresses from integration points to the nodes, without averaging their peak away."""
+
+from itertools import product
+
+import numpy as np
+
+from femfatigue_readers.results import FloatArray
+
+
+def extrapolate_to_nodes(values: FloatArray, points: FloatArray, nodes: FloatArray) -> FloatArray:
+    """Fit a polynomial to each cell's values by least squares, and evaluate it at the cell's nodes.
+
+    The polynomial is the richest that the points determine, up to that of a 20-node brick.
+
+    Args:
+        values: (cells, points, width) values at the integration points.
+        points: (points, dimension) the integration points in the reference cell.
+        nodes: (nodes, dimension) the nodes in the reference cell.
+
+    Returns:
+        (cells, nodes, width) values at the nodes.
+    """
+    powers = np.array(list(product(range(3), repeat=points.shape[1])))
+    highest, total = powers.max(axis=1), powers.sum(axis=1)
+    serendipity = (powers == 2).sum(axis=1) <= 1
+    for kept in (serendipity, total <= 2, highest <= 1, total <= 1, total == 0):
+        at_points, at_nodes = ((x[:, None] ** powers[kept]).prod(axis=2) for x in (points, nodes))
+        if np.linalg.matrix_rank(at_points, tol=1e-4) == kept.sum():
+            break
+    extrapolated: FloatArray = at_nodes @ np.linalg.pinv(at_points) @ values
+    return extrapolated

@@ -1,0 +1,44 @@
+"""Notice tensors of one step that are not the separate load cases they seem to be."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from femfatigue_readers.named_arrays.arrays import Place
+from femfatigue_readers.named_arrays.tensors import Tensor
+from femfatigue_readers.results import FloatArray
+
+_EQUAL = 1e-6
+_GAUSS_POINT_COUNTS = (4, 8, 27)
+
+
+def take_fingerprint(stress: FloatArray) -> FloatArray:
+    """Reduce (points, 6) stresses to six numbers that differ whenever the stresses do."""
+    weights = np.random.default_rng(0).standard_normal(len(stress))
+    fingerprint: FloatArray = np.einsum("p,pc->c", weights, np.nan_to_num(stress))
+    return fingerprint
+
+
+def describe_duplicates(tensors: Sequence[Tensor], fingerprints: Sequence[FloatArray]) -> list[str]:
+    """Return notes on cases that are equal, or that may be the points of one Gauss rule."""
+    groups: dict[int, list[str]] = defaultdict(list)
+    prints = np.array(fingerprints)
+    for index, (tensor, own) in enumerate(zip(tensors, prints, strict=True)):
+        if own.any():
+            first = (np.abs(prints - own).max(axis=1) <= _EQUAL * np.abs(own).max()).argmax()
+            groups[int(first)].append(f'case {index + 1} "{tensor.name}"')
+    notes = []
+    if equal := [" and ".join(group) for group in groups.values() if len(group) > 1]:
+        notes.append(
+            f"these cases hold the same stresses: {'; '.join(equal)}. Choose each case by its "
+            "name, or set stress_array under [model] to a pattern that matches each load once."
+        )
+    stems = {re.sub(r"\d+$", "", tensor.name) for tensor in tensors}
+    if len(stems) == 1 and len(tensors) in _GAUSS_POINT_COUNTS and tensors[0].place == Place.CELLS:
+        notes.append(
+            f'the cell arrays "{tensors[0].name}" to "{tensors[-1].name}" are read as separate '
+            "cases. If they are integration points of one case, write nodal stresses instead."
+        )
+    return notes

@@ -1,0 +1,56 @@
+import threading
+
+import numpy as np
+import pytest
+
+from femfatigue import InputError
+from femfatigue._core.blocks import gather, split, thread_count
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("nodes", [0, 1, 16, 17, 1000, 20_001])
+def test_blocks_cover_every_node_once(nodes, threads):
+    numbers = np.arange(nodes, dtype=float)
+    seen = []
+    fields = gather(
+        lambda block: {"n": numbers[block]},
+        split(nodes, 720, threads),
+        threads,
+        lambda done, total: seen.append((done, total)),
+    )
+    assert np.array_equal(fields["n"], numbers)
+    assert seen == sorted(seen)
+    assert (seen[0], seen[-1]) == ((0, nodes), (nodes, nodes))
+
+
+def test_an_interrupt_drops_the_blocks_not_yet_begun():
+    begun = []
+
+    def task(block):
+        begun.append(block)
+        return {"n": np.zeros(block.stop - block.start)}
+
+    def interrupt(done, total):
+        if done > 100:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        gather(task, split(1_000_000, 720, 2), 2, interrupt)
+    assert len(begun) < 12
+    assert not any(thread.name.startswith("femfatigue") for thread in threading.enumerate())
+
+
+def test_a_failed_block_fails_the_whole():
+    def task(block):
+        if block.start > 500:
+            raise MemoryError
+        return {"n": np.zeros(block.stop - block.start)}
+
+    with pytest.raises(MemoryError):
+        gather(task, split(1000, 720, 2), 2)
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5, True, "2"])
+def test_bad_thread_counts(threads):
+    with pytest.raises(InputError, match="threads"):
+        thread_count(threads)

@@ -9,7 +9,7 @@ from femfatigue._core.arrays import Fields, FloatArray
 from femfatigue._core.blocks import gather, split, thread_count
 from femfatigue._core.errors import InputError
 from femfatigue._core.log import log_remarks
-from femfatigue.criteria import DEFAULT_CRITERIA, assess, assumptions_of, cautions, select
+from femfatigue.criteria import DEFAULT_CRITERIA, assess, assumptions_of, criterion_warnings, select
 from femfatigue.kernels import Loads
 from femfatigue.material import Material, strength_of
 from femfatigue_readers.io.given_arrays import real_array
@@ -78,7 +78,7 @@ def _evaluate(
         raise InputError(f"material must be a femfatigue.Material, not {type(material).__name__}.")
     criteria = select(DEFAULT_CRITERIA if names is None else names)
     strength = strength_of(material)
-    unsafe = cautions(criteria, strength)
+    unsafe = criterion_warnings(criteria, strength)
     log_remarks(
         [*strength.assumptions, *assumptions_of(criteria, strength)], [*strength.warnings, *unsafe]
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from femfatigue._core.blocks import thread_count
 from femfatigue._core.paths import expand_home
-from femfatigue._run import checked
+from femfatigue._run import load_and_prepare
 from femfatigue.job import Job
 from femfatigue.output.folder.replace import write_together
 from femfatigue.output.node_page import write_page
@@ -30,7 +30,7 @@ def explain(
     `condition` names the only condition to look at. `output` is a folder for the plots, the stress
     history and the JSON; None writes nothing. Bad input raises `InputError` or `ReadError`.
     """
-    with checked(job, thread_count(None)) as (valid, plan, files):
+    with load_and_prepare(job, thread_count(None)) as (valid, plan, files):
         (found,) = explain_points(plan, [point_of(valid, plan, node)], condition)
     if output is not None:
         page, history, data = file_names(found.node_id)

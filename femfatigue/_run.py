@@ -12,11 +12,11 @@ from femfatigue._core.blocks import Progress, thread_count
 from femfatigue._core.errors import InputError
 from femfatigue._core.log import log, log_remarks
 from femfatigue._core.paths import expand_home
-from femfatigue.assessment.checkpoint import check_start, discard, keeping
+from femfatigue.assessment.checkpoint import check_start, checkpointed, discard
 from femfatigue.assessment.cluster import Cluster, connected
 from femfatigue.assessment.executor import Threads
-from femfatigue.assessment.prepare import Plan, open_plan
-from femfatigue.assessment.run import assess_plan
+from femfatigue.assessment.prepare import PreparedJob, prepare_job
+from femfatigue.assessment.run import assess_job
 from femfatigue.job import Job, load_job
 from femfatigue.job.in_memory import held_checksums
 from femfatigue.mesh.vtk import check_cell_types
@@ -70,7 +70,7 @@ def run(
     check_start(folder, resume)
     with ExitStack() as open_files:
         connection = None if client is None else open_files.enter_context(connected(client))
-        valid, plan, files = open_files.enter_context(checked(job, threads))
+        valid, plan, files = open_files.enter_context(load_and_prepare(job, threads))
         wanted = valid.output.replace(report=report and valid.output.report)
         if folder is not None:
             check_cell_types(plan.mesh)
@@ -80,8 +80,8 @@ def run(
         inputs = checksums(files) + held_checksums(valid)
         log.info("Assessing %d nodes in %d conditions", len(plan.points), len(valid.condition))
         cluster = connection and Cluster(connection, inputs)
-        with keeping(cluster or Threads(threads), folder, valid, inputs) as resuming:
-            assessment = assess_plan(plan, resuming, progress)
+        with checkpointed(cluster or Threads(threads), folder, valid, inputs) as resuming:
+            assessment = assess_job(plan, resuming, progress)
         if cluster:
             assessment = replace(assessment, warnings=assessment.warnings + cluster.warnings)
         summary = summarise(valid, plan, assessment, inputs)
@@ -104,19 +104,19 @@ def run(
 
 
 @contextmanager
-def checked(
+def load_and_prepare(
     job: Job | str | PathLike[str], threads: int = 1
-) -> Iterator[tuple[Job, Plan, tuple[Path, ...]]]:
+) -> Iterator[tuple[Job, PreparedJob, tuple[Path, ...]]]:
     """The job, its plan and all its input files. Errors name the job file, if there is one."""
     if isinstance(job, Job):
-        with open_plan(job, threads) as plan:
+        with prepare_job(job, threads) as plan:
             yield job, plan, plan.files
         return
     path = expand_home(job)
     loaded = load_job(path)
     with ExitStack() as stack:
         try:
-            plan = stack.enter_context(open_plan(loaded, threads))
+            plan = stack.enter_context(prepare_job(loaded, threads))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         yield loaded, plan, (path, *plan.files)

@@ -23,7 +23,7 @@ class Remarks:
         self.assumptions += [label + s for s in own.assumptions if s not in self.assumptions]
 
 
-def without(what: str, node_ids: IntArray) -> str:
+def describe_missing_nodes(what: str, node_ids: IntArray) -> str:
     """The start of a warning on nodes that cannot be assessed for lack of `what`."""
     count = "1 node has" if len(node_ids) == 1 else f"{len(node_ids):,} nodes have"
     listed = ", ".join(map(str, node_ids[:NODES_TO_NAME]))

@@ -95,7 +95,7 @@ else:
                 raise InputError(f"{cls.__name__}: " + "\n".join(describe(error))) from None
 
 
-class Section(BaseModel, metaclass=_RaisesInputError):
+class JobTable(BaseModel, metaclass=_RaisesInputError):
     """An immutable table of job keys. Building one from bad values raises `InputError`."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

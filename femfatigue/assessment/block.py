@@ -8,12 +8,19 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue.assessment.envelope import envelope
-from femfatigue.conditions.histories import AnyCondition, Stage, States, Sweep, cycles_in, parts_of
+from femfatigue.conditions.histories import (
+    AnyCondition,
+    AssessedCycle,
+    StateSequence,
+    Sweep,
+    iter_speeds,
+    split_constant_stress,
+)
 from femfatigue.criteria import Criterion, assess
 from femfatigue.life.duty_cycle import DutyCycle, curve_of
 from femfatigue.material import Strength, support_factor, temperature_factor
-from femfatigue.part.node_properties import Local
-from femfatigue.part.regions import Zone
+from femfatigue.part.node_properties import NodeProperties
+from femfatigue.part.regions import RegionProperties
 
 STAGES_PER_PASS = 4
 """With a sweep, the cycles held at once. Each pass over the nodes reads their stresses anew."""
@@ -22,7 +29,7 @@ BY_STAGE = "by_stage"
 
 
 @dataclass(frozen=True)
-class BlockTask:
+class BlockAssessor:
     """All that a block needs besides its stresses. It holds no file and no mesh."""
 
     criteria: tuple[Criterion, ...]
@@ -33,7 +40,7 @@ class BlockTask:
     """(6,) or (nodes, 6) in MPa."""
     support: Mapping[str, Fields] = field(default_factory=dict)
     """By condition, the nodes' `stress_gradient` and `support_factor`."""
-    batch: tuple[Stage, ...] | None = None
+    batch: tuple[AssessedCycle, ...] | None = None
     """The stages of one pass, in place of all."""
     duty: DutyCycle | None = None
     """With `[life]`. It spans all stages, so only the first pass has it."""
@@ -48,22 +55,24 @@ class BlockTask:
         more = sum(len(sweep.speeds_rpm) - 1 for sweep in self.sweeps.values())
         return -(-(len(self.conditions) + more) // STAGES_PER_PASS) if more else 1
 
-    def stages(self) -> Iterator[Stage]:
+    def stages(self) -> Iterator[AssessedCycle]:
         """In the job's order, and by rising speed in a sweep."""
         if self.batch is not None:
             yield from self.batch
             return
         for number, (name, condition) in enumerate(self.conditions.items(), start=1):
-            yield from (Stage(name, number, cycle) for cycle in cycles_in(condition))
+            yield from (AssessedCycle(name, number, cycle) for cycle in iter_speeds(condition))
 
-    def passes(self) -> Iterator["BlockTask"]:
+    def passes(self) -> Iterator["BlockAssessor"]:
         """Tasks that share out the stages, so that memory does not grow with the speeds."""
         stages, duty = self.stages(), self.duty
         while batch := tuple(islice(stages, STAGES_PER_PASS if self.sweeps else None)):
             yield replace(self, batch=batch, duty=duty)
             duty = None
 
-    def for_nodes(self, properties: Local, zone: Zone, points: IntArray) -> "BlockTask":
+    def for_nodes(
+        self, properties: NodeProperties, zone: RegionProperties, points: IntArray
+    ) -> "BlockAssessor":
         """The assessor of these points of a zone. It holds their values alone."""
         strength, residual = zone.strength, None
         if properties.celsius is not None:
@@ -85,7 +94,7 @@ class BlockTask:
         """(cases,) the most that any condition multiplies each case by."""
         largest = np.zeros(cases)
         for condition in (stage.cycle for stage in self.stages()):
-            if isinstance(condition, States):
+            if isinstance(condition, StateSequence):
                 largest[condition.columns] = np.maximum(largest[condition.columns], 1)
             else:
                 own = largest[: len(condition.factors)]
@@ -130,13 +139,13 @@ class BlockTask:
         limits = self.duty.limits(self.strength, self.support)
         return self.duty.fields(unit_stress, self.residual, limits)
 
-    def strength_in(self, stage: Stage) -> Strength:
+    def strength_in(self, stage: AssessedCycle) -> Strength:
         """With any notch support that the stage's condition earns."""
         support = self.support.get(stage.condition)
         return self.strength.scaled(support["support_factor"]) if support else self.strength
 
-    def _assess(self, stage: Stage, unit_stress: FloatArray) -> Fields:
-        stress, steady = parts_of(stage.cycle, unit_stress, self.residual)
+    def _assess(self, stage: AssessedCycle, unit_stress: FloatArray) -> Fields:
+        stress, steady = split_constant_stress(stage.cycle, unit_stress, self.residual)
         strength, loads, scale = self.strength_in(stage), stage.cycle.loads, self.scale_steady
         fields = assess(self.criteria, strength, stress, loads, steady, scale_steady=scale)
         return fields | self.support.get(stage.condition, {})

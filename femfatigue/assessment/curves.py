@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.conditions.histories import Stage
+from femfatigue.conditions.histories import AssessedCycle
 
 
 class SpeedCurve:
@@ -16,7 +16,7 @@ class SpeedCurve:
         self.factor = np.full((len(speeds_rpm), criteria), np.inf, np.float32)
         self.point = np.zeros(self.factor.shape, np.intp)
 
-    def lower(self, stage: Stage, points: IntArray, factors: FloatArray) -> None:
+    def lower(self, stage: AssessedCycle, points: IntArray, factors: FloatArray) -> None:
         """Take in (points, criteria) factors at one speed. Of equal points the first is kept."""
         row = self.speeds_rpm.index(stage.cycle.speed_rpm)
         factor, point = factors.min(axis=0), points[factors.argmin(axis=0)]

@@ -6,9 +6,9 @@ from typing import Protocol
 
 from femfatigue._core.arrays import Fields, IntArray
 from femfatigue._core.blocks import in_order, split
-from femfatigue.assessment.block import BlockTask
-from femfatigue.assessment.prepare import Plan
-from femfatigue.part.regions import Patch
+from femfatigue.assessment.block import BlockAssessor
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.part.regions import NodeGroup
 
 _LIFE_COST = 20
 """Counting cycles on every plane costs about this many times the default criteria."""
@@ -20,7 +20,7 @@ class Block:
 
     span: slice
     """Its place along the points of the plan's patches, laid end to end."""
-    patch: Patch
+    patch: NodeGroup
     points: IntArray
 
 
@@ -32,7 +32,7 @@ class Executor(Protocol):
         """How many blocks it takes at once. The size of the blocks depends on it."""
 
     def __call__(
-        self, plan: Plan, common: BlockTask, blocks: Sequence[Block]
+        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
         """The fields of each of any of the blocks of the pass `common`, in their order."""
 
@@ -44,7 +44,7 @@ class Threads:
     threads: int
 
     def __call__(
-        self, plan: Plan, common: BlockTask, blocks: Sequence[Block]
+        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
         def assess(block: Block) -> Fields:
             work = common.for_nodes(plan.local, block.patch.zone, block.points)
@@ -53,7 +53,7 @@ class Threads:
         return in_order(assess, blocks, self.threads)
 
 
-def blocks_of(plan: Plan, common: BlockTask, threads: int) -> list[Block]:
+def blocks_of(plan: PreparedJob, common: BlockAssessor, threads: int) -> list[Block]:
     """All the blocks of one pass, patch by patch."""
     steps, cases = sum(s.cycle.steps for s in common.stages()), len(plan.superposition.cases)
     if common.duty is not None:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from femfatigue._core.arrays import Fields, IntArray
-from femfatigue.assessment.block import BlockTask
+from femfatigue.assessment.block import BlockAssessor
 
 
 @dataclass(frozen=True, order=True)
-class Lowest:
+class MinimumFactor:
     """Ordered by the factor, then by the point."""
 
     safety_factor: np.floating[Any]
@@ -21,10 +21,10 @@ class Lowest:
     """Only in a job with a sweep; NaN for a condition without a speed."""
 
 
-def lowest_of(task: BlockTask, fields: Fields, points: IntArray) -> Lowest:
+def find_minimum_factor(task: BlockAssessor, fields: Fields, points: IntArray) -> MinimumFactor:
     """From the fields that `task` gave for `points`."""
     row = fields["sf_min"].argmin()
-    return Lowest(
+    return MinimumFactor(
         fields["sf_min"][row],
         int(points[row]),
         min((c.name for c in task.criteria), key=lambda name: fields[f"sf_{name}"][row]),

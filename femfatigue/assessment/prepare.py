@@ -10,10 +10,10 @@ import numpy as np
 
 from femfatigue._core.arrays import IntArray
 from femfatigue._core.errors import InputError
-from femfatigue._core.remarks import Remarks, without
-from femfatigue.assessment.block import BlockTask
-from femfatigue.checks.stresses import survey
-from femfatigue.conditions.build import conditions_of, cycles_of
+from femfatigue._core.remarks import Remarks, describe_missing_nodes
+from femfatigue.assessment.block import BlockAssessor
+from femfatigue.checks.stresses import scan_stresses
+from femfatigue.conditions.build import build_histories, compute_load_cycles
 from femfatigue.conditions.excitation import resonance_warnings
 from femfatigue.criteria import select
 from femfatigue.job import Job, Model, Region
@@ -21,10 +21,17 @@ from femfatigue.life.assumptions import life_remarks
 from femfatigue.life.duty_cycle import duty_of
 from femfatigue.material import Material
 from femfatigue.mesh.vtk import drawn_mesh, surface_points
-from femfatigue.model.result_files import Sources
+from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
-from femfatigue.part.node_properties import Local, local_of
-from femfatigue.part.regions import Layout, Patch, layout_of, points_of, zone_of, zones_of
+from femfatigue.part.node_properties import NodeProperties, build_node_properties
+from femfatigue.part.regions import (
+    NodeGroup,
+    RegionMap,
+    assign_regions,
+    points_of,
+    zone_of,
+    zones_of,
+)
 from femfatigue_readers import Results
 
 if TYPE_CHECKING:
@@ -32,18 +39,18 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Plan:
+class PreparedJob:
     """A valid job with its files open."""
 
     model: Results
     mesh: "meshio.Mesh"
     """The model's, or a stand-in if it has no coordinates."""
     superposition: Superposition
-    task: BlockTask
+    task: BlockAssessor
     """For the job's own material; `for_nodes` fits it to a block."""
-    layout: Layout
+    layout: RegionMap
     """Its patches hold `points`."""
-    local: Local
+    local: NodeProperties
     points: IntArray
     """Ascending indices of the points that are assessed."""
     excluded: int
@@ -64,40 +71,40 @@ class Plan:
 
 
 @contextmanager
-def open_plan(job: Job, threads: int = 1) -> Iterator[Plan]:
+def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
     """Read the job's loads and open its result files, which stay open inside the `with`."""
     model_keys, material = _needed_tables(job)
     criteria, remarks = select(job.analysis.criteria), Remarks()
     rest = zone_of((), job.region, material, criteria)
-    cycles = cycles_of(job, remarks)
+    cycles = compute_load_cycles(job, remarks)
     remarks.warnings += resonance_warnings(job)
 
     with ExitStack() as open_files:
-        sources = Sources(model_keys, open_files)
-        superposition, conditions = conditions_of(job, cycles, sources, remarks)
+        sources = ResultFiles(model_keys, open_files)
+        superposition, conditions = build_histories(job, cycles, sources, remarks)
         remarks.assumptions += sources.assumptions
         remarks.warnings += sources.warnings
         _note_sides(sources, superposition, remarks)
-        task = BlockTask(criteria, rest.strength, conditions, job.analysis.scaling == "all")
+        task = BlockAssessor(criteria, rest.strength, conditions, job.analysis.scaling == "all")
         task = replace(task, duty=duty_of(job, conditions))
 
         wanted = _wanted(job, sources.model, remarks)
-        layout = layout_of(job.region, rest, criteria, sources, wanted)
+        layout = assign_regions(job.region, rest, criteria, sources, wanted)
         kept = points_of(layout.patches)
         ultimate = max(patch.zone.strength.ultimate_strength_mpa for patch in layout.patches)
         largest = task.largest_factors(len(superposition.cases))
-        found = survey(superposition, largest, ultimate, kept, threads, sources.sides)
+        found = scan_stresses(superposition, largest, ultimate, kept, threads, sources.sides)
         remarks.warnings += found.gaps(sources.model.node_ids)
         found.check_unit()
         stressed = kept[found.complete]
 
-        local = local_of(job, conditions, superposition, sources, remarks)
+        local = build_node_properties(job, conditions, superposition, sources, remarks)
         points = _with_temperature(stressed, local, sources.model, remarks)
         patches = _narrowed(layout.patches, points)
         remarks = _on_zones(job.region, patches, local, len(wanted) - len(kept)) + remarks
         remarks += life_remarks(job, zones_of(patches))
         files = [*sources.files, *(file for cycle in cycles.values() for file in cycle.files)]
-        yield Plan(
+        yield PreparedJob(
             model=sources.model,
             mesh=drawn_mesh(sources.model),
             superposition=superposition,
@@ -151,7 +158,7 @@ def _wanted(job: Job, model: Results, remarks: Remarks) -> IntArray:
     return surface_points(model.mesh)
 
 
-def _note_sides(sources: Sources, superposition: Superposition, remarks: Remarks) -> None:
+def _note_sides(sources: ResultFiles, superposition: Superposition, remarks: Remarks) -> None:
     if (sides := sources.sides) is None or not sides.shared:
         return
     remarks.assumptions.append(
@@ -167,16 +174,20 @@ def _note_sides(sources: Sources, superposition: Superposition, remarks: Remarks
             return
 
 
-def _with_temperature(points: IntArray, local: Local, model: Results, remarks: Remarks) -> IntArray:
+def _with_temperature(
+    points: IntArray, local: NodeProperties, model: Results, remarks: Remarks
+) -> IntArray:
     if local.celsius is None or not (lacks := np.isnan(local.celsius[points])).any():
         return points
     if lacks.all():
         raise InputError("temperature: no node to be assessed has one; check the file and case.")
-    remarks.warnings.append(f"{without('temperature', model.node_ids[points[lacks]])}.")
+    remarks.warnings.append(
+        f"{describe_missing_nodes('temperature', model.node_ids[points[lacks]])}."
+    )
     return points[~lacks]
 
 
-def _narrowed(patches: Sequence[Patch], points: IntArray) -> tuple[Patch, ...]:
+def _narrowed(patches: Sequence[NodeGroup], points: IntArray) -> tuple[NodeGroup, ...]:
     """The patches cut down to `points`, which are some of theirs."""
     if len(patches) == 1:
         return (replace(patches[0], points=points),)
@@ -187,7 +198,7 @@ def _narrowed(patches: Sequence[Patch], points: IntArray) -> tuple[Patch, ...]:
 
 
 def _on_zones(
-    regions: Sequence[Region], patches: Sequence[Patch], local: Local, excluded: int
+    regions: Sequence[Region], patches: Sequence[NodeGroup], local: NodeProperties, excluded: int
 ) -> Remarks:
     """What is to be said of each strength in use. A region does not repeat the job's own."""
     remarks, zones = Remarks(), zones_of(patches)

@@ -9,16 +9,16 @@ import numpy as np
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue._core.blocks import Progress, store
 from femfatigue._core.errors import InputError
-from femfatigue.assessment.block import BY_STAGE, BlockTask
+from femfatigue.assessment.block import BY_STAGE, BlockAssessor
 from femfatigue.assessment.curves import SpeedCurve
 from femfatigue.assessment.envelope import keep_worse
 from femfatigue.assessment.executor import Block, Executor, blocks_of
-from femfatigue.assessment.lowest import Lowest, lowest_of
-from femfatigue.assessment.prepare import Plan
-from femfatigue.conditions.histories import Stage
-from femfatigue.criteria import CAP
+from femfatigue.assessment.lowest import MinimumFactor, find_minimum_factor
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.conditions.histories import AssessedCycle
+from femfatigue.criteria import MAX_SAFETY_FACTOR
 from femfatigue.mesh.local_minima import find_hotspots
-from femfatigue.part.regions import Zone
+from femfatigue.part.regions import RegionProperties
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Assessment:
     fields: Fields
     hotspots: IntArray
     """Point indices, worst first."""
-    lowest: dict[Zone, Lowest]
+    lowest: dict[RegionProperties, MinimumFactor]
     """Between materials, of the zone's own side."""
     curves: dict[str, SpeedCurve]
     """By the name of each sweep."""
@@ -36,9 +36,11 @@ class Assessment:
     """The plan's, and those that only the results could give."""
 
 
-def assess_plan(plan: Plan, executor: Executor, progress: Progress | None = None) -> Assessment:
+def assess_job(
+    plan: PreparedJob, executor: Executor, progress: Progress | None = None
+) -> Assessment:
     """Assess the plan's points; every other point is NaN."""
-    results, tally = plan.model, _Tally(plan)
+    results, tally = plan.model, RunStatistics(plan)
     fields: Fields = {}
     for done, task in enumerate(plan.task.passes()):
         _one_pass(plan, task, executor, _share(progress, done, plan.task.pass_count), tally, fields)
@@ -49,7 +51,9 @@ def assess_plan(plan: Plan, executor: Executor, progress: Progress | None = None
         fields["temperature"] = plan.local.celsius.astype(np.float32)
     return Assessment(
         fields=fields,
-        hotspots=find_hotspots(results.mesh if results.located else None, fields["sf_min"], CAP),
+        hotspots=find_hotspots(
+            results.mesh if results.located else None, fields["sf_min"], MAX_SAFETY_FACTOR
+        ),
         lowest=tally.lowest,
         curves=tally.curves,
         warnings=(*plan.warnings, *tally.warnings(), *_unloaded(fields)),
@@ -57,11 +61,11 @@ def assess_plan(plan: Plan, executor: Executor, progress: Progress | None = None
 
 
 def _one_pass(
-    plan: Plan,
-    common: BlockTask,
+    plan: PreparedJob,
+    common: BlockAssessor,
     executor: Executor,
     progress: Progress | None,
-    tally: "_Tally",
+    tally: "RunStatistics",
     fields: Fields,
 ) -> None:
     """Take every node through the stages of `common`, and lower `fields` to what they give."""
@@ -107,11 +111,11 @@ def _share(progress: Progress | None, before: int, passes: int) -> Progress | No
     return report
 
 
-class _Tally:
+class RunStatistics:
     """What must be noted of each side before a node keeps only its worst."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.lowest: dict[Zone, Lowest] = {}
+    def __init__(self, plan: PreparedJob) -> None:
+        self.lowest: dict[RegionProperties, MinimumFactor] = {}
         self._plan = plan
         self.curves = {
             name: SpeedCurve(sweep.speeds_rpm, len(plan.task.criteria))
@@ -120,13 +124,13 @@ class _Tally:
         self._inelastic: dict[tuple[str, float], FloatArray] = {}
         """By limit, (points,) the von Mises stress where it is above, and 0 elsewhere."""
 
-    def add(self, zone: Zone, points: IntArray, fields: Fields) -> None:
+    def add(self, zone: RegionProperties, points: IntArray, fields: Fields) -> None:
         if (failed := np.isnan(fields["sf_min"]) | np.isinf(fields["von_mises_max"])).any():
             raise InputError(
                 f"The stress at node {self._plan.model.node_ids[points[failed][0]]} is too large "
                 "to be assessed; check the loads, each channel's unit_load and model.stress_unit."
             )
-        lowest = lowest_of(self._plan.task, fields, points)
+        lowest = find_minimum_factor(self._plan.task, fields, points)
         self.lowest[zone] = min(self.lowest.get(zone, lowest), lowest)
         strength, von_mises = zone.strength, fields["von_mises_max"]
         kind = "yield" if strength.yield_strength_mpa else "ultimate"
@@ -136,7 +140,9 @@ class _Tally:
                 self._inelastic[kind, limit] = np.zeros(len(self._plan.model.node_ids), np.float32)
             np.maximum.at(self._inelastic[kind, limit], points[above], von_mises[above])
 
-    def add_speeds(self, stages: Sequence[Stage], points: IntArray, factors: FloatArray) -> None:
+    def add_speeds(
+        self, stages: Sequence[AssessedCycle], points: IntArray, factors: FloatArray
+    ) -> None:
         """`factors` is (points, stages, criteria)."""
         for column, stage in enumerate(stages):
             if stage.condition in self.curves:
@@ -158,8 +164,8 @@ def _unloaded(fields: Fields) -> Iterator[str]:
     """A sign that the stresses are in another unit."""
     point = np.nanargmax(fields["von_mises_max"])
     peak = f"{fields['von_mises_max'][point]:.4g} MPa at node {fields['node_id'][point]}"
-    if np.nanmin(fields["sf_min"]) >= CAP:
+    if np.nanmin(fields["sf_min"]) >= MAX_SAFETY_FACTOR:
         yield (
-            f"Every safety factor is at the cap of {CAP:g}, and the largest von Mises stress is "
-            f"{peak}. Check the units and unit loads."
+            f"Every safety factor is at the cap of {MAX_SAFETY_FACTOR:g}, and the largest von "
+            f"Mises stress is {peak}. Check the units and unit loads."
         )

@@ -7,15 +7,17 @@ import numpy as np
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue._core.blocks import split
 from femfatigue._core.tensors import von_mises
-from femfatigue.assessment.prepare import Plan
-from femfatigue.conditions.histories import Scaled, States, parts_of
-from femfatigue.part.regions import Patch
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.conditions.histories import StateSequence, SuperposedHistory, split_constant_stress
+from femfatigue.part.regions import NodeGroup
 
 BYTES_PER_PASS = 256 << 20
 """The frames held at once, though never less than one. Each pass reads the stresses anew."""
 
 
-def frames_of(plan: Plan, cycle: Scaled | States, steps: IntArray) -> Iterator[Fields]:
+def frames_of(
+    plan: PreparedJob, cycle: SuperposedHistory | StateSequence, steps: IntArray
+) -> Iterator[Fields]:
     """For each step, `stress` (points, 6) and `von_mises` (points,) in MPa; NaN if not assessed.
 
     A point between materials shows the side with the higher von Mises stress.
@@ -39,7 +41,7 @@ def frames_of(plan: Plan, cycle: Scaled | States, steps: IntArray) -> Iterator[F
         del stress, equivalent
 
 
-def peak_step(plan: Plan, cycle: Scaled | States, point: int) -> int:
+def peak_step(plan: PreparedJob, cycle: SuperposedHistory | StateSequence, point: int) -> int:
     """The step of the highest von Mises stress at the assessed point with this index."""
     levels = [
         von_mises(_stress(plan, cycle, patch, np.array([point]), np.arange(cycle.steps)))[0]
@@ -50,10 +52,18 @@ def peak_step(plan: Plan, cycle: Scaled | States, point: int) -> int:
 
 
 def _stress(
-    plan: Plan, cycle: Scaled | States, patch: Patch, points: IntArray, steps: IntArray
+    plan: PreparedJob,
+    cycle: SuperposedHistory | StateSequence,
+    patch: NodeGroup,
+    points: IntArray,
+    steps: IntArray,
 ) -> FloatArray:
     """(points, steps, 6) with the steady and the residual stress."""
     residual = plan.task.for_nodes(plan.local, patch.zone, points).residual
-    own, steady = parts_of(cycle, plan.superposition.unit_stress(points, patch.side), residual)
-    stress = cycle.factors[:, steps].T @ own if isinstance(cycle, Scaled) else own[:, steps]
+    own, steady = split_constant_stress(
+        cycle, plan.superposition.unit_stress(points, patch.side), residual
+    )
+    stress = (
+        cycle.factors[:, steps].T @ own if isinstance(cycle, SuperposedHistory) else own[:, steps]
+    )
     return stress if steady is None else stress + steady[:, None]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.blocks import in_order, split
 from femfatigue._core.errors import InputError
-from femfatigue._core.remarks import NODES_TO_NAME, without
-from femfatigue.model.interfaces import Sides
+from femfatigue._core.remarks import NODES_TO_NAME, describe_missing_nodes
+from femfatigue.model.interfaces import MaterialInterfaces
 from femfatigue.model.superposition import Superposition
 from femfatigue_readers.units import MPA_PER_UNIT
 
@@ -22,7 +22,7 @@ NEGLIGIBLE = 1e-5
 
 
 @dataclass(frozen=True)
-class Survey:
+class StressScan:
     """Each case's largest component at its largest load, over the nodes to be assessed."""
 
     superposition: Superposition
@@ -91,18 +91,20 @@ class Survey:
         ]
         absent = node_ids[self.wanted[~self.complete]]
         if len(absent):
-            warnings.append(f"{without('stress in one or more cases', absent)}; {worst}.")
+            warnings.append(
+                f"{describe_missing_nodes('stress in one or more cases', absent)}; {worst}."
+            )
         return warnings
 
 
-def survey(
+def scan_stresses(
     superposition: Superposition,
     largest_factors: FloatArray,
     ultimate_mpa: float,
     wanted: IntArray,
     threads: int,
-    sides: Sides | None = None,
-) -> Survey:
+    sides: MaterialInterfaces | None = None,
+) -> StressScan:
     """Read every stress at the points `wanted`, on each side. `largest_factors` is (cases,)."""
     cases = len(superposition.cases)
     complete, peak = np.zeros(len(wanted), bool), np.zeros(cases)
@@ -133,4 +135,4 @@ def survey(
             counts += counted
             np.maximum(peak, highest, out=peak)
     lacking, stressed, above = counts[0], counts[1], counts[2:].T
-    return Survey(superposition, ultimate_mpa, wanted, complete, lacking, stressed, above, peak)
+    return StressScan(superposition, ultimate_mpa, wanted, complete, lacking, stressed, above, peak)

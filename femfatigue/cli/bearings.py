@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from femfatigue._core.errors import InputError
-from femfatigue.cli.shared.printing import JobFile, print_table, tell
+from femfatigue.cli.shared.printing import JobFile, print_notes, print_table
 from femfatigue.job import load_job
 from femfatigue.loads.bearings.influence import Influence
 from femfatigue.loads.bearings.selection import Selection
@@ -45,14 +45,14 @@ def bearings(
             "bearings.json": lambda path: path.write_text(summary + "\n", encoding="utf-8"),
         }
         write_together(output, writers, named_files(job_file, job))
-        tell("Wrote", [", ".join(str(output / name) for name in writers)])
+        print_notes("Wrote", [", ".join(str(output / name) for name in writers)])
     if as_json:
         typer.echo(summary)
     else:
         _print_influence(study.kind, study.influence)
         _print_selection(selection)
-    tell("Assumed", study.assumptions)
-    tell("Warning", study.warnings)
+    print_notes("Assumed", study.assumptions)
+    print_notes("Warning", study.warnings)
 
 
 def _print_influence(kind: str, influence: Influence) -> None:

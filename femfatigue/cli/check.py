@@ -2,18 +2,18 @@
 
 import typer
 
-from femfatigue._run import checked
-from femfatigue.cli.shared.printing import JobFile, print_engine, print_table, tell
+from femfatigue._run import load_and_prepare
+from femfatigue.cli.shared.printing import JobFile, print_engine, print_notes, print_table
 from femfatigue.mesh.vtk import check_cell_types
 from femfatigue.studies.engine import engine_figures
 
 
 def check(job: JobFile) -> None:
     """Validate a job and its files without computing."""
-    with checked(job) as (valid, plan, _):
+    with load_and_prepare(job) as (valid, plan, _):
         check_cell_types(plan.mesh)
-        tell("Assumed", plan.assumptions)
-        tell("Warning", plan.warnings)
+        print_notes("Assumed", plan.assumptions)
+        print_notes("Warning", plan.warnings)
         typer.echo(f"{job} is valid.")
         speeds = {name: f"{len(s.speeds_rpm):,} speeds of " for name, s in plan.task.sweeps.items()}
         conditions = (

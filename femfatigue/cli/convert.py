@@ -15,7 +15,7 @@ from femfatigue.cli.shared.files import (
     order_of,
     result_files,
 )
-from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.output.folder.replace import real
 from femfatigue.output.folder.swap import workspace
 from femfatigue_readers.units import MPA_PER_UNIT
@@ -70,7 +70,9 @@ def convert(
     for file in packed:
         if file.stress_unit != unit:
             typer.echo(f"{file.path}: converted from {file.stress_unit} to {unit}")
-        tell("Warning", file.warnings)
+        print_notes("Warning", file.warnings)
     if unit is None:
         remedy = "Convert with --stress-unit, or set stress_unit under [model] in each job."
-        tell("Warning", [f"no file states its unit of stress, so the store does not. {remedy}"])
+        print_notes(
+            "Warning", [f"no file states its unit of stress, so the store does not. {remedy}"]
+        )

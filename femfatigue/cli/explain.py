@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from femfatigue import _explain
-from femfatigue.cli.shared.printing import JobFile, print_table, tell
+from femfatigue.cli.shared.printing import JobFile, print_notes, print_table
 from femfatigue.output.data.summary import rounded_down
 from femfatigue.output.text import explanation as text
 from femfatigue.output.text.explanation_life import life_rows, life_sentences
@@ -27,9 +27,9 @@ def explain(
     """Why a node has its safety factor: formulas, channels and plots."""
     found = _explain.explain(job_file, node, condition, output)
     if output is not None:
-        tell("Wrote", [", ".join(str(output / name) for name in _explain.file_names(node))])
-    tell("Assumed", found.assumptions)
-    tell("Warning", [*found.warnings, *(found.life.warnings if found.life else ())])
+        print_notes("Wrote", [", ".join(str(output / name) for name in _explain.file_names(node))])
+    print_notes("Assumed", found.assumptions)
+    print_notes("Warning", [*found.warnings, *(found.life.warnings if found.life else ())])
     if as_json:
         typer.echo(text.explanation_json(found))
         return

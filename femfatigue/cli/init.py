@@ -15,7 +15,7 @@ from femfatigue.cli.shared.files import (
     order_of,
     result_files,
 )
-from femfatigue.cli.shared.printing import as_argument, tell
+from femfatigue.cli.shared.printing import as_argument, print_notes
 from femfatigue.output.folder.replace import real, write_together
 from femfatigue.output.starter_job import MARK, starter_job
 
@@ -37,7 +37,7 @@ def init(
         raise InputError(f"{output} exists already. Choose another name with -o.")
     order = order_of(component_order)
     text, warnings = starter_job(result_files(files), output.parent, stress_array, order, sheet)
-    tell("Warning", warnings)
+    print_notes("Warning", warnings)
     content = text.encode()
     write_together(output.parent, {output.name: lambda path: path.write_bytes(content)}, [output])
     check = f"femfatigue check {as_argument(output)}"

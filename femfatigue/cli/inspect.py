@@ -15,7 +15,7 @@ from femfatigue.cli.shared.files import (
     order_of,
     result_files,
 )
-from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.studies.file_contents import describe
 from femfatigue_readers import Case, read
 
@@ -37,7 +37,7 @@ def inspect(
         file, stress_array=stress_array, component_order=order_of(component_order), sheet=sheet
     ) as results:
         contents = describe(results)
-    tell("Warning", contents["warnings"])
+    print_notes("Warning", contents["warnings"])
     if as_json:
         typer.echo(json.dumps(contents, indent=2))
     else:

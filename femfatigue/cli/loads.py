@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from femfatigue._core.errors import InputError
-from femfatigue.cli.shared.printing import JobFile, print_engine, tell
+from femfatigue.cli.shared.printing import JobFile, print_engine, print_notes
 from femfatigue.job import load_job
 from femfatigue.output.folder.inputs import named_files
 from femfatigue.output.load_tables import load_tables, write_load_tables
@@ -30,7 +30,9 @@ def loads(
     for name, table in found.tables.items():
         typer.echo(f"{output / name}: {table.loads} loads, {table.steps} steps")
     if removed:
-        tell("Note", [f"Removed earlier tables that this job does not give: {', '.join(removed)}"])
-    tell("Assumed", found.assumptions)
-    tell("Warning", found.warnings)
+        print_notes(
+            "Note", [f"Removed earlier tables that this job does not give: {', '.join(removed)}"]
+        )
+    print_notes("Assumed", found.assumptions)
+    print_notes("Warning", found.warnings)
     print_engine(figures)

@@ -9,7 +9,7 @@ import typer
 from femfatigue._core.errors import InputError, suggest
 from femfatigue.cli.shared import options
 from femfatigue.cli.shared.options import given, number_or_name, option
-from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.job import load_job
 from femfatigue.material import Factors, Material
 from femfatigue.material.factors import LOADS
@@ -109,5 +109,5 @@ def _print(report: dict[str, Any], lead: str) -> None:
     print_table([("the part", "MPa"), *limits], "<>")
     corners = dict.fromkeys(f"({m:.1f}, {a:.1f})" for m, a in report["haigh_points_mpa"])
     typer.echo(f"\nHaigh curve (mean, amplitude): {' '.join(corners)}")
-    tell("Assumed", (lead + sentence for sentence in report["assumptions"]))
-    tell("Warning", (lead + sentence for sentence in report["warnings"]))
+    print_notes("Assumed", (lead + sentence for sentence in report["assumptions"]))
+    print_notes("Warning", (lead + sentence for sentence in report["warnings"]))

@@ -16,8 +16,8 @@ from femfatigue.cli.shared.printing import (
     JobFile,
     print_engine,
     print_life,
+    print_notes,
     print_table,
-    tell,
 )
 from femfatigue.output.data.summary import rounded_down
 
@@ -53,8 +53,8 @@ def run(
         summary = femfatigue.run(
             job, folder, threads, progress, report=not no_report, resume=resume, client=scheduler
         ).summary
-    tell("Assumed", summary["assumptions"])
-    tell("Warning", summary["warnings"])
+    print_notes("Assumed", summary["assumptions"])
+    print_notes("Warning", summary["warnings"])
     _print_verdict(summary)
     if series := summary.get("animation"):
         typer.echo(
@@ -114,12 +114,16 @@ def _print_with_speeds(
 @contextmanager
 def _telling_of_kept_blocks(folder: Path, resume: bool) -> Iterator[None]:
     if resume and not has_kept_blocks(folder):
-        tell("Note", [f"{folder} holds no unfinished run, so this one starts from the beginning."])
+        print_notes(
+            "Note", [f"{folder} holds no unfinished run, so this one starts from the beginning."]
+        )
     try:
         yield
     except KeyboardInterrupt:
         if has_kept_blocks(folder):
-            tell("Note", [f"The finished blocks are in {folder / FOLDER}; continue with --resume."])
+            print_notes(
+                "Note", [f"The finished blocks are in {folder / FOLDER}; continue with --resume."]
+            )
         raise
 
 
@@ -150,7 +154,7 @@ def _progress(compiles: bool = True) -> Iterator[Progress]:
                 stage = "Compiling"
                 folder = find_kernel_cache()
                 kept = f"; later runs reuse them from {folder}" if folder else ""
-                tell("Note", [f"Compiling the kernels for this computer{kept}."])
+                print_notes("Note", [f"Compiling the kernels for this computer{kept}."])
         bar.update(task, description=stage, completed=done, total=total)
 
     if sys.stderr.isatty():

@@ -10,7 +10,7 @@ import typer
 from femfatigue._core.errors import InputError
 from femfatigue.cli.shared import options
 from femfatigue.cli.shared.options import given, number_or_name, option
-from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.material import Material
 from femfatigue.studies.shaft.formulas import METHODS, Moments, notch_factor
 from femfatigue.studies.shaft.sizing import Answer, size_shaft
@@ -87,8 +87,8 @@ def shaft(
     sizing.assumptions.append(
         f"Kf = {kf:.4g} in bending and {kfs:.4g} in torsion, on amplitudes and means alike."
     )
-    tell("Assumed", sizing.assumptions)
-    tell("Warning", sizing.warnings)
+    print_notes("Assumed", sizing.assumptions)
+    print_notes("Warning", sizing.warnings)
     if as_json:
         typer.echo(json.dumps({"kf": kf, "kfs": kfs, **asdict(sizing)}, indent=2))
     else:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from femfatigue.cli.shared.printing import print_table, tell
+from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.studies.staircase.specimens import evaluate_specimens
 
 
@@ -35,8 +35,8 @@ def staircase(
 ) -> None:
     """Find the fatigue limit and the S-N line from test results."""
     result = evaluate_specimens(table, stress_unit, runout, sheet=sheet)
-    tell("Assumed", result.assumptions)
-    tell("Warning", result.warnings)
+    print_notes("Assumed", result.assumptions)
+    print_notes("Warning", result.warnings)
     if as_json:
         report = asdict(result)
         if result.staircase:

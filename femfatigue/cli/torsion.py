@@ -11,7 +11,7 @@ import typer
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
-from femfatigue.cli.shared.printing import JobFile, print_table, tell
+from femfatigue.cli.shared.printing import JobFile, print_notes, print_table
 from femfatigue.job import load_job
 from femfatigue.loads.torsion.speeds import VISIBLE_SHARE, SpeedResponse
 from femfatigue.output.data.torsion import (
@@ -55,9 +55,9 @@ def torsion(
                 writers[table_name(firing)] = partial(write_speed_table, response=firing.response)
         writers["torsion.json"] = lambda path: path.write_text(summary + "\n", encoding="utf-8")
         write_together(output, writers, named_files(job_file, job), stale.speed_tables)
-        tell("Wrote", [", ".join(str(output / name) for name in writers)])
-    tell("Assumed", study.assumptions)
-    tell("Warning", study.warnings)
+        print_notes("Wrote", [", ".join(str(output / name) for name in writers)])
+    print_notes("Assumed", study.assumptions)
+    print_notes("Warning", study.warnings)
     if as_json:
         typer.echo(summary)
         return

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from femfatigue._core.errors import InputError
-from femfatigue.cli.shared.printing import tell
+from femfatigue.cli.shared.printing import print_notes
 from femfatigue.cli.shared.stopping import stopping_at_once
 
 
@@ -28,7 +28,7 @@ def view(
     if screenshot is not None and (screenshot.suffix.lower() != ".png" or screenshot.is_dir()):
         raise InputError(f"--screenshot {screenshot}: give the name of a file that ends in .png.")
     saved = read_saved(result)
-    tell("Warning", saved.warnings)
+    print_notes("Warning", saved.warnings)
     require_opengl(window=screenshot is None)
     if screenshot is None:
         with stopping_at_once():

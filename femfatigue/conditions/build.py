@@ -8,20 +8,20 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.remarks import Remarks
-from femfatigue.conditions.histories import AnyCondition, Scaled, States, Sweep
+from femfatigue.conditions.histories import AnyCondition, StateSequence, SuperposedHistory, Sweep
 from femfatigue.conditions.operating_points import condition_loads, sweep_points
 from femfatigue.conditions.sweep_notes import SweepNotes
 from femfatigue.job import Condition, Job
 from femfatigue.loads import LoadCycle
-from femfatigue.model.result_files import Sources
+from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.stress_states import baseline_of, states_of
 from femfatigue.model.superposition import Superposition, check_loads, superposition_of
 
 
-def cycles_of(job: Job, remarks: Remarks) -> dict[str, LoadCycle]:
+def compute_load_cycles(job: Job, remarks: Remarks) -> dict[str, LoadCycle]:
     """The loads of each condition that has any, or a sweep's digest. This needs no result file."""
     cycles = {
-        c.name: (_digest if c.is_sweep else condition_loads)(job, c)
+        c.name: (_summarise_sweep_loads if c.is_sweep else condition_loads)(job, c)
         for c in job.condition
         if not c.lists_states
     }
@@ -32,7 +32,7 @@ def cycles_of(job: Job, remarks: Remarks) -> dict[str, LoadCycle]:
     return cycles
 
 
-def _digest(job: Job, sweep: Condition) -> LoadCycle:
+def _summarise_sweep_loads(job: Job, sweep: Condition) -> LoadCycle:
     """For checks and remarks only: each load as at the speed where it falls lowest."""
     notes, loads = SweepNotes(), dict[str, FloatArray]()
     for point in sweep_points(job, sweep):
@@ -51,15 +51,15 @@ def _digest(job: Job, sweep: Condition) -> LoadCycle:
 
 def _scaled(
     channels: Superposition, hold_constant: bool, cycle: LoadCycle, speed_rpm: float | None
-) -> Scaled:
+) -> SuperposedHistory:
     if not hold_constant:
-        return Scaled(channels.factors(cycle), None, cycle, speed_rpm)
+        return SuperposedHistory(channels.factors(cycle), None, cycle, speed_rpm)
     constant = channels.factors(cycle, constant=True)[:, 0]
-    return Scaled(channels.factors(cycle, constant=False), constant, cycle, speed_rpm)
+    return SuperposedHistory(channels.factors(cycle, constant=False), constant, cycle, speed_rpm)
 
 
-def conditions_of(
-    job: Job, cycles: Mapping[str, LoadCycle], sources: Sources, remarks: Remarks
+def build_histories(
+    job: Job, cycles: Mapping[str, LoadCycle], sources: ResultFiles, remarks: Remarks
 ) -> tuple[Superposition, dict[str, AnyCondition]]:
     """Every case that the job reads, and each condition in terms of them."""
     channels = superposition = superposition_of(job.channel, sources.open)
@@ -71,11 +71,11 @@ def conditions_of(
         name, where = condition.name, f"condition[{number}]"
         if condition.lists_states:
             superposition, columns = superposition.including(states_of(condition, where, sources))
-            conditions[name] = States(columns)
+            conditions[name] = StateSequence(columns)
             if only_varying and condition.baseline_case is not None:
                 baseline = baseline_of(condition, where, sources)
                 superposition, (column,) = superposition.including([baseline])
-                conditions[name] = States(columns, int(column))
+                conditions[name] = StateSequence(columns, int(column))
                 remarks.assumptions.append(
                     f"In condition '{name}', {baseline[0].describe(baseline[1])} stays fixed, and "
                     "a factor multiplies each state's difference from it."

@@ -12,7 +12,7 @@ from femfatigue.loads.torsion.excitation import Excitation, Point
 from femfatigue.loads.torsion.modes import modes_of
 
 # Gas torque changes slowly with speed, so a finer sweep would only cost time and memory.
-_MOST_STEPS_OF_A_SWEEP = 50
+_MAX_STEPS_OF_A_SWEEP = 50
 
 Misfiring = tuple[int, ...]
 
@@ -31,7 +31,7 @@ def excitations(
         speeds[misfiring].append(point.speed_rpm)
         index, count = seen[point.name], counts.get(point.name, 1)
         seen[point.name] += 1
-        if index % math.ceil(count / _MOST_STEPS_OF_A_SWEEP) == 0 or index == count - 1:
+        if index % math.ceil(count / _MAX_STEPS_OF_A_SWEEP) == 0 or index == count - 1:
             loads = point.cycle.loads
             points[misfiring].append(Point.of(job.engine, point.name, point.speed_rpm, loads))
             if note is not None:

@@ -14,7 +14,7 @@ from femfatigue.loads import LoadCycle
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled:
+class SuperposedHistory:
     """A condition whose loads scale the channels' cases, which are the job's first."""
 
     factors: FloatArray
@@ -44,7 +44,7 @@ class Scaled:
 
 
 @dataclass(frozen=True, eq=False)
-class States:
+class StateSequence:
     """A condition whose steps are cases as they stand."""
 
     columns: IntArray
@@ -76,7 +76,7 @@ class Sweep:
     """A condition with a cycle for each speed. The cycles are made as needed and never kept."""
 
     points: SweepPoints
-    scaled: Callable[[LoadCycle, float], Scaled]
+    scaled: Callable[[LoadCycle, float], SuperposedHistory]
     """From the loads at a speed in rpm."""
     steps: int
     """Of one speed."""
@@ -87,13 +87,13 @@ class Sweep:
 
     @property
     def varies(self) -> bool:
-        return any(cycle.varies for cycle in cycles_in(self))
+        return any(cycle.varies for cycle in iter_speeds(self))
 
 
-AnyCondition: TypeAlias = Scaled | States | Sweep
+AnyCondition: TypeAlias = SuperposedHistory | StateSequence | Sweep
 
 
-def cycles_in(condition: AnyCondition) -> Iterator[Scaled | States]:
+def iter_speeds(condition: AnyCondition) -> Iterator[SuperposedHistory | StateSequence]:
     """A sweep's cycles by rising speed, or any other condition's one."""
     if isinstance(condition, Sweep):
         yield from (condition.scaled(point.cycle, point.speed_rpm) for point in condition.points)
@@ -101,8 +101,8 @@ def cycles_in(condition: AnyCondition) -> Iterator[Scaled | States]:
         yield condition
 
 
-def parts_of(
-    cycle: Scaled | States, cases: FloatArray, residual: FloatArray | None
+def split_constant_stress(
+    cycle: SuperposedHistory | StateSequence, cases: FloatArray, residual: FloatArray | None
 ) -> tuple[FloatArray, FloatArray | None]:
     """The cycle's cases or states, and any (nodes, 6) that adds to every step, with `residual`."""
     stress, steady = cycle.stress(cases)
@@ -112,10 +112,10 @@ def parts_of(
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class AssessedCycle:
     """One cycle that every node goes through: a condition, or one speed of a sweep."""
 
     condition: str
     number: int
     """The condition's, counted from 1."""
-    cycle: Scaled | States
+    cycle: SuperposedHistory | StateSequence

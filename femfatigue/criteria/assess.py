@@ -6,7 +6,7 @@ from functools import partial, reduce
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
-from femfatigue.criteria.base import CAP, Criterion
+from femfatigue.criteria.base import MAX_SAFETY_FACTOR, Criterion
 from femfatigue.criteria.factors import factors_of
 from femfatigue.criteria.fixed_preload import first_multiplier_at_limit, multiplier_at_limit
 from femfatigue.kernels import Loads
@@ -28,13 +28,13 @@ def assess(
     (nodes, 6) and adds to every step; without `scale_steady` the factors multiply all but it. The
     measures are those of the stresses as given. The limits in `strength` may be (nodes,).
     """
-    fields = factors_of(criteria, strength, *joined(stress, loads, steady))
+    fields = factors_of(criteria, strength, *add_constant_stress(stress, loads, steady))
     names = [f"sf_{criterion.name}" for criterion in criteria]
     if steady is not None and not scale_steady:
         at_rest = factors_of(criteria, strength, steady[:, None], None)
 
         def utilisation(criterion: Criterion, nodes: IntArray, scale: FloatArray) -> FloatArray:
-            scaled = joined(stress[nodes] * scale[:, None, None], loads, steady[nodes])
+            scaled = add_constant_stress(stress[nodes] * scale[:, None, None], loads, steady[nodes])
             return 1 / factors_of([criterion], strength.at(nodes), *scaled)[f"sf_{criterion.name}"]
 
         with np.errstate(divide="ignore"):
@@ -44,11 +44,11 @@ def assess(
                 if not criterion.is_convex:
                     preloaded = np.flatnonzero(steady.any(axis=1))
                     fields[name] = first_multiplier_at_limit(own, start, fields[name], preloaded)
-    factors = {name: np.minimum(fields.pop(name), CAP) for name in names}
+    factors = {name: np.minimum(fields.pop(name), MAX_SAFETY_FACTOR) for name in names}
     return factors | {"sf_min": reduce(np.minimum, factors.values()).copy()} | fields
 
 
-def joined(
+def add_constant_stress(
     stress: FloatArray, loads: Loads | None, steady: FloatArray | None
 ) -> tuple[FloatArray, Loads | None]:
     """The stress and loads with a (nodes, 6) `steady` stress added to every step."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, Values
 from femfatigue._core.errors import InputError
-from femfatigue.kernels import Measures, Need, PlaneForm
+from femfatigue.kernels import MeasureGroup, Measures, PlaneCriterion
 from femfatigue.material import Strength
 
-CAP = 100.0
+MAX_SAFETY_FACTOR = 100.0
 """The largest safety factor that is reported."""
 SQRT3 = sqrt(3.0)
 
@@ -20,11 +20,11 @@ SQRT3 = sqrt(3.0)
 class Criterion:
     """A formula that turns a cycle's measures into safety factors, (nodes,).
 
-    A criterion on the worst plane returns the `PlaneForm` to search with instead.
+    A criterion on the worst plane returns the `PlaneCriterion` to search with instead.
     """
 
-    formula: Callable[[Measures, Strength], FloatArray | PlaneForm]
-    needs: Need
+    formula: Callable[[Measures, Strength], FloatArray | PlaneCriterion]
+    needs: MeasureGroup
     fields: tuple[str, ...]
     """The measures that the formula uses, which are written beside its factor."""
     sensitivity: Callable[[Strength], Values] | None = None
@@ -38,7 +38,7 @@ class Criterion:
 
 
 def on_worst_plane(
-    formula: Callable[[Measures, Strength], PlaneForm],
+    formula: Callable[[Measures, Strength], PlaneCriterion],
     sensitivity: Callable[[Strength], Values] | None = None,
     *,
     with_shear: bool = False,
@@ -51,7 +51,7 @@ def on_worst_plane(
         "plane_normal",
     ]
     fields = tuple(f"{formula.__name__}_{measure}" for measure in measures)
-    return Criterion(formula, Need.INVARIANTS, fields, sensitivity, is_convex)
+    return Criterion(formula, MeasureGroup.INVARIANTS, fields, sensitivity, is_convex)
 
 
 def safety_factor(limit: Values, equivalent: FloatArray) -> FloatArray:
@@ -61,7 +61,7 @@ def safety_factor(limit: Values, equivalent: FloatArray) -> FloatArray:
     return factor
 
 
-def given(strength: Strength, key: str, criterion: str) -> Values:
+def require_strength(strength: Strength, key: str, criterion: str) -> Values:
     """An optional strength that a criterion cannot do without."""
     value: Values | None = getattr(strength, key)
     if value is None:

@@ -16,7 +16,7 @@ _NEGLIGIBLE = 0.02
 _NO_NODES = Measures(**{field.name: np.zeros(0) for field in fields(Measures)})
 
 
-def cautions(criteria: Sequence[Criterion], strength: Strength) -> list[str]:
+def criterion_warnings(criteria: Sequence[Criterion], strength: Strength) -> list[str]:
     """A sentence for each criterion that these limits, the same at all nodes, make misleading.
 
     Raises `InputError` if a criterion lacks a strength that it needs.

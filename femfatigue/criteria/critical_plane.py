@@ -6,7 +6,7 @@ those of Papadopoulos et al. 1997, doi:10.1016/S0142-1123(96)00064-3.
 
 from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import Criterion, safety_factor
-from femfatigue.kernels import Measures, Need
+from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
 
@@ -29,5 +29,5 @@ def mcdiarmid(cycle: Measures, strength: Strength) -> FloatArray:
 
 
 _FIELDS = ("shear_amplitude", "normal_stress_max", "critical_plane_normal")
-MATAKE = Criterion(matake, Need.CRITICAL_PLANE, _FIELDS, matake_sensitivity)
-MCDIARMID = Criterion(mcdiarmid, Need.CRITICAL_PLANE, _FIELDS)
+MATAKE = Criterion(matake, MeasureGroup.CRITICAL_PLANE, _FIELDS, matake_sensitivity)
+MCDIARMID = Criterion(mcdiarmid, MeasureGroup.CRITICAL_PLANE, _FIELDS)

@@ -2,7 +2,7 @@
 
 from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import Criterion, safety_factor
-from femfatigue.kernels import Measures, Need
+from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
 
@@ -24,13 +24,13 @@ def dang_van_amplitude(cycle: Measures, strength: Strength) -> FloatArray:
 
 DANG_VAN = Criterion(
     dang_van,
-    Need.DANG_VAN,
+    MeasureGroup.DANG_VAN,
     ("dang_van_shear", "dang_van_hydrostatic", "critical_step"),
     dang_van_sensitivity,
 )
 DANG_VAN_AMPLITUDE = Criterion(
     dang_van_amplitude,
-    Need.CRITICAL_PLANE,
+    MeasureGroup.CRITICAL_PLANE,
     ("shear_amplitude", "hydrostatic_max", "critical_plane_normal"),
     dang_van_sensitivity,
 )

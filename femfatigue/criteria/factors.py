@@ -11,7 +11,7 @@ from femfatigue._core.errors import InputError
 from femfatigue.criteria.base import Criterion, safety_factor
 from femfatigue.criteria.dang_van import dang_van_sensitivity
 from femfatigue.criteria.static import tension_to_compression
-from femfatigue.kernels import Loads, PlaneForm
+from femfatigue.kernels import Loads, PlaneCriterion
 from femfatigue.material import Strength
 
 
@@ -31,7 +31,7 @@ def factors_of(
     for criterion in criteria:
         with np.errstate(divide="ignore"):  # an unloaded node has an infinite factor
             found = criterion.formula(cycle, strength)
-        if isinstance(found, PlaneForm):
+        if isinstance(found, PlaneCriterion):
             plane = worst_plane(stress, loads, found)
             start = len(criterion.name) + 1
             behind |= {name: getattr(plane, name[start:]) for name in criterion.fields}

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.criteria.base import CAP
+from femfatigue.criteria.base import MAX_SAFETY_FACTOR
 
 Utilisation: TypeAlias = Callable[[IntArray, FloatArray], FloatArray]
 """u at some nodes, for a multiplier at each."""
@@ -39,11 +39,11 @@ def multiplier_at_limit(
         is_inside = (low <= secant) & (secant <= high)
         is_close = is_inside & (np.abs(secant - last) <= _TOLERANCE * last)
         # Where u jumps past 1, as at a tie between planes, the bracket closes on the safe side.
-        is_done = is_close | (high - low <= _TOLERANCE * low + 1e-9) | (low >= CAP)
-        found[nodes] = np.where(is_close, np.minimum(secant, CAP), low)
+        is_done = is_close | (high - low <= _TOLERANCE * low + 1e-9) | (low >= MAX_SAFETY_FACTOR)
+        found[nodes] = np.where(is_close, np.minimum(secant, MAX_SAFETY_FACTOR), low)
         # Halving every other round from the sixth keeps a poor secant from creeping.
         is_trusted = is_inside & (round_ < 6 or round_ % 2 == 1)
-        trial = np.minimum(np.where(is_trusted, secant, 0.5 * (low + high)), CAP)
+        trial = np.minimum(np.where(is_trusted, secant, 0.5 * (low + high)), MAX_SAFETY_FACTOR)
         left = ~is_done
         nodes, low, high = nodes[left], low[left], high[left]
         before, u_before, last = last[left], u_last[left], trial[left]

@@ -8,7 +8,7 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import Criterion, safety_factor
 from femfatigue.criteria.invariants import crossland_sensitivity
-from femfatigue.kernels import Measures, Need
+from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
 
@@ -72,13 +72,13 @@ def _largest_root(second: FloatArray, third: FloatArray, fourth: FloatArray) -> 
 
 PAPADOPOULOS = Criterion(
     papadopoulos,
-    Need.RESOLVED_SHEAR,
+    MeasureGroup.RESOLVED_SHEAR,
     ("resolved_shear_amplitude", "hydrostatic_max"),
     crossland_sensitivity,
 )
 LIU_ZENNER = Criterion(
     liu_zenner,
-    Need.PLANE_MEANS,
+    MeasureGroup.PLANE_MEANS,
     ("shear_amplitude_rms", "shear_mean_rms", "normal_amplitude_rms", "normal_mean_average"),
     is_convex=False,
 )

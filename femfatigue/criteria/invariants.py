@@ -5,7 +5,7 @@ f and t are the reversed bending and torsion limits, and f0 is the amplitude lim
 
 from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.criteria.base import SQRT3, Criterion, safety_factor
-from femfatigue.kernels import Measures, Need
+from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
 
@@ -44,14 +44,17 @@ def kakuno_kawada(cycle: Measures, strength: Strength) -> FloatArray:
 
 
 SINES = Criterion(
-    sines, Need.INVARIANTS, ("deviatoric_amplitude", "hydrostatic_mean"), sines_sensitivity
+    sines, MeasureGroup.INVARIANTS, ("deviatoric_amplitude", "hydrostatic_mean"), sines_sensitivity
 )
 CROSSLAND = Criterion(
-    crossland, Need.INVARIANTS, ("deviatoric_amplitude", "hydrostatic_max"), crossland_sensitivity
+    crossland,
+    MeasureGroup.INVARIANTS,
+    ("deviatoric_amplitude", "hydrostatic_max"),
+    crossland_sensitivity,
 )
 KAKUNO_KAWADA = Criterion(
     kakuno_kawada,
-    Need.INVARIANTS,
+    MeasureGroup.INVARIANTS,
     ("deviatoric_amplitude", "hydrostatic_amplitude", "hydrostatic_mean"),
     crossland_sensitivity,
 )

@@ -16,7 +16,7 @@ from femfatigue.criteria.invariants import CROSSLAND, KAKUNO_KAWADA, SINES
 from femfatigue.criteria.mean_stress import MEAN_STRESS
 from femfatigue.criteria.static import STATIC
 from femfatigue.criteria.worst_plane import FINDLEY, PAPUGA
-from femfatigue.kernels import Measures, Need
+from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
 Formula: TypeAlias = Callable[[Measures, Strength], FloatArray]
@@ -26,7 +26,12 @@ _DEFAULTS = (MATAKE, MCDIARMID, DANG_VAN, SINES, CROSSLAND, KAKUNO_KAWADA)
 _FURTHER = (DANG_VAN_AMPLITUDE, FINDLEY, PAPADOPOULOS, PAPUGA, LIU_ZENNER, *MEAN_STRESS, *STATIC)
 BUILT_IN = {criterion.name: criterion for criterion in (*_DEFAULTS, *_FURTHER)}
 DEFAULT_CRITERIA = tuple(criterion.name for criterion in _DEFAULTS)
-_ALL_BUT_MEANS = Need.INVARIANTS | Need.DANG_VAN | Need.CRITICAL_PLANE | Need.PRINCIPAL
+_ALL_BUT_MEANS = (
+    MeasureGroup.INVARIANTS
+    | MeasureGroup.DANG_VAN
+    | MeasureGroup.CRITICAL_PLANE
+    | MeasureGroup.PRINCIPAL
+)
 _added: dict[str, Criterion] = {}
 
 

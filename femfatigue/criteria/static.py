@@ -6,8 +6,8 @@ Sy is the yield strength, and Sut and Suc are the ultimate strengths in tension 
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, Values
-from femfatigue.criteria.base import Criterion, given, safety_factor
-from femfatigue.kernels import Measures, Need
+from femfatigue.criteria.base import Criterion, require_strength, safety_factor
+from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
 
@@ -19,12 +19,16 @@ def tension_to_compression(strength: Strength) -> Values:
 
 def von_mises(cycle: Measures, strength: Strength) -> FloatArray:
     """The von Mises stress <= Sy."""
-    return safety_factor(given(strength, "yield_strength_mpa", "von_mises"), cycle.von_mises_max)
+    return safety_factor(
+        require_strength(strength, "yield_strength_mpa", "von_mises"), cycle.von_mises_max
+    )
 
 
 def tresca(cycle: Measures, strength: Strength) -> FloatArray:
     """σ1 - σ3 <= Sy."""
-    return safety_factor(given(strength, "yield_strength_mpa", "tresca"), cycle.tresca_max)
+    return safety_factor(
+        require_strength(strength, "yield_strength_mpa", "tresca"), cycle.tresca_max
+    )
 
 
 def rankine(cycle: Measures, strength: Strength) -> FloatArray:
@@ -40,8 +44,8 @@ def coulomb_mohr(cycle: Measures, strength: Strength) -> FloatArray:
 
 
 STATIC = (
-    Criterion(von_mises, Need.INVARIANTS, ()),
-    Criterion(tresca, Need.PRINCIPAL, ("tresca_max",)),
-    Criterion(rankine, Need.PRINCIPAL, ("principal_max", "principal_min")),
-    Criterion(coulomb_mohr, Need.PRINCIPAL, ("coulomb_mohr_max",)),
+    Criterion(von_mises, MeasureGroup.INVARIANTS, ()),
+    Criterion(tresca, MeasureGroup.PRINCIPAL, ("tresca_max",)),
+    Criterion(rankine, MeasureGroup.PRINCIPAL, ("principal_max", "principal_min")),
+    Criterion(coulomb_mohr, MeasureGroup.PRINCIPAL, ("coulomb_mohr_max",)),
 )

@@ -19,7 +19,7 @@ JOB_BYTES = Limit(
     4_000_000,
     "Give the job's TOML file, not a result file. In place of a long list of nodes, name a set.",
 )
-_MOST_SHOWN = 50
+_MAX_SHOWN = 50
 _TABLE = re.compile(r"\s*(\[\[?)\s*([A-Za-z_][\w.]*)\s*\]")
 _KEY = re.compile(r"\s*([\w.-]+)\s*=")
 
@@ -36,9 +36,9 @@ def load_job(path: str | os.PathLike[str]) -> Job:
         return Job.model_validate(tables, context={"folder": path.absolute().parent})
     except ValidationError as error:
         lines, found = _lines_of_keys(text), faults(error)
-        report = [f"{path}{_at(where, lines)}: {problem}" for where, problem in found[:_MOST_SHOWN]]
-        if len(found) > _MOST_SHOWN:
-            report.append(f"{path}: and {len(found) - _MOST_SHOWN:,} more faults.")
+        report = [f"{path}{_at(where, lines)}: {problem}" for where, problem in found[:_MAX_SHOWN]]
+        if len(found) > _MAX_SHOWN:
+            report.append(f"{path}: and {len(found) - _MAX_SHOWN:,} more faults.")
         raise InputError("\n".join(report + comma_doubts(path, text))) from None
 
 

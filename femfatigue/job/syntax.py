@@ -9,7 +9,7 @@ from typing import Any
 from femfatigue._core.errors import InputError
 from femfatigue._core.paths import BACKSLASH_REMEDY
 
-MOST_NESTING = 20
+MAX_NESTING = 20
 
 _TEXT_OR_REMARK = re.compile(
     r'"""(?:\\.|.)*?(?:"{3,5}|\Z)'
@@ -19,7 +19,7 @@ _TEXT_OR_REMARK = re.compile(
     r"|#[^\n]*+",
     re.DOTALL,
 )
-_BRACKET_OR_DEEP_KEY = re.compile(rf"[\[\]{{}}]|(?:\.[ \t]*+[\w-]++[ \t]*+){{{MOST_NESTING}}}")
+_BRACKET_OR_DEEP_KEY = re.compile(rf"[\[\]{{}}]|(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_NESTING}}}")
 _SLIPS = {
     r"^\s*```": "Delete the lines of backticks around the pasted text.",
     r"[\u2018-\u201f«»]": 'Replace the curly quotes by "straight quotes".',
@@ -73,10 +73,10 @@ def _check_nesting(path: Path, bare: str) -> None:
     depth = 0
     for found in _BRACKET_OR_DEEP_KEY.finditer(bare):
         depth += (found[0] in "[{") - (found[0] in "]}")
-        if depth > MOST_NESTING or len(found[0]) > 1:
+        if depth > MAX_NESTING or len(found[0]) > 1:
             line = bare.count("\n", 0, found.start()) + 1
             raise InputError(
-                f"{path}, line {line}: lists or keys nest deeper than the limit of {MOST_NESTING}. "
+                f"{path}, line {line}: lists or keys nest deeper than the limit of {MAX_NESTING}. "
                 "Close each bracket, and check that this is the job file."
             )
 

@@ -1,9 +1,9 @@
 """Compiled reductions of stress histories. Importing this package does not import numba."""
 
 from femfatigue.kernels.history.loads import Loads
-from femfatigue.kernels.measures import Measures, Need, PlaneForm
+from femfatigue.kernels.measures import MeasureGroup, Measures, PlaneCriterion
 
-__all__ = ["Loads", "Measures", "Need", "PlaneForm", "is_compiled"]
+__all__ = ["Loads", "MeasureGroup", "Measures", "PlaneCriterion", "is_compiled"]
 
 
 def is_compiled() -> bool:

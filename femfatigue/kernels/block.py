@@ -7,12 +7,12 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, Values
 from femfatigue.kernels.history.ball import Support, new_support, smallest_ball
-from femfatigue.kernels.history.block_input import Source, fill_history, source_of
+from femfatigue.kernels.history.block_input import BlockInput, build_block_input, fill_history
 from femfatigue.kernels.history.extremes import extremes, shear_and_pressure, shears_about
 from femfatigue.kernels.history.layout import aligned
 from femfatigue.kernels.history.loads import Loads
 from femfatigue.kernels.history.principals import principal_stresses
-from femfatigue.kernels.measures import Measures, Need
+from femfatigue.kernels.measures import MeasureGroup, Measures
 from femfatigue.kernels.planes.critical.search import (
     Search,
     critical_plane,
@@ -22,14 +22,14 @@ from femfatigue.kernels.planes.critical.search import (
 from femfatigue.kernels.planes.integrals import plane_means, resolved_shear
 from femfatigue.kernels.simd.compiling import entry_point, is_cached
 
-_DANG_VAN, _CRITICAL_PLANE = int(Need.DANG_VAN), int(Need.CRITICAL_PLANE)
+_DANG_VAN, _CRITICAL_PLANE = int(MeasureGroup.DANG_VAN), int(MeasureGroup.CRITICAL_PLANE)
 _ROUNDING = 1e-7
 """A shear amplitude below this share of the node's stress is rounding, and has no plane."""
 
 
 @entry_point
 def _measure(
-    source: Source,
+    source: BlockInput,
     needs: int,
     sensitivity: FloatArray,
     scratch: tuple[FloatArray, Support, Search],
@@ -66,7 +66,7 @@ def _measure(
 def measure(
     stress: FloatArray,
     loads: Loads | None,
-    needs: Need,
+    needs: MeasureGroup,
     sensitivity: Values = 0.0,
     tension_to_compression: Values = 1.0,
 ) -> Measures:
@@ -76,7 +76,7 @@ def measure(
     Dang Van's coefficient of hydrostatic stress and `tension_to_compression` the ratio of the
     ultimate strengths; either may be one for each node.
     """
-    source = source_of(stress, loads)
+    source = build_block_input(stress, loads)
     nodes, steps = len(stress), len(source.history) // 6
     out = np.full((13, nodes), np.nan)
     scratch = (aligned(steps), new_support(), new_search(steps))
@@ -85,11 +85,11 @@ def measure(
     names = [field.name for field in fields(Measures)]
     found = dict.fromkeys(names, np.full(nodes, np.nan))
     found.update(zip(names[:11], [*out[:10], out[10:].T], strict=True))
-    if Need.PRINCIPAL in needs:
+    if MeasureGroup.PRINCIPAL in needs:
         found |= principal_stresses(source, np.full(nodes, tension_to_compression, np.float64))
-    if Need.RESOLVED_SHEAR in needs:
+    if MeasureGroup.RESOLVED_SHEAR in needs:
         found |= resolved_shear(source)
-    if Need.PLANE_MEANS in needs:
+    if MeasureGroup.PLANE_MEANS in needs:
         found |= plane_means(source)
     return Measures(**found)
 

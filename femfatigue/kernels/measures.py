@@ -6,7 +6,7 @@ from enum import IntFlag
 from femfatigue._core.arrays import FloatArray, Values
 
 
-class Need(IntFlag):
+class MeasureGroup(IntFlag):
     """The groups of measures; only those asked for are computed."""
 
     INVARIANTS = 1
@@ -62,7 +62,7 @@ class Measures:
 
 
 @dataclass(frozen=True)
-class PlaneForm:
+class PlaneCriterion:
     """A criterion on one plane: it is at its limit where linear + quadratic terms sum to 1.
 
     Each coefficient is a number or (nodes,), in 1/MPa or 1/MPa². `shear` is C_a, `amplitude` and
@@ -85,7 +85,7 @@ class PlaneForm:
 
 @dataclass(frozen=True)
 class WorstPlane:
-    """The plane on which a `PlaneForm` is nearest its limit. Arrays are (nodes,), in MPa."""
+    """The plane on which a `PlaneCriterion` is nearest its limit. Arrays are (nodes,), in MPa."""
 
     utilisation: FloatArray
     """The reciprocal of the safety factor."""

@@ -8,7 +8,7 @@ from femfatigue.life.duty_cycle import LIFE_CAP, curve_of, repeats_of
 from femfatigue.material import haigh_assumption
 from femfatigue.material.classes import CLASSES
 from femfatigue.material.sn import DEFAULT_KNEE_CYCLES
-from femfatigue.part.regions import Zone
+from femfatigue.part.regions import RegionProperties
 
 _METHODS = {
     "normal_stress": "the normal stress on each plane, summed over the conditions; a node has the "
@@ -29,7 +29,7 @@ _MEANS = {
 }
 
 
-def life_remarks(job: Job, zones: Sequence[Zone]) -> Remarks:
+def life_remarks(job: Job, zones: Sequence[RegionProperties]) -> Remarks:
     """All that can be said before any cycle is counted."""
     if (life := job.life) is None:
         given = any(c.repeats or c.hours for c in job.condition) or any(
@@ -70,7 +70,7 @@ def _durations(job: Job) -> Iterator[str]:
             yield f"Sweep '{name}' shares its {what} evenly among its speeds."
 
 
-def _on_material(life: Life, zone: Zone) -> Remarks:
+def _on_material(life: Life, zone: RegionProperties) -> Remarks:
     remarks, material, curve = Remarks(), zone.material, curve_of(life, zone.material)
     assert material.sn is not None
     if material.sn.points is not None:

@@ -9,8 +9,13 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray
 from femfatigue._core.errors import InputError
-from femfatigue.conditions.histories import AnyCondition, Stage, cycles_in, parts_of
-from femfatigue.criteria.assess import joined
+from femfatigue.conditions.histories import (
+    AnyCondition,
+    AssessedCycle,
+    iter_speeds,
+    split_constant_stress,
+)
+from femfatigue.criteria.assess import add_constant_stress
 from femfatigue.job import Condition, Job, Life
 from femfatigue.kernels import Loads
 from femfatigue.material import Material, Strength, haigh_curve
@@ -21,7 +26,7 @@ if TYPE_CHECKING:
 
 LIFE_CAP = 1e20
 """The `life_repeats` of a node without damage: ParaView cannot take infinity."""
-MOST_SWEPT_STEPS = 300_000
+MAX_SWEPT_STEPS = 300_000
 """The sum on each plane needs all speeds of all sweeps at once, so this bounds the memory."""
 _NODES_AT_ONCE = 128
 
@@ -50,7 +55,7 @@ class DutyCycle:
     """One repeat of a part's service."""
 
     life: Life
-    stages: tuple[Stage, ...]
+    stages: tuple[AssessedCycle, ...]
     repeats: tuple[float, ...]
     """Of each stage."""
     curve: SNCurve
@@ -76,8 +81,8 @@ class DutyCycle:
         """Each stage's whole stress, with all that a safety factor may hold fixed."""
         histories = []
         for stage in self.stages:
-            stress, steady = parts_of(stage.cycle, unit_stress, residual)
-            histories.append(joined(stress, stage.cycle.loads, steady))
+            stress, steady = split_constant_stress(stage.cycle, unit_stress, residual)
+            histories.append(add_constant_stress(stress, stage.cycle.loads, steady))
         return histories
 
     def fields(
@@ -123,16 +128,16 @@ def duty_of(job: Job, conditions: Mapping[str, AnyCondition]) -> DutyCycle | Non
     if job.life is None or job.material is None:
         return None
     swept = sum(len(c.speeds_rpm) * conditions[c.name].steps for c in job.condition if c.is_sweep)
-    if swept > MOST_SWEPT_STEPS:
+    if swept > MAX_SWEPT_STEPS:
         raise InputError(
             f"life: the sweeps have {swept:,} steps over all their speeds, and damage can be "
-            f"summed over {MOST_SWEPT_STEPS:,} at most. Use fewer speeds or a larger "
+            f"summed over {MAX_SWEPT_STEPS:,} at most. Use fewer speeds or a larger "
             "engine.angle_step_deg."
         )
     stages = tuple(
-        Stage(name, number, cycle)
+        AssessedCycle(name, number, cycle)
         for number, (name, condition) in enumerate(conditions.items(), start=1)
-        for cycle in cycles_in(condition)
+        for cycle in iter_speeds(condition)
     )
     repeats = tuple(count for each in job.condition for count in repeats_of(job, each))
     return DutyCycle(job.life, stages, repeats, curve_of(job.life, job.material))

@@ -8,7 +8,7 @@ from femfatigue._core.arrays import Fields, FloatArray
 from femfatigue._core.tensors import tensors, von_mises
 from femfatigue.life.duty_cycle import DutyCycle, table_of
 from femfatigue.material.sn import SNCurve
-from femfatigue.part.regions import Patch, Zone
+from femfatigue.part.regions import NodeGroup, RegionProperties
 
 _PAIRS = np.array([1.0, 1, 1, 2, 2, 2])
 """How often each component occurs in the tensor."""
@@ -32,7 +32,7 @@ class Counted:
 class NodeLife:
     """Why a node has its damage. Between materials, it is of the side with the higher one."""
 
-    patch: Patch
+    patch: NodeGroup
     curve: SNCurve
     limit_mpa: float
     """The node's own fully reversed limit, which the curve's ratios multiply."""
@@ -50,7 +50,7 @@ class NodeLife:
     """There, the counted signal's range over the tensor's von Mises range; 1 is faithful."""
 
     @property
-    def zone(self) -> Zone:
+    def zone(self) -> RegionProperties:
         return self.patch.zone
 
     @property
@@ -77,7 +77,7 @@ def count_node_cycles(
     stress: FloatArray,
     residual: FloatArray | None,
     corners: FloatArray,
-    patch: Patch,
+    patch: NodeGroup,
     fields: Fields,
 ) -> NodeLife:
     """Count one node's cycles in every condition.

@@ -6,7 +6,7 @@ import numpy as np
 
 from femfatigue.job import Life
 from femfatigue.life.node_cycles import NodeLife
-from femfatigue.material.sn import FEWEST_CYCLES
+from femfatigue.material.sn import MIN_CYCLES
 
 _MUCH_SHEAR, _DUCTILE = 1.2, 0.85
 """Of `shear_ratio`, and of the torsion limit over the bending limit."""
@@ -14,7 +14,7 @@ _MUCH_MEAN = 0.05
 """Of the ultimate strength. On a Goodman line it adds 30 % to the damage at a slope of 5."""
 
 
-def doubts(life: Life, node: NodeLife, von_mises: float) -> list[tuple[str, str]]:
+def life_warnings_at_node(life: Life, node: NodeLife, von_mises: float) -> list[tuple[str, str]]:
     """Why a node's life may not hold, each as a kind and a clause. `von_mises` is its peak."""
     return [*_range(node, von_mises), *_method(life, node)]
 
@@ -22,11 +22,11 @@ def doubts(life: Life, node: NodeLife, von_mises: float) -> list[tuple[str, str]
 def _range(node: NodeLife, von_mises: float) -> Iterator[tuple[str, str]]:
     largest = max(each.equivalent.max(initial=0) for each in node.conditions.values())
     life, sn = float(node.cycles_at(np.array([largest]))[0]), node.zone.material.sn
-    if life < FEWEST_CYCLES:
+    if life < MIN_CYCLES:
         yield (
             "short",
             f"the largest cycle has a life of {life:.3g}. An S-N curve does not hold under "
-            f"{FEWEST_CYCLES:,.0f} cycles, so the damage may be too low; use a strain-life method.",
+            f"{MIN_CYCLES:,.0f} cycles, so the damage may be too low; use a strain-life method.",
         )
     elif sn and sn.points and largest > node.curve.ratios[-1] * node.limit_mpa:
         yield "beyond", "the largest cycle is above all sn.points, so its life is extrapolated."

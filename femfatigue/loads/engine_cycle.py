@@ -27,7 +27,7 @@ from femfatigue.loads.spec.engine import Engine
 from femfatigue.loads.torsion import Chain, applied_torque, steady_response
 
 _PEAK_SHARE_KEPT = 0.99
-_FEWEST_STEPS_PER_VIBRATION = 8
+_MIN_STEPS_PER_VIBRATION = 8
 _SLOWEST_USUAL_PISTON_M_PER_S = 0.3
 """A mean piston speed. A ship's engine at dead slow has about 1 m/s."""
 
@@ -73,7 +73,7 @@ def engine_cycle(
         loads |= _numbered(("shaft{}_torque", response.shaft_torque))
         first_mode_hz = chain.natural_frequencies_hz()[0]
         steps_per_vibration = np.degrees(speed_rad_s) / first_mode_hz / engine.angle_step_deg
-        if steps_per_vibration < _FEWEST_STEPS_PER_VIBRATION:
+        if steps_per_vibration < _MIN_STEPS_PER_VIBRATION:
             warnings.append(
                 f"One vibration of the first torsional mode, at {first_mode_hz:.0f} Hz, spans only "
                 f"{steps_per_vibration:.1f} steps, so peaks of the torque may be missed. "

@@ -1,11 +1,11 @@
 """How large an engine may be, so that its arrays stay small. docs/loads.md lists these."""
 
-MOST_CYLINDERS = 64
-MOST_MASSES = 100
-MOST_BEARINGS = 100
-MOST_SHAFT_PARTS = 1_000
+MAX_CYLINDERS = 64
+MAX_MASSES = 100
+MAX_BEARINGS = 100
+MAX_SHAFT_PARTS = 1_000
 """Of each: crank masses, counterweights and beam sections, over all throws."""
-MOST_JOINED_VALUES = 100_000_000
+MAX_JOINED_VALUES = 100_000_000
 """A table's loads times the engine's steps."""
 HIGHEST_ORDER = 360
 """Of a critical speed. The response holds every order that the angle steps resolve."""

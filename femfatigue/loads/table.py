@@ -10,7 +10,7 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
 from femfatigue.loads.angle_order import convert_to_degrees, order_by_angle
 from femfatigue.loads.cycle import LoadCycle
-from femfatigue.loads.limits import MOST_JOINED_VALUES
+from femfatigue.loads.limits import MAX_JOINED_VALUES
 from femfatigue.loads.periodic import cycle_angles, hole_warnings, interpolate
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.angles import CRANK_ANGLE, IN_DEGREES, drop_row_index, rank_as_angle
@@ -40,10 +40,10 @@ def join_table(
         raise InputError(
             f"{path}: the engine already supplies {', '.join(shared)}. Rename the column."
         )
-    if len(added.loads) * cycle.steps > MOST_JOINED_VALUES:
+    if len(added.loads) * cycle.steps > MAX_JOINED_VALUES:
         raise InputError(
             f"{path}: {len(added.loads):,} loads at {cycle.steps:,} steps are more than the limit "
-            f"of {MOST_JOINED_VALUES:,} values. Delete columns, or raise engine.angle_step_deg."
+            f"of {MAX_JOINED_VALUES:,} values. Delete columns, or raise engine.angle_step_deg."
         )
     holes = []
     if added.angle_deg is not None:

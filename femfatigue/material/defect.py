@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from femfatigue._core.ranges import HV, MICROMETRES, SQUARE_MICROMETRES, limit_to
-from femfatigue._core.spec import Positive, Section
+from femfatigue._core.spec import JobTable, Positive
 from femfatigue.material.chain import Notes
 
 _LOCATION = {"surface": 1.43, "inside": 1.56}
@@ -15,7 +15,7 @@ _HARDNESS_RANGE = {"murakami_endo": (70, 720), "adi": (313, 399)}
 _SIZE_RANGE_UM = (16, 1000)
 
 
-class Defect(Section):
+class Defect(JobTable):
     """The largest pore, inclusion or graphite nodule, by its area across the stress."""
 
     hardness_hv: Annotated[Positive, limit_to(1, 2400, HV, "real metals")]

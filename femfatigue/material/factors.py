@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from femfatigue._core.errors import InputError, suggest
 from femfatigue._core.ranges import MM, Unit, limit_to
-from femfatigue._core.spec import Number, Positive, Section
+from femfatigue._core.spec import JobTable, Number, Positive
 
 FINISHES = {
     "polished": (1.0, 0.0),
@@ -54,7 +54,7 @@ _Celsius = Annotated[
 ]
 
 
-class Factors(Section):
+class Factors(JobTable):
     """Multipliers on every fatigue limit. One that is left out is 1."""
 
     surface: Annotated[float | str, _factor_or(FINISHES)] | None = None

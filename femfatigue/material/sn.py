@@ -10,11 +10,11 @@ from pydantic import Field, model_validator
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.ranges import CYCLES, MPA, limit_to
-from femfatigue._core.spec import Number, Positive, Section
+from femfatigue._core.spec import JobTable, Number, Positive
 
 Miner: TypeAlias = Literal["elementary", "original", "haibach"]
 DEFAULT_KNEE_CYCLES = 1e6
-FEWEST_CYCLES = 1e3
+MIN_CYCLES = 1e3
 """Below this life strain governs, and a stress-life curve does not hold."""
 _FLATTEST = 100
 # A curve for low lives may give the elastic stress of a strain, which is far above any strength.
@@ -22,10 +22,10 @@ _Amplitude = Annotated[Positive, limit_to(0.1, 5e4, MPA, "S-N curves")]
 _Cycles = Annotated[Positive, limit_to(0.25, 1e20, CYCLES, "S-N curves")]
 
 
-class SN(Section):
+class SN(JobTable):
     """The specimen's S-N curve in fully reversed bending. Its knee lies at the bending limit."""
 
-    knee_cycles: Annotated[Number, Field(ge=FEWEST_CYCLES, le=1e12)] | None = None
+    knee_cycles: Annotated[Number, Field(ge=MIN_CYCLES, le=1e12)] | None = None
     slope: Number | None = None
     """k of N = knee_cycles (amplitude / limit)^-k."""
     points: Annotated[tuple[tuple[_Amplitude, _Cycles], ...], Field(min_length=2)] | None = None

@@ -7,7 +7,7 @@ from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from femfatigue._core.errors import suggest
 from femfatigue._core.ranges import MM, MPA, Strength, limit_to
-from femfatigue._core.spec import NonNegative, Number, Positive, Section
+from femfatigue._core.spec import JobTable, NonNegative, Number, Positive
 from femfatigue.material.classes import ClassName
 from femfatigue.material.defect import Defect
 from femfatigue.material.factors import Factors, overridden
@@ -26,7 +26,7 @@ _ORDER = (
 _Points = Annotated[tuple[tuple[Number, NonNegative], ...], AfterValidator(checked_points)]
 
 
-class Material(Section):
+class Material(JobTable):
     """Strengths in MPa, of a specimen. Fatigue limits are amplitudes, that is, half ranges."""
 
     name: str | None = None

@@ -15,7 +15,7 @@ from femfatigue._core.arrays import FloatArray, IntArray
 if TYPE_CHECKING:
     import meshio
 
-MOST_HOTSPOTS = 20
+MAX_HOTSPOTS = 20
 PROMINENCE = 0.10
 """The climb that separates two hot spots, as a share of the higher one's safety factor."""
 CLOUD_NEIGHBOURS = 12
@@ -27,9 +27,9 @@ def find_hotspots(mesh: "meshio.Mesh | None", factor: FloatArray, cap: float) ->
     Without a mesh no points are neighbours, so each is a minimum.
     """
     if mesh is None:
-        return distinct_minima([], factor, cap)[:MOST_HOTSPOTS]
+        return distinct_minima([], factor, cap)[:MAX_HOTSPOTS]
     cells = [block.data for block in mesh.cells if block.data.size > len(block.data)]
-    return distinct_minima(cells or [_nearest(mesh.points)], factor, cap)[:MOST_HOTSPOTS]
+    return distinct_minima(cells or [_nearest(mesh.points)], factor, cap)[:MAX_HOTSPOTS]
 
 
 def distinct_minima(cells: Sequence[IntArray], values: FloatArray, cap: float) -> IntArray:

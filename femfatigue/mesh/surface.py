@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue.mesh.vtk import body_of, vtk_grid
+from femfatigue.mesh.vtk import drop_boundary_cells, vtk_grid
 
 if TYPE_CHECKING:
     import meshio
@@ -22,7 +22,7 @@ def along_surface(mesh: "meshio.Mesh") -> FloatArray:
     import pyvista
     from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-    grid = vtk_grid(body_of(mesh))
+    grid = vtk_grid(drop_boundary_cells(mesh))
     grid.point_data["index"] = np.arange(grid.n_points)  # VTK's own ids fail on quadratic cells
     skin = vtkDataSetSurfaceFilter()  # cuts a quadratic face into facets between its nodes
     skin.SetInputData(grid)

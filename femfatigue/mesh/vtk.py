@@ -44,7 +44,7 @@ def drawn_mesh(model: Results) -> "meshio.Mesh":
     return meshio.Mesh(np.outer(model.node_ids, [1.0, 0.0, 0.0]), [])
 
 
-def body_of(mesh: "meshio.Mesh") -> "meshio.Mesh":
+def drop_boundary_cells(mesh: "meshio.Mesh") -> "meshio.Mesh":
     """The cells and their materials, less the faces, edges and corners that only mark a boundary.
 
     Meshers such as Gmsh write those as cells of a lower dimension on the body's own nodes. A shell
@@ -108,7 +108,7 @@ def vtk_grid(mesh: "meshio.Mesh") -> "pyvista.UnstructuredGrid":
     return grid
 
 
-def skin_of(grid: "pyvista.UnstructuredGrid") -> "pyvista.UnstructuredGrid":
+def extract_surface(grid: "pyvista.UnstructuredGrid") -> "pyvista.UnstructuredGrid":
     """The faces that only one cell has. Their point data `index` gives each point in `grid`."""
     import pyvista
     from vtkmodules.vtkFiltersGeometry import vtkUnstructuredGridGeometryFilter
@@ -125,4 +125,6 @@ def skin_of(grid: "pyvista.UnstructuredGrid") -> "pyvista.UnstructuredGrid":
 
 def surface_points(mesh: "meshio.Mesh") -> IntArray:
     """Ascending indices of the points on faces that only one cell has, midside nodes included."""
-    return np.sort(np.asarray(skin_of(vtk_grid(body_of(mesh))).point_data["index"]))
+    return np.sort(
+        np.asarray(extract_surface(vtk_grid(drop_boundary_cells(mesh))).point_data["index"])
+    )

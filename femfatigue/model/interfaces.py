@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import BoolArray, IntArray
-from femfatigue.mesh.vtk import body_of
+from femfatigue.mesh.vtk import drop_boundary_cells
 from femfatigue_readers import Results
 from femfatigue_readers.mesh.matching import Match
 from femfatigue_readers.mesh.materials import points_of_material
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Sides:
+class MaterialInterfaces:
     """Ascending indices of the model's points, by material number."""
 
     points: dict[int, IntArray]
@@ -28,9 +28,9 @@ class Sides:
     """All that several materials touch."""
 
 
-def sides_of(results: Results, match: Match, model: Results) -> Sides:
+def sides_of(results: Results, match: Match, model: Results) -> MaterialInterfaces:
     """From a file that has materials, laid on the model by `match`."""
-    body = body_of(results.mesh)
+    body = drop_boundary_cells(results.mesh)
     points: dict[int, IntArray] = {
         n: np.flatnonzero(_touched(results, body, match, n)) for n in results.materials
     }
@@ -40,7 +40,7 @@ def sides_of(results: Results, match: Match, model: Results) -> Sides:
         middle, first, second = midside_nodes(model.mesh.cells).T
         is_near[middle[is_between[first] | is_between[second]]] = True
     shared = {number: own[is_near[own]] for number, own in points.items()}
-    return Sides(
+    return MaterialInterfaces(
         points, {n: own for n, own in shared.items() if len(own)}, np.flatnonzero(is_between)
     )
 

@@ -16,7 +16,7 @@ from femfatigue._core.errors import InputError
 from femfatigue.job import Model
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.values import CaseKey
-from femfatigue.model.interfaces import Sides, sides_of
+from femfatigue.model.interfaces import MaterialInterfaces, sides_of
 from femfatigue_readers import Case, ReadError, Results
 from femfatigue_readers.io.options import OPTIONS, mark_unused
 from femfatigue_readers.mesh.element_kinds import describe_beam_nodes, find_beam_nodes
@@ -29,7 +29,7 @@ _POINTS_TO_COMPARE = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ResultFile:
     """One open result file."""
 
     results: Results
@@ -102,7 +102,7 @@ class Notes:
                 yield f"{first} The same holds for {len(others):,} more files."
 
 
-class Sources:
+class ResultFiles:
     """Opens each of a job's files once, and gathers what there is to say about them."""
 
     def __init__(self, keys: Model, open_files: ExitStack) -> None:
@@ -111,14 +111,14 @@ class Sources:
         self.assumptions = Notes()
         self.open_files = open_files
         self.materials: tuple[int, ...] = ()
-        self.sides: Sides | None = None
+        self.sides: MaterialInterfaces | None = None
         """From the first file with several materials; the model's comes first."""
         self._keys = keys
-        self._open: dict[tuple[Path, ...] | Results, Source] = {}
+        self._open: dict[tuple[Path, ...] | Results, ResultFile] = {}
         self.model = self._read(keys.file, open_files)
         self._note_materials(self.model, Match())
 
-    def open(self, file: ResultInput | None, until: ExitStack | None = None) -> Source:
+    def open(self, file: ResultInput | None, until: ExitStack | None = None) -> ResultFile:
         """A file, or for None the model's. It stays open for the job, or as long as `until`."""
         file = file or self._keys.file
         key = _identity(file)
@@ -129,7 +129,7 @@ class Sources:
         if is_callers := isinstance(file, Results):
             self._check_no_options(results)
         unit, match = self._unit(results), Match() if is_model else self._match(results)
-        source = self._exclude_beams(Source(results, unit, match, is_callers))
+        source = self._exclude_beams(ResultFile(results, unit, match, is_callers))
         if not is_model:
             self._check_numbers(source)
         self._note_materials(results, source.match)
@@ -156,7 +156,7 @@ class Sources:
     def _on_beams(self) -> NDArray[np.bool_]:
         return find_beam_nodes(self.model.mesh)
 
-    def _exclude_beams(self, source: Source) -> Source:
+    def _exclude_beams(self, source: ResultFile) -> ResultFile:
         """Drop the stresses that a file without elements, such as a table, gives to beams."""
         points, cases = np.flatnonzero(self._on_beams), source.results.cases[:1]
         if not len(points) or not cases or np.isnan(source.stress_mpa(cases, points)).all():
@@ -175,7 +175,7 @@ class Sources:
                     "as xx yy zz xy yz xz."
                 )
 
-    def _check_numbers(self, source: Source) -> None:
+    def _check_numbers(self, source: ResultFile) -> None:
         """Refuse a file whose material numbers would give one side the stress of the other."""
         if self.sides is None or not (first := source.results.cases[:1]):
             return

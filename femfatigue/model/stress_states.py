@@ -11,7 +11,7 @@ import numpy as np
 from femfatigue._core.arrays import IntArray
 from femfatigue._core.errors import InputError
 from femfatigue.job import Condition
-from femfatigue.model.result_files import Source, Sources
+from femfatigue.model.result_files import ResultFile, ResultFiles
 from femfatigue_readers import Case, Results
 from femfatigue_readers.io.files import ByteFile
 from femfatigue_readers.mesh.matching import Match
@@ -21,7 +21,9 @@ _NODES_PER_COPY = 1 << 16
 _STATE_BYTES = 6 * 8
 
 
-def states_of(condition: Condition, where: str, sources: Sources) -> list[tuple[Source, Case]]:
+def states_of(
+    condition: Condition, where: str, sources: ResultFiles
+) -> list[tuple[ResultFile, Case]]:
     """The condition's states in order. `where` is its place in the job, for errors."""
     keys = condition.cases
     if condition.files is None:
@@ -32,7 +34,7 @@ def states_of(condition: Condition, where: str, sources: Sources) -> list[tuple[
 
     spool = _Spool(sources)
     sources.open_files.callback(spool.close)
-    states: list[tuple[Source, Case]] = []
+    states: list[tuple[ResultFile, Case]] = []
     for place, file in enumerate(condition.files):
         with ExitStack() as only_now:
             source = sources.open(file, until=only_now)
@@ -49,14 +51,14 @@ def states_of(condition: Condition, where: str, sources: Sources) -> list[tuple[
     return states
 
 
-def baseline_of(condition: Condition, where: str, sources: Sources) -> tuple[Source, Case]:
+def baseline_of(condition: Condition, where: str, sources: ResultFiles) -> tuple[ResultFile, Case]:
     """The state that stays fixed, in a condition that names one."""
     assert condition.baseline_case is not None
     source = sources.open(condition.baseline_file or condition.file)
     return source, source.case(condition.baseline_case, f"{where}.baseline_case")
 
 
-def _all_cases(source: Source, where: str) -> Sequence[Case]:
+def _all_cases(source: ResultFile, where: str) -> Sequence[Case]:
     if not source.results.cases:
         raise InputError(
             f"{where}: {source.results.path} holds no stresses; ask the solver to write them."
@@ -67,12 +69,12 @@ def _all_cases(source: Source, where: str) -> Sequence[Case]:
 class _Spool:
     """States in a temporary file, so that hundreds of files need not stay open with a mesh each."""
 
-    def __init__(self, sources: Sources) -> None:
+    def __init__(self, sources: ResultFiles) -> None:
         self._sources = sources
         stream = tempfile.TemporaryFile()  # noqa: SIM115 (the ByteFile owns it)
         self._file = ByteFile(Path(tempfile.gettempdir()), stream)
 
-    def add(self, source: Source, case: Case) -> Source:
+    def add(self, source: ResultFile, case: Case) -> ResultFile:
         """A copy of one case on the model's mesh, which outlives `source`."""
         start, model = self._file.size, self._sources.model
         for first in range(0, len(model.node_ids), _NODES_PER_COPY):
@@ -92,7 +94,7 @@ class _Spool:
             materials=tuple(sides),
         )
         copy.files = ()  # it is in the model's order, so no worker may read the file in its place
-        return Source(copy, source.stress_unit, Match())
+        return ResultFile(copy, source.stress_unit, Match())
 
     def _append(self, stress: FloatArray) -> None:
         try:

@@ -16,7 +16,7 @@ from femfatigue.job import Channel
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.values import CaseKey
 from femfatigue.loads import LoadCycle
-from femfatigue.model.result_files import Source
+from femfatigue.model.result_files import ResultFile
 from femfatigue_readers import Case
 
 _CASES_TO_NAME = 12
@@ -38,16 +38,18 @@ class Superposition:
     The channels' cases come first, then the stress states that conditions list.
     """
 
-    cases: tuple[tuple[Source, Case], ...]
+    cases: tuple[tuple[ResultFile, Case], ...]
     terms: tuple[Term, ...]
-    baselines: Mapping[int, tuple[Source, Case]] = field(default_factory=dict)
+    baselines: Mapping[int, tuple[ResultFile, Case]] = field(default_factory=dict)
     """By column, the state subtracted from its case. A case has a column for each baseline.
 
     Subtracting stresses rather than factors keeps the preload out of all that looks at one column:
     the gradient of the varying stress, and the check of the unit.
     """
 
-    def including(self, states: Sequence[tuple[Source, Case]]) -> tuple["Superposition", IntArray]:
+    def including(
+        self, states: Sequence[tuple[ResultFile, Case]]
+    ) -> tuple["Superposition", IntArray]:
         """A copy that also reads these states, and the column of each."""
         columns = {case: k for k, case in enumerate(self.cases) if k not in self.baselines}
         added = [state for state in dict.fromkeys(states) if state not in columns]
@@ -71,13 +73,13 @@ class Superposition:
         return Superposition((), ()).including([*self.cases, *self.baselines.values()])
 
     @property
-    def solved_cases(self) -> tuple[tuple[Source, Case], ...]:
+    def solved_cases(self) -> tuple[tuple[ResultFile, Case], ...]:
         """Every state that is read, baselines included."""
         return self._as_solved[0].cases
 
     @cached_property
-    def _by_source(self) -> dict[Source, dict[int, Case]]:
-        groups: dict[Source, dict[int, Case]] = {}
+    def _by_source(self) -> dict[ResultFile, dict[int, Case]]:
+        groups: dict[ResultFile, dict[int, Case]] = {}
         for column, (source, case) in enumerate(self.cases):
             groups.setdefault(source, {})[column] = case
         return groups
@@ -186,12 +188,12 @@ def check_loads(channels: Sequence[Channel], condition: str, cycle: LoadCycle) -
 
 
 def superposition_of(
-    channels: Sequence[Channel], open_file: Callable[[ResultInput | None], Source]
+    channels: Sequence[Channel], open_file: Callable[[ResultInput | None], ResultFile]
 ) -> Superposition:
     """Find each channel's cases. `open_file(None)` is the model's own file."""
-    columns: dict[tuple[tuple[Source, Case], tuple[Source, Case] | None], int] = {}
+    columns: dict[tuple[tuple[ResultFile, Case], tuple[ResultFile, Case] | None], int] = {}
 
-    def state(where: str, file: ResultInput | None, key: CaseKey) -> tuple[Source, Case]:
+    def state(where: str, file: ResultInput | None, key: CaseKey) -> tuple[ResultFile, Case]:
         source = open_file(file)
         return source, source.case(key, where)
 

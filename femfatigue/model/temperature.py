@@ -12,7 +12,7 @@ from femfatigue.job import Temperature
 from femfatigue.job.values import MM_PER_UNIT
 from femfatigue.material.factors import ABSOLUTE_ZERO_C
 from femfatigue.model.field_mapping import map_field
-from femfatigue.model.result_files import Sources
+from femfatigue.model.result_files import ResultFiles
 from femfatigue_readers import ReadError, Results
 
 USUAL_NAMES = ("ndtemp", "temp", "temperature", "nt", "nt11")
@@ -21,7 +21,7 @@ _TO_CELSIUS = {"C": (0.0, 1.0), "K": (ABSOLUTE_ZERO_C, 1.0), "F": (-32.0, 5 / 9)
 
 
 def temperature_of(
-    keys: Temperature, length_unit: str | None, sources: Sources, remarks: Remarks
+    keys: Temperature, length_unit: str | None, sources: ResultFiles, remarks: Remarks
 ) -> FloatArray:
     """(points,), NaN where the file gives none. `length_unit` is the model's."""
     scale = None

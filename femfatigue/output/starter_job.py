@@ -13,7 +13,7 @@ from femfatigue_readers.mesh.matching import match_nodes
 from femfatigue_readers.units import MPA_PER_UNIT
 
 MARK = '"FILL IN"'
-MOST_CHANNELS = 60
+MAX_CHANNELS = 60
 
 _TEMPLATE = """\
 # Replace each value marked FILL IN, then try the job with `femfatigue check`.
@@ -118,14 +118,14 @@ def _channels(stressed: Sequence[_Found], model: _Found) -> Iterator[str]:
         for each in stressed
         for case in {c.step: c for c in sorted(each.cases, key=lambda c: c.increment)}.values()
     ]
-    for number, (each, case) in enumerate(steps[:MOST_CHANNELS], start=1):
+    for number, (each, case) in enumerate(steps[:MAX_CHANNELS], start=1):
         yield from ("", "[[channel]]", f'load = "load{number}"')
         if each is not model:
             yield f"file = {each.file}"
         yield f"case = {_key(case)}" + (f"  # {_toml(case.name)}" if case.name else "")
         yield f"unit_load = {MARK}  # the load that this case applied"
-    if len(steps) > MOST_CHANNELS:
-        yield f"# {len(steps) - MOST_CHANNELS} more load steps: see `femfatigue inspect`."
+    if len(steps) > MAX_CHANNELS:
+        yield f"# {len(steps) - MAX_CHANNELS} more load steps: see `femfatigue inspect`."
 
 
 def _key(case: Case) -> str:

@@ -20,18 +20,18 @@ from femfatigue.material import (
 )
 from femfatigue.material.chain import Notes
 from femfatigue.mesh.surface import along_surface
-from femfatigue.model.result_files import Sources
+from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
 from femfatigue.model.temperature import temperature_of
 from femfatigue.part import notch_support
-from femfatigue.part.regions import Zone
+from femfatigue.part.regions import RegionProperties
 
 _Result = TypeVar("_Result")
 _Model: TypeAlias = Callable[[Material, FloatArray], _Result]
 
 
 @dataclass(frozen=True, eq=False)
-class Local:
+class NodeProperties:
     """Arrays over the model's points; a job holds only those that it uses."""
 
     celsius: FloatArray | None
@@ -40,7 +40,7 @@ class Local:
     along_surface: FloatArray | None
     """(points, 6) the tensor of a unit residual stress in the surface."""
 
-    def remarks(self, zone: Zone, points: IntArray) -> Remarks:
+    def remarks(self, zone: RegionProperties, points: IntArray) -> Remarks:
         """What these values do to a zone's limits. Raises if its material cannot take them."""
         models: list[tuple[str, _Model[FloatArray], _Model[Notes], FloatArray]] = []
         if self.celsius is not None:
@@ -64,13 +64,13 @@ class Local:
         return remarks
 
 
-def local_of(
+def build_node_properties(
     job: Job,
     conditions: Mapping[str, AnyCondition],
     superposition: Superposition,
-    sources: Sources,
+    sources: ResultFiles,
     remarks: Remarks,
-) -> Local:
+) -> NodeProperties:
     """Read or work out those that the job asks for."""
     length_unit = job.model.length_unit if job.model else None
     celsius = in_surface = None
@@ -97,4 +97,4 @@ def local_of(
                 "direction along the surface. Nodes below it get none, not even the stress that "
                 "balances it."
             )
-    return Local(celsius, gradients, in_surface)
+    return NodeProperties(celsius, gradients, in_surface)

@@ -7,10 +7,15 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.blocks import split
 from femfatigue._core.errors import InputError
-from femfatigue.conditions.histories import AnyCondition, Scaled, States, cycles_in
+from femfatigue.conditions.histories import (
+    AnyCondition,
+    StateSequence,
+    SuperposedHistory,
+    iter_speeds,
+)
 from femfatigue.job.values import MM_PER_UNIT
 from femfatigue.mesh.gradient import SurfaceGradient
-from femfatigue.model.result_files import Sources
+from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
 
 MINOR = 0.1
@@ -38,7 +43,7 @@ def size_warnings(points: FloatArray, length_unit: str) -> Iterator[str]:
 def gradients_of(
     conditions: Mapping[str, AnyCondition],
     superposition: Superposition,
-    sources: Sources,
+    sources: ResultFiles,
     length_unit: str,
 ) -> dict[str, FloatArray]:
     """By condition, (points,) in 1/mm. One stress field is held at a time."""
@@ -57,8 +62,8 @@ def gradients_of(
             total[sources.sides.between] = np.nan  # a jump is no gradient
         return total
 
-    def varying(condition: Scaled | States) -> Iterator[FloatArray]:
-        if isinstance(condition, Scaled):
+    def varying(condition: SuperposedHistory | StateSequence) -> Iterator[FloatArray]:
+        if isinstance(condition, SuperposedHistory):
             yield from map(stress, _amplitudes(condition.factors))
         elif condition.varies:
             mean = stress(np.bincount(condition.columns) / condition.steps)
@@ -68,7 +73,7 @@ def gradients_of(
     gradients = {}
     for name, condition in conditions.items():
         lowest = np.full(count, np.inf)
-        for cycle in cycles_in(condition):
+        for cycle in iter_speeds(condition):
             largest = np.zeros(count)
             for field in varying(cycle):
                 np.maximum(largest, _size(field), out=largest)

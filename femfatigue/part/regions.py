@@ -8,16 +8,16 @@ import numpy as np
 from femfatigue._core.arrays import BoolArray, IntArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.remarks import Remarks
-from femfatigue.criteria import Criterion, assumptions_of, cautions
+from femfatigue.criteria import Criterion, assumptions_of, criterion_warnings
 from femfatigue.job import Region
 from femfatigue.material import Material, Strength, strength_of
-from femfatigue.model.interfaces import Sides
-from femfatigue.model.result_files import Sources
+from femfatigue.model.interfaces import MaterialInterfaces
+from femfatigue.model.result_files import ResultFiles
 from femfatigue.part.selectors import selected
 
 
 @dataclass(frozen=True, eq=False)
-class Zone:
+class RegionProperties:
     """What holds where exactly these regions overlap."""
 
     regions: tuple[int, ...]
@@ -36,10 +36,10 @@ class Zone:
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class NodeGroup:
     """Points that are read and assessed alike. One between materials is in a patch for each."""
 
-    zone: Zone
+    zone: RegionProperties
     side: int | None
     """The material whose own stress is read; None away from where materials meet."""
     points: IntArray
@@ -54,10 +54,10 @@ class Patch:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class RegionMap:
     """Where a job's regions lie."""
 
-    patches: tuple[Patch, ...]
+    patches: tuple[NodeGroup, ...]
     sizes: tuple[int, ...]
     """The number of points that each region selects."""
     numbers: IntArray | None
@@ -69,7 +69,7 @@ def zone_of(
     regions: Sequence[Region],
     material: Material,
     criteria: Sequence[Criterion],
-) -> Zone:
+) -> RegionProperties:
     """The last material given, under each region's factors in turn; the last residual stress."""
     own = [regions[number - 1] for number in numbers]
     label = "Region " + " with ".join(f"'{region.name}'" for region in own) + ": " if own else ""
@@ -82,7 +82,7 @@ def zone_of(
         for region in own:
             material = material.with_factors(region.factors)
         strength = strength_of(material)
-        warnings = [*strength.warnings, *cautions(criteria, strength)]
+        warnings = [*strength.warnings, *criterion_warnings(criteria, strength)]
     except InputError as error:
         raise InputError(f"{label}{error}") from None
     lost = [key for key in _factors(replaced) if key not in _factors(material)]
@@ -92,20 +92,22 @@ def zone_of(
             f"{', '.join(lost)}. Repeat in the region's factors those that should apply."
         )
     assumptions = [*strength.assumptions, *assumptions_of(criteria, strength)]
-    return Zone(numbers, label, material, strength, residual, Remarks(warnings, assumptions))
+    return RegionProperties(
+        numbers, label, material, strength, residual, Remarks(warnings, assumptions)
+    )
 
 
 def _factors(material: Material) -> list[str]:
     return list(material.factors.model_dump(exclude_none=True))
 
 
-def layout_of(
+def assign_regions(
     regions: Sequence[Region],
-    rest: Zone,
+    rest: RegionProperties,
     criteria: Sequence[Criterion],
-    sources: Sources,
+    sources: ResultFiles,
     wanted: IntArray,
-) -> Layout:
+) -> RegionMap:
     """Share out the points `wanted`, less those that a region leaves out."""
     masks = [selected(r, f"region[{n}]", sources) for n, r in enumerate(regions, start=1)]
     zones, patches = {rest.regions: rest}, []
@@ -113,17 +115,19 @@ def layout_of(
         for numbers, own in _by_regions(points, side, regions, masks).items():
             if numbers not in zones:
                 zones[numbers] = zone_of(numbers, regions, rest.material, criteria)
-            patches.append(Patch(zones[numbers], side, own, is_between))
+            patches.append(NodeGroup(zones[numbers], side, own, is_between))
     if not patches:
         raise InputError("region: every node to be assessed is left out; exclude fewer.")
     field = np.zeros(len(masks[0]), np.int32) if masks else None
     for place in sorted(range(len(regions)), key=lambda place: regions[place].exclude):
         assert field is not None
         field[masks[place]] = place + 1
-    return Layout(tuple(patches), tuple(int(mask.sum()) for mask in masks), field)
+    return RegionMap(tuple(patches), tuple(int(mask.sum()) for mask in masks), field)
 
 
-def _by_side(wanted: IntArray, sides: Sides | None) -> Iterator[tuple[int | None, bool, IntArray]]:
+def _by_side(
+    wanted: IntArray, sides: MaterialInterfaces | None
+) -> Iterator[tuple[int | None, bool, IntArray]]:
     if sides is None:
         yield None, False, wanted
         return
@@ -152,13 +156,13 @@ def _by_regions(
     return {numbers: own for numbers, own in groups.items() if len(own)}
 
 
-def points_of(patches: Sequence[Patch]) -> IntArray:
+def points_of(patches: Sequence[NodeGroup]) -> IntArray:
     """Ascending, each once."""
     if len(patches) == 1:
         return patches[0].points
     return np.flatnonzero(np.bincount(np.concatenate([patch.points for patch in patches])))
 
 
-def zones_of(patches: Sequence[Patch]) -> list[Zone]:
+def zones_of(patches: Sequence[NodeGroup]) -> list[RegionProperties]:
     """Each once, in the order of their regions."""
     return sorted({patch.zone for patch in patches}, key=lambda zone: zone.regions)

@@ -7,13 +7,13 @@ import numpy as np
 from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
 from femfatigue._core.errors import InputError, suggest
 from femfatigue.job.spec.region import Box, Cylinder, Region, Sphere
-from femfatigue.model.result_files import Sources
+from femfatigue.model.result_files import ResultFiles
 from femfatigue_readers import Results
 from femfatigue_readers.mesh.matching import SIX_DIGITS
 from femfatigue_readers.mesh.numbering import Numbering
 
 
-def selected(region: Region, where: str, sources: Sources) -> BoolArray:
+def selected(region: Region, where: str, sources: ResultFiles) -> BoolArray:
     """(points,) True where every selector holds. `where` is the region's place in the job."""
     inside = np.ones(len(sources.model.node_ids), np.bool_)
     for key, chosen in _selections(region, where, sources):
@@ -33,7 +33,7 @@ def selected(region: Region, where: str, sources: Sources) -> BoolArray:
 
 
 def _selections(
-    region: Region, where: str, sources: Sources
+    region: Region, where: str, sources: ResultFiles
 ) -> Iterator[tuple[str, BoolArray | IntArray | slice]]:
     model = sources.model
     if region.node_set is not None:

@@ -8,7 +8,7 @@ import femfatigue
 from femfatigue import Channel, Condition, InputError
 from femfatigue.assessment.cluster import messages, worker
 from femfatigue.assessment.executor import blocks_of
-from femfatigue.assessment.prepare import open_plan
+from femfatigue.assessment.prepare import prepare_job
 from femfatigue.output.data.summary import checksums
 from femfatigue_readers import from_arrays, read
 from femfatigue_readers.store import convert
@@ -50,7 +50,7 @@ def test_a_resumed_run_knows_how_an_open_file_was_read(tmp_path):
 def as_on_a_worker(job, key):
     """Crossland's factors from the first pass, through the messages of a cluster."""
     pytest.importorskip("cloudpickle")
-    with open_plan(job) as plan:
+    with prepare_job(job) as plan:
         digests = {each["path"]: each["sha256"] for each in checksums(plan.files)}
         common, stores = next(plan.task.passes()), messages.stores_of(plan, digests)
         order = messages.pack_order(plan, common, stores)

@@ -8,8 +8,8 @@ import pytest
 import femfatigue
 from femfatigue import Analysis, Channel, Condition, InputError
 from femfatigue.assessment.executor import Threads
-from femfatigue.assessment.prepare import open_plan
-from femfatigue.assessment.run import assess_plan
+from femfatigue.assessment.prepare import prepare_job
+from femfatigue.assessment.run import assess_job
 from femfatigue.conditions.operating_points import operating_points
 from femfatigue.studies.explanation import explain_points
 from tests.support import bar
@@ -46,7 +46,7 @@ def test_a_sweep_is_the_envelope_of_its_speeds(job, tmp_path, single_speeds, sou
     for low in (result.summary["lowest"], result.summary["hotspots"][0]):
         assert low["governing_speed_rpm"] == speeds[each["sf_min"].argmin()]
     assert "Lowest safety factor: up" in (tmp_path / "out" / "report.html").read_text("utf-8")
-    with open_plan(job) as plan:
+    with prepare_job(job) as plan:
         for point in (speeds.argmin(), speeds.argmax()):
             assert explain_points(plan, [point])[0].speed_rpm == speeds[point]
 
@@ -54,7 +54,7 @@ def test_a_sweep_is_the_envelope_of_its_speeds(job, tmp_path, single_speeds, sou
 def test_a_rod_without_a_channel_is_named(job):
     def warnings(*loads):
         channels = [Channel(load=load, case=1, unit_load=1e5) for load in loads]
-        with open_plan(job.replace(engine=V_TWIN, channel=channels)) as plan:
+        with prepare_job(job.replace(engine=V_TWIN, channel=channels)) as plan:
             return [text for text in plan.warnings if "rods" in text]
 
     (warning,) = warnings("pin1_radial", "pin1_tangential", "pin2_tangential")
@@ -91,10 +91,10 @@ def test_memory_does_not_grow_with_the_speeds(job, tmp_path):
 
     def peak_bytes(count):
         swept = job.replace(condition=[sweep(tmp_path, speed_count=count)])
-        with open_plan(swept) as plan:
+        with prepare_job(swept) as plan:
             tracemalloc.start()
             try:
-                assess_plan(plan, Threads(1))
+                assess_job(plan, Threads(1))
                 return tracemalloc.get_traced_memory()[1]
             finally:
                 tracemalloc.stop()

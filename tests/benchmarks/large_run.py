@@ -86,7 +86,7 @@ def measure(job, threads):
     clock(assessment, "_one_pass")
     clock(assessment, "find_hotspots")
     clock(superposition.Superposition, "unit_stress")
-    clock(task.BlockTask, "__call__")
+    clock(task.BlockAssessor, "__call__")
     begin = time.perf_counter()
     result = femfatigue.run(job, job.with_name("results"), threads)
     total = time.perf_counter() - begin

@@ -13,8 +13,9 @@ from typer.testing import CliRunner
 
 import femfatigue
 import femfatigue_readers
-from femfatigue.assessment.block import BlockTask
+from femfatigue.assessment.block import BlockAssessor
 from femfatigue.cli import app
+from femfatigue.kernels.simd import compiling
 from femfatigue.output.data import vtu
 from tests.support import bar
 from tests.support.bar import edit
@@ -93,7 +94,8 @@ def test_compiled_code_is_cached_wherever_it_can_be(tmp_path, writable):
     # A file in a folder's place keeps out even root.
     if writable != "install":
         (site / "femfatigue/kernels/__pycache__").touch()
-        (site / "femfatigue_readers/frd/__pycache__").touch()
+        (site / "femfatigue/kernels/simd/__pycache__").touch()
+        (site / "femfatigue_readers/formats/frd/__pycache__").touch()
     if writable != "user":
         user.touch()
     env = os.environ | {"XDG_CACHE_HOME": str(user), "NUMBA_CACHE_DIR": ""}
@@ -104,6 +106,18 @@ def test_compiled_code_is_cached_wherever_it_can_be(tmp_path, writable):
     assert use() == "False 0 0"
     if writable != "nothing":
         assert use() == "True 1 1"
+
+
+@pytest.mark.parametrize("folder", ["", "simd", "history", "damage", "planes/critical"])
+def test_a_change_in_any_kernel_folder_renames_the_cache(tmp_path, folder):
+    skipped = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(femfatigue.__file__).parent, tmp_path / "femfatigue", ignore=skipped)
+    script = "from femfatigue.kernels.simd.compiling import _DIGEST; print(_DIGEST)"
+    with (tmp_path / "femfatigue/kernels" / folder / "__init__.py").open("a") as file:
+        file.write("# A change.\n")
+    changed = python("-c", script, cwd=tmp_path, check=True).stdout.strip()
+    assert len(changed) == len(compiling._DIGEST)
+    assert changed != compiling._DIGEST
 
 
 @pytest.mark.parametrize("cached", [False, True])
@@ -139,13 +153,13 @@ def test_only_the_cases_of_the_job_are_parsed(job):
 
 
 def test_only_the_skin_reaches_the_criteria(job, monkeypatch):
-    seen, assess = [], BlockTask.__call__
+    seen, assess = [], BlockAssessor.__call__
 
     def counting(self, stress):
         seen.append(len(stress))
         return assess(self, stress)
 
-    monkeypatch.setattr(BlockTask, "__call__", counting)
+    monkeypatch.setattr(BlockAssessor, "__call__", counting)
     edit(job, "[analysis]", '[analysis]\nnodes = "surface"')
     femfatigue.run(job)
     on_skin = ((bar.MESH.points == 0) | (bar.MESH.points == [16, 4, 4])).any(axis=1)

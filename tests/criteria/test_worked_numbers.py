@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from femfatigue import InputError, Material, evaluate
-from femfatigue.criteria import DEFAULT_CRITERIA, cautions, select
+from femfatigue.criteria import DEFAULT_CRITERIA, criterion_warnings, select
 from femfatigue.kernels import Measures
 from femfatigue.material import strength_of
 from tests.reference.paths import PRESSURE, XX, XY, YY
@@ -110,7 +110,7 @@ def test_defaults_are_named():
 def test_cautions():
     def found(torsion):
         return " ".join(
-            cautions(select(ALL), strength_of(MINUCCI.replace(torsion_limit_mpa=torsion)))
+            criterion_warnings(select(ALL), strength_of(MINUCCI.replace(torsion_limit_mpa=torsion)))
         )
 
     assert found(415.44).startswith("crossland ignores mean stress")

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import femfatigue
-from femfatigue.kernels import Loads, Need
+from femfatigue.kernels import Loads, MeasureGroup
 from femfatigue.kernels.block import measure
 from tests.reference.paths import XX, XY, XZ, YY, YZ, ZZ
 from tests.support.crankshaft import crankshaft
 
-ALL = ~Need(0)
+ALL = ~MeasureGroup(0)
 UNIT_DEVIATORS = np.array([np.sqrt(3) * XX, YY - ZZ, XY, XZ, YZ])
 
 
@@ -55,7 +55,7 @@ def test_one_missing_number_makes_its_node_nan_and_no_other(gap, loads, column):
 
 
 def test_invariants_alone_search_no_plane():
-    found = measure(np.array([[XX, XY, YZ]]), None, Need.INVARIANTS)
+    found = measure(np.array([[XX, XY, YZ]]), None, MeasureGroup.INVARIANTS)
     assert np.isfinite(found.deviatoric_amplitude).all()
     assert np.isnan([found.shear_amplitude, found.dang_van_shear]).all()
 

@@ -11,7 +11,7 @@ import pytest
 import femfatigue
 from femfatigue import SN, Analysis, Channel, Condition, InputError, Life, Region
 from femfatigue.assessment.damage import node_life
-from femfatigue.assessment.prepare import open_plan
+from femfatigue.assessment.prepare import prepare_job
 from femfatigue.material.sn import sn_curve
 from tests.reference.damage import worst_damage
 from tests.support import bar, two_materials
@@ -137,7 +137,7 @@ def test_a_node_between_materials_keeps_the_higher_damage(job, tmp_path):
     )
     result = assert_damage(job, [basquin(200), *[1e3 * basquin(100)] * 4])
     np.testing.assert_allclose(result.fields["life_repeats"] * result.fields["damage"], 1, 1e-5)
-    with open_plan(job) as plan:
+    with prepare_job(job) as plan:
         assert node_life(plan, 1).zone.regions == (1,)
 
 
@@ -166,7 +166,7 @@ def test_a_nodes_counted_cycles_give_its_fields(job, tmp_path, method):
     ]
     job = job.replace(condition=conditions, life=Life(method=method, mean_stress="haigh"))
     fields = femfatigue.run(job).fields
-    with open_plan(job) as plan:
+    with prepare_job(job) as plan:
         node = node_life(plan, 5)
     for name, counted in node.conditions.items():
         assert counted.damage.sum() == pytest.approx(fields[f"damage.{name}"][5], rel=1e-3)

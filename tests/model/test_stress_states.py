@@ -9,7 +9,7 @@ import pytest
 import femfatigue
 from femfatigue import InputError
 from femfatigue._core import blocks
-from femfatigue._run import checked
+from femfatigue._run import load_and_prepare
 from femfatigue_readers.store import convert
 from tests.support import bar
 from tests.support.mechanical import COMPONENTS, write_exports
@@ -144,7 +144,7 @@ def test_an_impossible_unit_is_named(job, scale, stated, likely, states):
     bar.write_model(job.parent / "bar.frd", scale * bar.unit_cases())
     bar.edit(with_states(job, 'cases = "all"') if states else job, '"MPa"', f'"{stated}"')
     message = rf"cannot be in {stated}\..* likely {likely} \(a peak of 200 MPa"
-    with pytest.raises(InputError, match=message), checked(job):
+    with pytest.raises(InputError, match=message), load_and_prepare(job):
         pass
 
 

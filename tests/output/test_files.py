@@ -20,7 +20,7 @@ AWKWARD = "=1+1 <b> & \"é\" 'x'"
 @pytest.mark.parametrize("kind", ["hexahedron20", "tetra10"])
 def test_vtu_keeps_cells_fields_and_names(tmp_path, monkeypatch, kind, compressed, piece_bytes):
     monkeypatch.setattr(vtu, "PIECE_BYTES", piece_bytes)
-    monkeypatch.setattr(vtu, "MOST_POINTS_TO_COMPRESS", 10**6 * compressed)
+    monkeypatch.setattr(vtu, "MAX_POINTS_TO_COMPRESS", 10**6 * compressed)
     mesh, path = box(2, 3, 1, kind), tmp_path / "é.vtu"
     factor = mesh.points[:, 0].astype(np.float32)
     factor[3] = np.nan

@@ -108,7 +108,7 @@ def test_no_node_is_thinned_to_look_safer(cells):
 
 
 def test_a_thinned_map_keeps_a_small_body_and_its_bytes_per_face(monkeypatch):
-    monkeypatch.setattr(map_module, "MOST_TRIANGLES", 20_000)
+    monkeypatch.setattr(map_module, "MAX_TRIANGLES", 20_000)
     sheet = plate(200)
     points = np.vstack([sheet.points, 50 + 1e-3 * np.eye(3)])
     mesh = meshio.Mesh(points, [*sheet.cells, ("triangle", [40_000 + np.arange(3)])])

@@ -62,7 +62,7 @@ def frames_in(out):
 @pytest.mark.parametrize("bytes_per_pass", [1, frames.BYTES_PER_PASS])
 def test_frames_are_the_unit_case_times_the_load(tmp_path, monkeypatch, bytes_per_pass):
     monkeypatch.setattr(frames, "BYTES_PER_PASS", bytes_per_pass)
-    monkeypatch.setattr(series, "MOST_FRAMES", 2)
+    monkeypatch.setattr(series, "MAX_FRAMES", 2)
     job = make_job(tmp_path)
     facts = femfatigue.run(job, tmp_path / "out").summary["animation"]
     found = frames_in(tmp_path / "out")
@@ -79,7 +79,7 @@ def test_frames_are_the_unit_case_times_the_load(tmp_path, monkeypatch, bytes_pe
 def test_no_frame_of_an_earlier_run_stays(tmp_path, monkeypatch):
     out = tmp_path / "out"
     femfatigue.run(make_job(tmp_path), out)
-    monkeypatch.setattr(series, "MOST_FRAMES", 1)
+    monkeypatch.setattr(series, "MAX_FRAMES", 1)
     femfatigue.run(make_job(tmp_path), out)
     assert {path.name for path in (out / "animation").iterdir()} == {"stress.pvd", "frame_0000.vtu"}
     femfatigue.run(make_job(tmp_path, animation=None), out)

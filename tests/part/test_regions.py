@@ -10,7 +10,7 @@ import pytest
 
 import femfatigue
 from femfatigue import InputError
-from femfatigue.assessment.prepare import open_plan
+from femfatigue.assessment.prepare import prepare_job
 from femfatigue.mesh.surface import along_surface
 from tests.support import bar
 from tests.support.bar import MESH, NODE_IDS, TENSION, X, edit
@@ -300,7 +300,7 @@ def test_an_unlikely_size_points_to_the_length_unit(job, unit, is_odd):
     edit(job, "[analysis]", "[analysis]\nnotch_support = true")
     edit(job, "[model]", f'[model]\nlength_unit = "{unit}"')
     edit(job, "[material]", '[material]\nmaterial_class = "steel"')
-    with open_plan(femfatigue.load_job(job)) as plan:
+    with prepare_job(femfatigue.load_job(job)) as plan:
         assert any("0.016 mm long" in text for text in plan.warnings) == is_odd
         assert any("length_unit" in text for text in plan.warnings) == is_odd
 
@@ -314,7 +314,7 @@ def test_a_factor_outside_its_table_is_pointed_there():
 
 def test_a_block_task_can_be_sent_away(job):
     region(job, "rolled", LEFT, "residual_stress_mpa = [-50, 0, 0, 0, 0, 0]")
-    with open_plan(femfatigue.load_job(job)) as plan:
+    with prepare_job(femfatigue.load_job(job)) as plan:
         patch = plan.layout.patches[-1]
         sent = pickle.dumps(plan.task.for_nodes(plan.local, patch.zone, patch.points))
         stress = plan.superposition.unit_stress(patch.points, patch.side)

@@ -17,7 +17,7 @@ import femfatigue_readers
 from tests.support import seeds
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 60))
-MOST_BYTES = 200 << 20
+MAX_BYTES = 200 << 20
 WORDS = [0, 1, -1, 2, 255, 2**16, 2**22, 2**28, 2**31 - 1, -(2**31)]
 NUMBERS = [*WORDS, 99_999, 2**31, 2**63 - 1, 2**63, 10**30]
 SPLICES = [b"\0\0\0\0", b"9999999999", b"\n", b"-", b" ", b",", b"\t", b"*", b"E+308", b"nan", b'"']
@@ -115,7 +115,7 @@ def is_refused(path):
     finally:
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        assert peak < MOST_BYTES
+        assert peak < MAX_BYTES
     return False
 
 

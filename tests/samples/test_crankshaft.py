@@ -7,7 +7,7 @@ import pytest
 import pyvista
 
 import femfatigue
-from femfatigue.assessment.prepare import open_plan
+from femfatigue.assessment.prepare import prepare_job
 from femfatigue.conditions.operating_points import condition_loads
 from femfatigue.job import load_job
 from tests.support.paths import SAMPLE_MODELS, TESTS
@@ -34,7 +34,7 @@ def cycles(job):
 
 @pytest.fixture(scope="module")
 def plan(job):
-    with open_plan(job) as plan:
+    with prepare_job(job) as plan:
         yield plan
 
 

@@ -11,7 +11,7 @@ import pyvista
 import femfatigue
 from femfatigue import Analysis, Channel, Condition, InputError, Region, Temperature
 from femfatigue._core.tensors import deviators
-from femfatigue.assessment.prepare import open_plan
+from femfatigue.assessment.prepare import prepare_job
 from femfatigue.criteria import registry
 from femfatigue.output.text.explanation import worked
 from femfatigue.studies.explanation import explain_points
@@ -55,7 +55,7 @@ def by_hand(formula):
 
 
 def explained(job, points):
-    with open_plan(job) as plan:
+    with prepare_job(job) as plan:
         return zip(points, explain_points(plan, points), strict=True)
 
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 import femfatigue
-from femfatigue.assessment.prepare import open_plan
+from femfatigue.assessment.prepare import prepare_job
 from tests.support.paths import SAMPLE_MODELS
 
 JOB = SAMPLE_MODELS / "crankshaft" / "job.toml"
@@ -13,6 +13,6 @@ JOB = SAMPLE_MODELS / "crankshaft" / "job.toml"
 def crankshaft():
     """Unit stresses (nodes, cases, 6), each condition's loads (cases, steps), and the steel."""
     job = femfatigue.load_job(JOB)
-    with open_plan(job) as plan:
+    with prepare_job(job) as plan:
         factors = {name: cycle.factors for name, cycle in plan.task.conditions.items()}
         return plan.superposition.unit_stress(plan.points), factors, job.material

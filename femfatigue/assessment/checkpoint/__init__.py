@@ -1,6 +1,6 @@
 """Keeping a long run's finished blocks on disk, so that it can continue after a kill."""
 
 from femfatigue.assessment.checkpoint.folder import FOLDER, check_start, discard, has_kept_blocks
-from femfatigue.assessment.checkpoint.keeper import keeping
+from femfatigue.assessment.checkpoint.keeper import checkpointed
 
-__all__ = ["FOLDER", "check_start", "discard", "has_kept_blocks", "keeping"]
+__all__ = ["FOLDER", "check_start", "checkpointed", "discard", "has_kept_blocks"]

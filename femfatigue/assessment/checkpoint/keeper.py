@@ -10,11 +10,11 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields
 from femfatigue._core.errors import InputError
-from femfatigue.assessment.block import BlockTask
+from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.checkpoint.folder import Record, Records, check_spared, has_kept_blocks
 from femfatigue.assessment.checkpoint.identity import identity_of
 from femfatigue.assessment.executor import Block, Executor
-from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.job import Job
 
 SAVE_EVERY_S = 10.0
@@ -22,7 +22,7 @@ SAVE_EVERY_S = 10.0
 
 
 @contextmanager
-def keeping(
+def checkpointed(
     executor: Executor, output: Path | None, job: Job, inputs: Sequence[dict[str, str]]
 ) -> Iterator[Executor]:
     """`executor`, continuing from and adding to the blocks in the output folder, if there is one.
@@ -36,7 +36,7 @@ def keeping(
     records = Records(output, identity_of(job, inputs))
     if has_kept_blocks(output):
         records.check_same_run()
-    keeper = _Keeper(executor, records)
+    keeper = CheckpointExecutor(executor, records)
     try:
         yield keeper
     finally:
@@ -45,7 +45,7 @@ def keeping(
                 keeper.save()
 
 
-class _Keeper:
+class CheckpointExecutor:
     def __init__(self, executor: Executor, records: Records) -> None:
         self._executor = executor
         self._records = records
@@ -59,10 +59,10 @@ class _Keeper:
         return self._executor.threads
 
     def __call__(
-        self, plan: Plan, common: BlockTask, blocks: Sequence[Block]
+        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
         self._passes += 1
-        kept = _Kept(self._records.read(self._passes))
+        kept = SavedBlocks(self._records.read(self._passes))
         pieces = [kept.pieces(block.span) for block in blocks]
         missing = [block for block, found in zip(blocks, pieces, strict=True) if not found]
         last: Block | None = None
@@ -98,7 +98,7 @@ class _Keeper:
             self.save()
 
 
-class _Kept:
+class SavedBlocks:
     """One pass's records, which need not begin and end where this run's blocks do."""
 
     def __init__(self, by_start: Iterable[Record]) -> None:

@@ -55,7 +55,9 @@ class Connection:
         answers = {}
         # A worker that is too busy to answer is still checked with every bundle that it takes.
         with suppress(TimeoutError):
-            answers = self.client.run(guarded(), on_error="ignore", callback_timeout=START_SECONDS)
+            answers = self.client.run(
+                version_checked_task(), on_error="ignore", callback_timeout=START_SECONDS
+            )
         for refusal in filter(None, answers.values()):
             raise InputError(refusal)
 
@@ -129,7 +131,7 @@ def _silent(address: str, seconds: float) -> InputError:
     )
 
 
-def guarded() -> Callable[..., Any]:
+def version_checked_task() -> Callable[..., Any]:
     """`worker.assess_bundle` behind a check of the version; without arguments, the check alone.
 
     A worker that fails it returns a sentence. The function is nested so that it is pickled by

@@ -13,12 +13,18 @@ from uuid import uuid4
 from femfatigue._core.arrays import Fields
 from femfatigue._core.blocks import STRESSES_PER_BLOCK
 from femfatigue._core.errors import InputError
-from femfatigue.assessment.block import BlockTask
+from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.cluster import connection as limits
-from femfatigue.assessment.cluster.connection import Connection, guarded
-from femfatigue.assessment.cluster.messages import Done, Lacks, pack_bundle, pack_order, stores_of
+from femfatigue.assessment.cluster.connection import Connection, version_checked_task
+from femfatigue.assessment.cluster.messages import (
+    Done,
+    MissingOnWorker,
+    pack_bundle,
+    pack_order,
+    stores_of,
+)
 from femfatigue.assessment.executor import Block
-from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.prepare import PreparedJob
 from femfatigue_readers import ReadError
 
 BUNDLE_SECONDS = 1.0
@@ -40,7 +46,7 @@ class Cluster:
         self.stores_are_shared = True
 
     def __call__(
-        self, plan: Plan, common: BlockTask, blocks: Sequence[Block]
+        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
         return _Dispatch(self, plan, common, blocks).results()
 
@@ -56,7 +62,7 @@ class _Dispatch:
     """One pass. Workers hold nothing that cannot be sent again, so any may leave or join."""
 
     def __init__(
-        self, cluster: Cluster, plan: Plan, common: BlockTask, blocks: Sequence[Block]
+        self, cluster: Cluster, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
     ) -> None:
         self._cluster, self._connection = cluster, cluster.connection
         self._plan, self._common = plan, common
@@ -120,7 +126,7 @@ class _Dispatch:
             warnings.filterwarnings("ignore", "Sending large graph")
             try:
                 bundle.future = self._connection.client.submit(
-                    guarded(), self._key, order, packed, pure=False
+                    version_checked_task(), self._key, order, packed, pure=False
                 )
             except Exception as error:
                 raise self._failure(bundle, error) from error
@@ -156,7 +162,7 @@ class _Dispatch:
             self._nodes_per_second = nodes / max(answer.seconds, 1e-6)
             bundle.parts = answer.parts
             return
-        if answer is Lacks.STORE:
+        if answer is MissingOnWorker.STORE:
             self._cluster.stores_are_shared = False
             self._cluster.warnings = (
                 f"A worker does not see the same {', '.join(sorted(map(str, self._stores)))} as "

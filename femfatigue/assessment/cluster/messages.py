@@ -14,14 +14,14 @@ from typing import Any, TypeVar
 import femfatigue_readers
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue._core.errors import InputError
-from femfatigue.assessment.block import BlockTask
+from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.executor import Block
-from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.life.duty_cycle import DutyCycle
-from femfatigue.model.result_files import Source
+from femfatigue.model.result_files import ResultFile
 from femfatigue_readers import Results
 
-_Task = TypeVar("_Task", BlockTask, DutyCycle)
+_Task = TypeVar("_Task", BlockAssessor, DutyCycle)
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ class Changes:
 
 
 @dataclass(frozen=True)
-class Order:
+class PassSetup:
     """What all blocks of a pass share. Each worker keeps it."""
 
-    common: BlockTask
+    common: BlockAssessor
     stores: Mapping[Path, str]
     """The SHA-256 of each file, if all the stresses are in HDF5 stores."""
     superposition: bytes
@@ -77,14 +77,14 @@ class Done:
     seconds: float
 
 
-class Lacks(Enum):
+class MissingOnWorker(Enum):
     """Why a worker hands a bundle back."""
 
     ORDER = auto()
     STORE = auto()
 
 
-def stores_of(plan: Plan, digests: Mapping[str, str]) -> dict[Path, str]:
+def stores_of(plan: PreparedJob, digests: Mapping[str, str]) -> dict[Path, str]:
     """The files that workers may read themselves: all that hold stresses, or none."""
     sources = {source for source, _ in plan.superposition.solved_cases}
     if any(source.is_callers for source in sources):
@@ -95,12 +95,14 @@ def stores_of(plan: Plan, digests: Mapping[str, str]) -> dict[Path, str]:
     return {results.files[0]: digests[str(results.files[0])] for results in opened}
 
 
-def pack_order(plan: Plan, common: BlockTask, stores: Mapping[Path, str]) -> bytes:
+def pack_order(plan: PreparedJob, common: BlockAssessor, stores: Mapping[Path, str]) -> bytes:
     superposition = _pack(plan.superposition, with_files=True) if stores else b""
-    return _pack(Order(common, stores, superposition))
+    return _pack(PassSetup(common, stores, superposition))
 
 
-def pack_bundle(plan: Plan, common: BlockTask, blocks: list[Block], with_stress: bool) -> bytes:
+def pack_bundle(
+    plan: PreparedJob, common: BlockAssessor, blocks: list[Block], with_stress: bool
+) -> bytes:
     items = []
     for block in blocks:
         points, side = block.points, block.patch.side
@@ -116,7 +118,7 @@ def _pack(message: object, *, with_files: bool = False) -> bytes:
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, value: object) -> object:
-            if isinstance(value, Source | Results) and not with_files:
+            if isinstance(value, ResultFile | Results) and not with_files:
                 return object, ()  # a sweep refers to its cases and channels, but reads no file
             if isinstance(value, Results):
                 return femfatigue_readers.read, (value.files[0],)

@@ -7,7 +7,7 @@ import time
 from functools import lru_cache
 from pathlib import Path
 
-from femfatigue.assessment.cluster.messages import Done, Item, Lacks, Order
+from femfatigue.assessment.cluster.messages import Done, Item, MissingOnWorker, PassSetup
 from femfatigue.model.superposition import Superposition
 from femfatigue_readers import ReadError
 
@@ -19,7 +19,7 @@ IDLE_SECONDS = 60.0
 class _Pass:
     """An order, with its stores opened when they are first needed."""
 
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: PassSetup) -> None:
         self.order = order
         self._lock = threading.Lock()
         self._stamps = self._stamps_now()
@@ -74,21 +74,21 @@ class _Passes:
 _passes = _Passes()
 
 
-def assess_bundle(key: str, order: bytes | None, bundle: bytes) -> Done | Lacks:
+def assess_bundle(key: str, order: bytes | None, bundle: bytes) -> Done | MissingOnWorker:
     """The fields of all the bundle's blocks, or of none."""
     if (known := _passes.get(key, order)) is None:
-        return Lacks.ORDER
+        return MissingOnWorker.ORDER
     items: list[Item] = pickle.loads(bundle)
     parts, seconds = [], 0.0
     for item in items:
         start, stress = time.perf_counter(), item.stress
         if stress is None:
             if (superposition := known.superposition()) is None:
-                return Lacks.STORE
+                return MissingOnWorker.STORE
             start = time.perf_counter()
             stress = superposition.unit_stress(item.points, item.side)
             if not known.is_unchanged():
-                return Lacks.STORE
+                return MissingOnWorker.STORE
         parts.append(item.changes.applied_to(known.order.common)(stress))
         seconds += time.perf_counter() - start
     return Done(parts, seconds)

@@ -17,7 +17,7 @@ BELOW_REQUIRED = 3
 JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="The job file.", show_default=False)]
 
 
-def tell(label: str, sentences: Iterable[str]) -> None:
+def print_notes(label: str, sentences: Iterable[str]) -> None:
     """Print each sentence whole, as plain text, on standard error."""
     colour = {"Error": "red", "Warning": "yellow"}.get(label)
     for sentence in sentences:

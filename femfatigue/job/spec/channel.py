@@ -4,12 +4,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from femfatigue._core.spec import Number, Section
+from femfatigue._core.spec import JobTable, Number
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.values import CaseKey, LoadKey
 
 
-class Channel(Section):
+class Channel(JobTable):
     """One FE case and the load that scales it."""
 
     load: LoadKey

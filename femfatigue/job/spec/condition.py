@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from femfatigue._core.spec import Number, Ordinal, Positive, Section
+from femfatigue._core.spec import JobTable, Number, Ordinal, Positive
 from femfatigue.job.in_memory import ResultInput, SheetKey, TableInput
 from femfatigue.job.values import CaseKey, ColumnKey, FileStem, JobPath, StateKeys
 from femfatigue.loads import PressureUnit
@@ -31,13 +31,13 @@ SWEEP_KEYS = (
     "peak_pressure_unit",
     "peak_pressure_sheet",
 )
-MOST_SPEEDS = 10_000
+MAX_SPEEDS = 10_000
 FINEST_STEP_RPM = 0.1
 
 FillPressure = Annotated[Number, Field(ge=-1.1, le=20)]
 
 
-class SweepCurve(Section):
+class SweepCurve(JobTable):
     """The pressure curve at one speed. A key that it leaves out is the condition's."""
 
     speed_rpm: Positive
@@ -49,7 +49,7 @@ class SweepCurve(Section):
     firing_tdc_deg: Number | None = None
 
 
-class Condition(Section):
+class Condition(JobTable):
     """One repeating load cycle: an engine at one speed, a table of loads, or stress states.
 
     A sweep is the engine's cycle at each speed of a range.
@@ -222,9 +222,9 @@ def check_sweep(sweep: Condition) -> None:
         raise ValueError("give speed_range_rpm as [lowest, highest], such as [1000, 3000].")
     span = sweep.speed_range_rpm[1] - sweep.speed_range_rpm[0]
     step = _step_rpm(sweep, span)
-    if step < FINEST_STEP_RPM or span / step > MOST_SPEEDS:
+    if step < FINEST_STEP_RPM or span / step > MAX_SPEEDS:
         raise ValueError(
-            f"steps of {step:.3g} rpm are too fine: a sweep has up to {MOST_SPEEDS:,} steps of "
+            f"steps of {step:.3g} rpm are too fine: a sweep has up to {MAX_SPEEDS:,} steps of "
             f"{FINEST_STEP_RPM:g} rpm or more. Change speed_step_rpm or speed_count."
         )
     sources = ("pressure_curves", "peak_pressure_bar", "peak_pressure")

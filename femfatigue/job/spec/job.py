@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from femfatigue._core.errors import suggest
-from femfatigue._core.spec import Positive, Section
+from femfatigue._core.spec import JobTable, Positive
 from femfatigue.criteria import DEFAULT_CRITERIA, select
 from femfatigue.job.in_memory import ResultInput, SheetKey
 from femfatigue.job.spec.channel import Channel
@@ -19,7 +19,7 @@ from femfatigue.loads import Engine
 from femfatigue.material import Material
 
 
-class Model(Section):
+class Model(JobTable):
     """The FE results."""
 
     file: ResultInput
@@ -35,7 +35,7 @@ class Model(Section):
     """The sheet of each stress table that is a workbook: its name, or its number counted from 1."""
 
 
-class Analysis(Section):
+class Analysis(JobTable):
     """What to assess."""
 
     criteria: Annotated[tuple[str, ...], Field(min_length=1)] = tuple(DEFAULT_CRITERIA)
@@ -53,7 +53,7 @@ class Analysis(Section):
         return names
 
 
-class Output(Section):
+class Output(JobTable):
     """What to write besides the fields, the summary and the hot spots."""
 
     report: Annotated[bool, Field(strict=True)] = True
@@ -61,7 +61,7 @@ class Output(Section):
     """The condition whose stress is written step by step, for ParaView."""
 
 
-class Job(Section):
+class Job(JobTable):
     """A whole job. Each command asks for the tables that it needs."""
 
     title: str = ""

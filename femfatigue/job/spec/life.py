@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from femfatigue._core.spec import Section
+from femfatigue._core.spec import JobTable
 from femfatigue.material.sn import Miner
 
 
-class Life(Section):
+class Life(JobTable):
     """How damage is worked out. The S-N curve is the material's."""
 
     method: Literal["normal_stress", "signed_von_mises"] = "normal_stress"

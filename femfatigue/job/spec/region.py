@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from femfatigue._core.ranges import MPA, check_range
-from femfatigue._core.spec import NonNegative, Positive, Section
+from femfatigue._core.spec import JobTable, NonNegative, Positive
 from femfatigue.job.in_memory import FieldInput
 from femfatigue.job.values import CaseKey, LengthUnit
 from femfatigue.material import Factors, Material
@@ -46,7 +46,7 @@ Name = Annotated[str, Field(pattern=r"^[^\x00-\x1f]*[^\x00-\x20][^\x00-\x1f]*$")
 Whole = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
 
 
-class Box(Section):
+class Box(JobTable):
     """A box along the model's axes."""
 
     min: Point
@@ -60,14 +60,14 @@ class Box(Section):
         return self
 
 
-class Sphere(Section):
+class Sphere(JobTable):
     """A ball."""
 
     centre: Point
     radius: Positive
 
 
-class Cylinder(Section):
+class Cylinder(JobTable):
     """A cylinder or tube between the centres of its end faces."""
 
     start: Point
@@ -84,7 +84,7 @@ class Cylinder(Section):
         return self
 
 
-class Region(Section):
+class Region(JobTable):
     """The nodes that meet every selector given, and what holds for them."""
 
     name: Name
@@ -116,7 +116,7 @@ class Region(Section):
         return self
 
 
-class Temperature(Section):
+class Temperature(JobTable):
     """A temperature at each node, from a result file on this mesh or another."""
 
     unit: Literal["C", "K", "F"]

@@ -11,7 +11,7 @@ from femfatigue.kernels.damage.duty import Duty, duties, history_of
 from femfatigue.kernels.damage.miner import DamageTable
 from femfatigue.kernels.damage.search import Search, find_worst_plane, new_search, rate_plane
 from femfatigue.kernels.damage.signed_mises import rate_signed
-from femfatigue.kernels.history.block_input import source_of
+from femfatigue.kernels.history.block_input import build_block_input
 from femfatigue.kernels.history.loads import Loads
 from femfatigue.kernels.simd.compiling import entry_point, inlined
 from femfatigue.kernels.simd.lanes import WIDTH
@@ -82,7 +82,7 @@ def damage_of(
         Each condition's damage, (nodes, conditions).
         The worst plane's normal, (nodes, 3), which is NaN without `on_planes`.
     """
-    sources = [source_of(stress, loads) for stress, loads in conditions]
+    sources = [build_block_input(stress, loads) for stress, loads in conditions]
     nodes, lengths = len(sources[0].stress), [len(source.history) for source in sources]
     curves = _curves_of(curve, nodes)
     counting = new_counting(np.array(repeats, np.float64), curves, table, max(lengths) // 6)
@@ -108,7 +108,7 @@ def sign_von_mises(
     Returns:
         (steps,) in MPa.
     """
-    source = source_of(stress, loads)
+    source = build_block_input(stress, loads)
     counting = new_counting(np.ones(1), _curves_of(curve, 1), table, len(source.history) // 6)
     scale = _damages_signed(next(duties([source]))[1], counting, True, np.empty((1, 4)))
     steps = stress.shape[1] if loads is None else loads.factors.shape[1]

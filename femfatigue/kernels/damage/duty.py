@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.kernels.history.block_input import Source, fill_history
+from femfatigue.kernels.history.block_input import BlockInput, fill_history
 from femfatigue.kernels.history.layout import Offset, aligned
 from femfatigue.kernels.simd.compiling import entry_point, inlined
 
-_MOST_VALUES = 1 << 21
+_MAX_VALUES = 1 << 21
 
 
 class Duty(NamedTuple):
@@ -25,7 +25,7 @@ class Duty(NamedTuple):
 
 
 @entry_point
-def _fill(source: Source, first: int, condition: int, duty: Duty) -> None:
+def _fill(source: BlockInput, first: int, condition: int, duty: Duty) -> None:
     start = duty.starts[condition]
     for node in range(len(duty.histories)):
         offset, row = fill_history(source, first + node), duty.offsets[node, condition]
@@ -36,11 +36,11 @@ def _fill(source: Source, first: int, condition: int, duty: Duty) -> None:
             history[k] = source.history[k]
 
 
-def duties(sources: Sequence[Source]) -> Iterator[tuple[slice, Duty]]:
+def duties(sources: Sequence[BlockInput]) -> Iterator[tuple[slice, Duty]]:
     """Each run of nodes with its histories, in one buffer that the next run overwrites."""
     starts = np.cumsum([0, *(len(source.history) for source in sources)])
     nodes = len(sources[0].stress)
-    most = max(1, min(nodes, _MOST_VALUES // starts[-1]))
+    most = max(1, min(nodes, _MAX_VALUES // starts[-1]))
     histories = aligned(most * starts[-1]).reshape(most, -1)
     for first in range(0, nodes, most):
         count = min(most, nodes - first)

@@ -31,7 +31,7 @@ from femfatigue.kernels.simd.lanes import WIDTH, largest, load, splat, where
 from femfatigue.kernels.simd.tensor import Direction, blend, cosine, tangents, unit
 
 _TOLERANCE = 0.018
-_DEEPEST, _MOST_PLANES = 20, 200_000
+_DEEPEST, _MAX_PLANES = 20, 200_000
 """Past this many cuts of one cell, or planes at one node, a cell's bound counts as its damage."""
 _GATED_DEPTHS = (2, 3, 4, 5, 7)
 """The cells of these depths drop the harmless steps of a history before they are cut."""
@@ -233,7 +233,7 @@ def find_worst_plane(
         while count:
             bound = cells[count - 1, 0]
             if bound > (1.0 + _TOLERANCE) * max(best, unresolved):
-                if cells[count - 1, 4] < _DEEPEST and planes < _MOST_PLANES:
+                if cells[count - 1, 4] < _DEEPEST and planes < _MAX_PLANES:
                     break
                 unresolved = bound
             count -= 1

@@ -26,7 +26,7 @@ _CANCELLED = 3e-3
 _NO_LOADS = tile_loads(np.zeros((1, 1)))._replace(ends=np.zeros(0, np.int64))
 
 
-class Source(NamedTuple):
+class BlockInput(NamedTuple):
     """The stresses and loads of a block, with scratch for one node at a time."""
 
     stress: FloatArray
@@ -36,7 +36,7 @@ class Source(NamedTuple):
     states: FloatArray
 
 
-def source_of(stress: FloatArray, loads: Loads | None) -> Source:
+def build_block_input(stress: FloatArray, loads: Loads | None) -> BlockInput:
     """`stress` is (nodes, channels, 6) with `loads`, or (nodes, steps, 6) without."""
     stress = np.require(stress, np.float64, ["C", "W", "A", "E"])
     _, columns, components = stress.shape
@@ -45,11 +45,11 @@ def source_of(stress: FloatArray, loads: Loads | None) -> Source:
         raise ValueError(f"stress of shape {stress.shape} does not fit the loads")
     tiled = _NO_LOADS if loads is None else loads.tiled
     history = aligned(6 * (steps + -steps % WIDTH))
-    return Source(stress, tiled, history, aligned(6 * columns), np.empty((len(tiled.exact), 6)))
+    return BlockInput(stress, tiled, history, aligned(6 * columns), np.empty((len(tiled.exact), 6)))
 
 
 @compiled
-def fill_history(source: Source, node: int) -> Offset:
+def fill_history(source: BlockInput, node: int) -> Offset:
     """Put a node's history into `source.history`."""
     stress, history = source.stress[node], source.history
     if not len(source.loads.ends):

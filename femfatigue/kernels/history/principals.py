@@ -5,7 +5,7 @@ from math import inf, isnan, sqrt
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray
-from femfatigue.kernels.history.block_input import Source, fill_history
+from femfatigue.kernels.history.block_input import BlockInput, fill_history
 from femfatigue.kernels.history.layout import (
     TILE,
     hydrostatic_at,
@@ -30,7 +30,7 @@ def _higher(best: tuple[Lanes, Lanes], value: Lanes, tile: int) -> tuple[Lanes, 
 
 
 @entry_point
-def _principal_stresses(source: Source, ratio: FloatArray, out: FloatArray) -> None:
+def _principal_stresses(source: BlockInput, ratio: FloatArray, out: FloatArray) -> None:
     """A quick scan finds each measure's step, where it is then taken exactly."""
     history = source.history
     for node in range(len(source.stress)):
@@ -57,7 +57,7 @@ def _principal_stresses(source: Source, ratio: FloatArray, out: FloatArray) -> N
         out[1, node] = -out[1, node]
 
 
-def principal_stresses(source: Source, tension_to_compression: FloatArray) -> Fields:
+def principal_stresses(source: BlockInput, tension_to_compression: FloatArray) -> Fields:
     """The `Measures` of `Need.PRINCIPAL`."""
     out = np.full((4, len(source.stress)), np.nan)
     _principal_stresses(source, tension_to_compression, out)

@@ -1,4 +1,4 @@
-"""How near one plane is to the limit of a `PlaneForm`."""
+"""How near one plane is to the limit of a `PlaneCriterion`."""
 
 from dataclasses import astuple
 from math import isnan, sqrt
@@ -6,14 +6,14 @@ from math import isnan, sqrt
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue.kernels.measures import PlaneForm
+from femfatigue.kernels.measures import PlaneCriterion
 from femfatigue.kernels.simd.compiling import inlined
 from femfatigue.kernels.simd.lanes import Real, where
 
 TERMS = 7
 
 
-def table_of(form: PlaneForm, nodes: int) -> FloatArray:
+def table_of(form: PlaneCriterion, nodes: int) -> FloatArray:
     """A row per node: the seven terms, then four numbers for each segment of the curve.
 
     Those are the segment's first point, and the coefficients of mean and amplitude on its line.

@@ -6,7 +6,7 @@ from math import inf, isnan, sqrt
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
-from femfatigue.kernels.history.block_input import Source, fill_history
+from femfatigue.kernels.history.block_input import BlockInput, fill_history
 from femfatigue.kernels.history.extremes import normal_extremes, normal_stress
 from femfatigue.kernels.history.layout import TILE, Offset, index_of, tile_at
 from femfatigue.kernels.planes.circle import smallest_circle
@@ -43,7 +43,9 @@ def _planes(order: int) -> FloatArray:
 
 
 @entry_point
-def _resolved_shear(source: Source, planes: FloatArray, turns: FloatArray, out: FloatArray) -> None:
+def _resolved_shear(
+    source: BlockInput, planes: FloatArray, turns: FloatArray, out: FloatArray
+) -> None:
     history = source.history
     for node in range(len(source.stress)):
         scale = fill_history(source, node).scale
@@ -68,7 +70,7 @@ def _resolved_shear(source: Source, planes: FloatArray, turns: FloatArray, out: 
         out[node] = scale * sqrt(5.0 * mean)
 
 
-def resolved_shear(source: Source) -> Fields:
+def resolved_shear(source: BlockInput) -> Fields:
     """The `Measures` of `Need.RESOLVED_SHEAR`."""
     planes, out = _planes(_SHEAR_ORDER), np.full(len(source.stress), np.nan)
     stagger = np.arange(len(planes))[:, None] * 0.618
@@ -114,7 +116,7 @@ def _keep_used(history: FloatArray, used: IntArray) -> int:
 
 @entry_point
 def _plane_means(
-    source: Source,
+    source: BlockInput,
     planes: FloatArray,
     fine_planes: FloatArray,
     tiles: IntArray,
@@ -142,7 +144,7 @@ def _plane_means(
         out[2, node], out[3, node] = sqrt(tension), tension_mean / tension if tension else 0.0
 
 
-def plane_means(source: Source) -> Fields:
+def plane_means(source: BlockInput) -> Fields:
     """The `Measures` of `Need.PLANE_MEANS`."""
     out, tiles = np.full((4, len(source.stress)), np.nan), np.arange(len(source.history) // TILE)
     used = np.zeros(len(tiles) * WIDTH, np.int64)

@@ -1,4 +1,4 @@
-"""Find the plane on which a `PlaneForm` is nearest its limit.
+"""Find the plane on which a `PlaneCriterion` is nearest its limit.
 
 The search is by branch and bound over cells of planes, on an outline of the stress path. A cell is
 dropped once a bound shows that none of its planes beats the best one by more than 0.1 %. The
@@ -12,11 +12,11 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.kernels.history.ball import farthest
-from femfatigue.kernels.history.block_input import Source, fill_history, source_of
+from femfatigue.kernels.history.block_input import BlockInput, build_block_input, fill_history
 from femfatigue.kernels.history.extremes import extremes, normal_extremes, normal_stress
 from femfatigue.kernels.history.layout import TILE, Offset, step_at
 from femfatigue.kernels.history.loads import Loads
-from femfatigue.kernels.measures import PlaneForm, WorstPlane
+from femfatigue.kernels.measures import PlaneCriterion, WorstPlane
 from femfatigue.kernels.planes.cells import (
     CellQueue,
     has_cells,
@@ -229,7 +229,7 @@ def _search(history: FloatArray, offset: Offset, row: FloatArray, scratch: _Scra
 
 
 @entry_point
-def _worst_plane(source: Source, table: FloatArray, scratch: _Scratch, out: FloatArray) -> None:
+def _worst_plane(source: BlockInput, table: FloatArray, scratch: _Scratch, out: FloatArray) -> None:
     for node in range(len(source.stress)):
         offset, row = fill_history(source, node), table[node]
         if isnan(offset.scale + row[0] + row[1] + row[4] + row[5]):
@@ -240,7 +240,7 @@ def _worst_plane(source: Source, table: FloatArray, scratch: _Scratch, out: Floa
         out[4, node], out[5, node], out[6, node] = best.normal
 
 
-def worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneForm) -> WorstPlane:
+def worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneCriterion) -> WorstPlane:
     """Find each node's worst plane for one criterion.
 
     Args:
@@ -252,7 +252,7 @@ def worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneForm) -> Wor
     Returns:
         The plane with the highest utilisation, and the stresses on it. NaN where stress is missing.
     """
-    source = source_of(stress, loads)
+    source = build_block_input(stress, loads)
     steps = len(source.history) // 6
     scratch = _Scratch(np.arange(len(source.history) // TILE), new_cell_queue(), new_outline(steps))
     out = np.full((7, len(stress)), np.nan)

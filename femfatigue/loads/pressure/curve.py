@@ -21,7 +21,7 @@ PressureUnit = Literal["bar", "Pa", "kPa", "MPa", "psi"]
 
 _GAUGE = re.compile(r"[ _,-]*\(?(g|gauge|gage|rel|ü)\.?\)?$", re.IGNORECASE)
 _FILL_REMEDY = " For a curve of the closed part alone, set pressure_fill_bar."
-_MOST_LISTED = 6
+_MAX_LISTED = 6
 _HALF_TURN_DEG = 180.0
 IMPOSSIBLE_PEAK_BAR = 1000.0
 USUAL_PEAK_BAR = (25.0, 350.0)
@@ -158,8 +158,8 @@ def _runs_one_way(table: Table, column: int) -> bool:
 
 
 def _listed(table: Table, indices: list[int]) -> str:
-    more = len(indices) - _MOST_LISTED
-    listed = ", ".join(map(table.label, indices[:_MOST_LISTED]))
+    more = len(indices) - _MAX_LISTED
+    listed = ", ".join(map(table.label, indices[:_MAX_LISTED]))
     return f"{listed} and {more} more" if more > 0 else listed
 
 

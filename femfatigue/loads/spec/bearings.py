@@ -7,8 +7,8 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from femfatigue._core.ranges import SHARE, Angle, Unit, limit_to
-from femfatigue._core.spec import NonNegative, Number, Ordinal, Positive, Section
-from femfatigue.loads.limits import MOST_BEARINGS, MOST_SHAFT_PARTS, check_count
+from femfatigue._core.spec import JobTable, NonNegative, Number, Ordinal, Positive
+from femfatigue.loads.limits import MAX_BEARINGS, MAX_SHAFT_PARTS, check_count
 from femfatigue.loads.spec.unit_cases import UnitCases
 
 Matrix = tuple[tuple[Annotated[Number, limit_to(0, 10, SHARE, "a bearing's share")], ...], ...]
@@ -16,7 +16,7 @@ Matrix = tuple[tuple[Annotated[Number, limit_to(0, 10, SHARE, "a bearing's share
 _BendingStiffness = Annotated[Positive, limit_to(1e-9, 1e18, Unit("N·m²", {"N·mm²": 1e-6}))]
 
 
-class CrankMass(Section):
+class CrankMass(JobTable):
     """A pin, a web or a whole throw, without its rods."""
 
     mass_kg: Positive
@@ -46,7 +46,7 @@ class PlacedMass(NamedTuple):
     """Mass times radius."""
 
 
-class BeamSection(Section):
+class BeamSection(JobTable):
     """A length of shaft, with its EI in the plane of the nearest throw and across it."""
 
     length_mm: Positive
@@ -54,7 +54,7 @@ class BeamSection(Section):
     tangential_stiffness_nm2: _BendingStiffness
 
 
-class Bearings(Section):
+class Bearings(JobTable):
     """The main bearings, the shaft's own rotating masses, and how loads reach the bearings."""
 
     positions_mm: Annotated[tuple[Number, ...], Field(min_length=2)]
@@ -108,12 +108,12 @@ class Bearings(Section):
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
-        check_count("positions_mm", len(self.positions_mm), "bearings", MOST_BEARINGS)
+        check_count("positions_mm", len(self.positions_mm), "bearings", MAX_BEARINGS)
         throws = len(self.throw_middles_mm)
         for key in ("crank_masses", "counterweights"):
             count = sum(len(mass.throws or range(throws)) for mass in getattr(self, key))
-            check_count(key, count, "masses on the shaft", MOST_SHAFT_PARTS)
-        check_count("sections", len(self.all_sections), "sections of shaft", MOST_SHAFT_PARTS)
+            check_count(key, count, "masses on the shaft", MAX_SHAFT_PARTS)
+        check_count("sections", len(self.all_sections), "sections of shaft", MAX_SHAFT_PARTS)
         return self
 
     @model_validator(mode="after")

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from femfatigue._core.ranges import SHARE, STIFFNESS_RANGE, Damping, Inertia, limit_to
-from femfatigue._core.spec import NonNegative, Ordinal, Section
+from femfatigue._core.spec import JobTable, NonNegative, Ordinal
 
 
-class Damper(Section):
+class Damper(JobTable):
     """A ring that oil or rubber couples to one mass. Its hub belongs to that mass's inertia."""
 
     kind: Literal["viscous", "rubber"]

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.ranges import BAR, MM, Angles, Mass, limit_to
-from femfatigue._core.spec import NonNegative, Number, Ordinal, Positive, Section
-from femfatigue.loads.limits import MOST_CYLINDERS, check_count
+from femfatigue._core.spec import JobTable, NonNegative, Number, Ordinal, Positive
+from femfatigue.loads.limits import MAX_CYLINDERS, check_count
 from femfatigue.loads.spec.bearings import Bearings
 from femfatigue.loads.spec.firing import Cylinder, check_firing, throw_directions_deg
 from femfatigue.loads.spec.torsion import Torsion
@@ -18,7 +18,7 @@ _STROKE_DEG = 180.0
 _USUAL_RECIPROCATING_SHARE_OF_ROD = 1 / 3
 
 
-class Engine(Section):
+class Engine(JobTable):
     """An engine whose cylinders are alike. Masses are those of one cylinder."""
 
     bore_mm: Annotated[Positive, limit_to(1.5, 4000, MM)]
@@ -165,7 +165,7 @@ class Engine(Section):
                 "and firing_angles_deg (one per cylinder)."
             )
         key = "firing_order" if order else "firing_angles_deg"
-        check_count(key, len(order or angles or ()), "cylinders", MOST_CYLINDERS)
+        check_count(key, len(order or angles or ()), "cylinders", MAX_CYLINDERS)
         if order and sorted(order) != list(range(1, len(order) + 1)):
             raise ValueError(
                 f"firing_order = {list(order)} must name each of the cylinders 1 to "

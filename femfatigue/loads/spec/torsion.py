@@ -5,12 +5,12 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from femfatigue._core.ranges import SHARE, STIFFNESS_RANGE, Damping, Inertia, limit_to
-from femfatigue._core.spec import NonNegative, Ordinal, Positive, Section
-from femfatigue.loads.limits import MOST_MASSES, check_count
+from femfatigue._core.spec import JobTable, NonNegative, Ordinal, Positive
+from femfatigue.loads.limits import MAX_MASSES, check_count
 from femfatigue.loads.spec.damper import Damper
 
 
-class Torsion(Section):
+class Torsion(JobTable):
     """A free-free chain of masses, from the free end to the flywheel."""
 
     inertia_kgm2: Annotated[tuple[Inertia, ...], Field(min_length=2)]
@@ -33,7 +33,7 @@ class Torsion(Section):
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
         masses = len(self.inertia_kgm2)
-        check_count("inertia_kgm2", masses, "masses", MOST_MASSES)
+        check_count("inertia_kgm2", masses, "masses", MAX_MASSES)
         if len(self.stiffness_nm_per_rad) != masses - 1:
             raise ValueError(
                 f"stiffness_nm_per_rad has {len(self.stiffness_nm_per_rad)} values, but the "

@@ -6,12 +6,12 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from femfatigue._core.paths import CaseKey, JobPath
-from femfatigue._core.spec import Number, Ordinal, Positive, Section
+from femfatigue._core.spec import JobTable, Number, Ordinal, Positive
 
 _Vector = tuple[Number, Number, Number]
 
 
-class UnitCases(Section):
+class UnitCases(JobTable):
     """One radial and one tangential load on each pin, solved by CalculiX with RF output."""
 
     file: JobPath

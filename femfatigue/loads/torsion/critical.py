@@ -15,7 +15,7 @@ from femfatigue.loads.torsion.response import harmonic_shaft_torque
 
 SHARE_THAT_MATTERS = 0.25
 _NARROWEST_BAND = 0.002
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 # Ranks the resonances of a chain without damping, whose own amplitudes have no bound.
 _NOMINAL_LOSS = 0.02
 
@@ -90,9 +90,9 @@ def missed_resonances(criticals: Iterable[Critical]) -> list[str]:
     ]
     if not missed:
         return []
-    more = f" and {len(missed) - _MOST_NAMED} weaker" if len(missed) > _MOST_NAMED else ""
+    more = f" and {len(missed) - _MAX_NAMED} weaker" if len(missed) > _MAX_NAMED else ""
     return [
-        f"No condition is near the torsional resonance at {', '.join(missed[:_MOST_NAMED])}{more}, "
+        f"No condition is near the torsional resonance at {', '.join(missed[:_MAX_NAMED])}{more}, "
         "so the worst speed may be missed. Add a condition there or a finer speed sweep; "
         "`femfatigue torsion` lists the critical speeds."
     ]

@@ -14,11 +14,11 @@ from femfatigue._core.arrays import Fields, shortest
 from femfatigue._version import __version__
 from femfatigue.assessment.curves import SpeedCurve
 from femfatigue.assessment.damage import damage_hotspots, life_warnings
-from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.run import Assessment
 from femfatigue.job import Job
 from femfatigue.life.duty_cycle import LIFE_CAP, repeats_of
-from femfatigue.part.regions import Zone, points_of, zones_of
+from femfatigue.part.regions import RegionProperties, points_of, zones_of
 from femfatigue.studies.engine import engine_figures
 
 FORMAT_VERSION = 1
@@ -35,7 +35,7 @@ def checksums(files: Iterable[Path]) -> list[dict[str, str]]:
 
 
 def summarise(
-    job: Job, plan: Plan, assessment: Assessment, inputs: list[dict[str, str]]
+    job: Job, plan: PreparedJob, assessment: Assessment, inputs: list[dict[str, str]]
 ) -> dict[str, Any]:
     """The summary, in JSON's own types. docs/output.md describes each key."""
     fields = assessment.fields
@@ -113,7 +113,7 @@ def _lowest(fields: Fields, criterion: str, conditions: list[str]) -> dict[str, 
     }
 
 
-def _life(job: Job, plan: Plan, fields: Fields) -> tuple[dict[str, Any], list[str]]:
+def _life(job: Job, plan: PreparedJob, fields: Fields) -> tuple[dict[str, Any], list[str]]:
     """The entry `life`, and the warnings that go with it."""
     point, hotspots = int(np.nanargmax(fields["damage"])), damage_hotspots(plan, fields)
     worst, hours = _damage(fields, point), [c.hours or 0 for c in job.condition]
@@ -160,7 +160,7 @@ def _speed(speed_rpm: np.floating[Any] | None) -> dict[str, float | None]:
     return {"governing_speed_rpm": None if np.isnan(speed_rpm) else shortest(speed_rpm)}
 
 
-def _region(job: Job, plan: Plan, assessment: Assessment, number: int) -> dict[str, Any]:
+def _region(job: Job, plan: PreparedJob, assessment: Assessment, number: int) -> dict[str, Any]:
     """Over all its nodes, whatever else overlaps them; the chain is that of the lowest."""
     region = job.region[number - 1]
     patches = [patch for patch in plan.layout.patches if number in patch.zone.regions]
@@ -176,7 +176,9 @@ def _region(job: Job, plan: Plan, assessment: Assessment, number: int) -> dict[s
     }
 
 
-def _strength(job: Job, plan: Plan, assessment: Assessment, zone: Zone) -> dict[str, Any]:
+def _strength(
+    job: Job, plan: PreparedJob, assessment: Assessment, zone: RegionProperties
+) -> dict[str, Any]:
     limits = {key: value for key, value in vars(zone.strength).items() if key.endswith("_mpa")}
     residual = list(zone.residual) if isinstance(zone.residual, tuple) else zone.residual
     return {
@@ -189,11 +191,11 @@ def _strength(job: Job, plan: Plan, assessment: Assessment, zone: Zone) -> dict[
     }
 
 
-def _chain(zone: Zone) -> list[dict[str, Any]]:
+def _chain(zone: RegionProperties) -> list[dict[str, Any]]:
     return [asdict(step) for step in zone.strength.chain]
 
 
-def _lowest_in(zone: Zone, assessment: Assessment) -> dict[str, Any]:
+def _lowest_in(zone: RegionProperties, assessment: Assessment) -> dict[str, Any]:
     lowest = assessment.lowest[zone]
     return {
         "criterion": lowest.criterion,
@@ -204,7 +206,7 @@ def _lowest_in(zone: Zone, assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def _hotspot(job: Job, plan: Plan, fields: Fields, point: int) -> dict[str, Any]:
+def _hotspot(job: Job, plan: PreparedJob, fields: Fields, point: int) -> dict[str, Any]:
     factors = {c.name: shortest(fields[f"sf_{c.name}"][point]) for c in plan.task.criteria}
     x, y, z = plan.mesh.points[point].tolist() if plan.model.located else (None, None, None)
     names = [None, *(region.name for region in job.region)]

@@ -21,7 +21,7 @@ from femfatigue.mesh.vtk import vtk_cells
 if TYPE_CHECKING:
     import meshio
 
-MOST_POINTS_TO_COMPRESS = 200_000
+MAX_POINTS_TO_COMPRESS = 200_000
 """zlib takes many times as long as the writing, and the fields hardly shrink."""
 PIECE_BYTES = 3 << 18
 """A multiple of 3, so that base64 needs no padding, and of 8, as meshio needs whole values."""
@@ -41,7 +41,7 @@ def write_vtu(
     Base64 and numeric field data keep the file readable by meshio as well as by VTK.
     """
     types, offsets, connectivity = vtk_cells(mesh)
-    compress = len(mesh.points) <= MOST_POINTS_TO_COMPRESS
+    compress = len(mesh.points) <= MAX_POINTS_TO_COMPRESS
     compressor = ' compressor="vtkZLibDataCompressor"' if compress else ""
     numbers = {
         f"{kind}.{name}": np.array([number], np.int32)

@@ -11,7 +11,7 @@ from femfatigue.studies.explanation.damage import Damage
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_MOST_CONDITIONS = 6
+_MAX_CONDITIONS = 6
 
 
 def life_figures(life: Damage | None) -> list["Figure"]:
@@ -42,9 +42,9 @@ def _damage(life: Damage, y_title: str, axis: dict[str, Any]) -> "Figure":
     percent = 100 / (sum(each.damage for each in worst) or 1.0)
     traces = [
         _bars(life, plain(each.name), percent * each.class_damage, colour, "%")
-        for each, colour in zip(worst[:_MOST_CONDITIONS], COLOURS, strict=False)
+        for each, colour in zip(worst[:_MAX_CONDITIONS], COLOURS, strict=False)
     ]
-    if rest := [each.class_damage for each in worst[_MOST_CONDITIONS:]]:
+    if rest := [each.class_damage for each in worst[_MAX_CONDITIONS:]]:
         traces.append(_bars(life, f"{len(rest)} others", percent * np.sum(rest, 0), GREY, "%"))
     title = "Damage by amplitude" + ("" if life.damage else ": none")
     scale = {"rangemode": "nonnegative"}

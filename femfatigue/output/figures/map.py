@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import meshio
     from plotly.graph_objects import Figure
 
-MOST_TRIANGLES = 250_000
+MAX_TRIANGLES = 250_000
 """Triangles and dots together; each takes about 30 bytes of HTML."""
 _SCENE_PX = (680, 520)
 """The least width that the model is fitted to, and the height."""
@@ -32,7 +32,7 @@ def map_figure(mesh: "meshio.Mesh", fields: Fields, summary: dict[str, Any]) -> 
     whole, drawn = surface_of(vtk_grid(mesh), fields["sf_min"])
     spots = summary["hotspots"]
     rows = np.array([np.argmax(fields["node_id"] == spot["node_id"]) for spot in spots], int)
-    surface = thinned(whole, MOST_TRIANGLES, np.flatnonzero(np.isin(drawn, rows)))
+    surface = thinned(whole, MAX_TRIANGLES, np.flatnonzero(np.isin(drawn, rows)))
     required = summary["required_safety_factor"]
 
     figure = new_figure("Lowest safety factor")

@@ -9,7 +9,7 @@ from femfatigue._core.tensors import von_mises
 from femfatigue.output.figures.life import life_figures
 from femfatigue.output.figures.quick import Trace, line, quick_figure
 from femfatigue.output.figures.style import COLOURS, GREY, INK, plain
-from femfatigue.output.figures.thinning import MOST_POINTS
+from femfatigue.output.figures.thinning import MAX_POINTS
 from femfatigue.output.text.explanation import COMPONENTS, critical_instant
 from femfatigue.studies.explanation import Explanation
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _BLUE, _RED = COLOURS[:2]
-_MOST_BARS = 8
+_MAX_BARS = 8
 _FEW_STEPS = 40
 """Up to this many, each step gets a marker."""
 
@@ -40,7 +40,7 @@ def _history(node: Explanation) -> "Figure":
     is_few = node.angle_deg is None and len(x) <= _FEW_STEPS
     axis = {"tickformat": "d", "dtick": -(-len(x) // 12)} if is_few else {}
     x_title = "Step" if node.angle_deg is None else "Angle (deg)"
-    if len(x) > MOST_POINTS:
+    if len(x) > MAX_POINTS:
         x_title += f"; of {len(x):,} steps, the plots keep the extremes of each stretch"
     return quick_figure("Stress history", x_title, "Stress (MPa)", traces, xaxis=axis)
 
@@ -106,8 +106,8 @@ def _haigh(node: Explanation) -> "Figure":
 
 def _contributions(node: Explanation) -> "Figure":
     bars = [(plain(each.name), each.share_mpa) for each in node.contributions]
-    if len(bars) > _MOST_BARS:
-        bars, rest = bars[: _MOST_BARS - 1], bars[_MOST_BARS - 1 :]
+    if len(bars) > _MAX_BARS:
+        bars, rest = bars[: _MAX_BARS - 1], bars[_MAX_BARS - 1 :]
         bars.append((f"{len(rest)} others", sum(share for _, share in rest)))
     names, shares = map(list, zip(*bars, strict=True))
     trace = {

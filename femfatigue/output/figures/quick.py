@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femfatigue.output.figures.style import new_figure
-from femfatigue.output.figures.thinning import MOST_POINTS, extremes
+from femfatigue.output.figures.thinning import MAX_POINTS, extremes
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -19,7 +19,7 @@ def line(
     name: str, x: ArrayLike, y: ArrayLike, colour: str, mode: str = "lines", dash: str = "solid"
 ) -> Trace:
     values = {"x": np.array(x, np.float32), "y": np.array(y, np.float32)}
-    kept = extremes(list(values.values()), MOST_POINTS)
+    kept = extremes(list(values.values()), MAX_POINTS)
     values = {axis: each[kept] for axis, each in values.items()}
     style = {"mode": mode, "line": {"color": colour, "dash": dash, "width": 1.6}}
     return {"type": "scatter", "name": name} | values | style

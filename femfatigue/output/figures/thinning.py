@@ -6,7 +6,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 
-MOST_POINTS = 2000
+MAX_POINTS = 2000
 """Of one curve; more than a screen or a printer resolves."""
 
 

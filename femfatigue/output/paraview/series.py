@@ -11,26 +11,26 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue._core.errors import InputError
-from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.stress_frames import frames_of, peak_step
-from femfatigue.conditions.histories import Scaled, States
+from femfatigue.conditions.histories import StateSequence, SuperposedHistory
 from femfatigue.output.data.summary import worst_speed_rpm
 from femfatigue.output.data.vtu import write_vtu
 from femfatigue.output.folder.inputs import Inputs
 from femfatigue.output.folder.replace import real
 
 FOLDER, INDEX = "animation", "stress.pvd"
-MOST_FRAMES, FEWEST_FRAMES = 72, 8
-MOST_BYTES = 2_000_000_000
-"""A large model gets fewer frames to stay below this, down to `FEWEST_FRAMES`."""
+MAX_FRAMES, MIN_FRAMES = 72, 8
+MAX_BYTES = 2_000_000_000
+"""A large model gets fewer frames to stay below this, down to `MIN_FRAMES`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     """The frames to write. Its plan must stay open until they are."""
 
-    plan: Plan
-    cycle: Scaled | States
+    plan: PreparedJob
+    cycle: SuperposedHistory | StateSequence
     steps: IntArray
     times: FloatArray
     facts: dict[str, Any]
@@ -50,7 +50,7 @@ class Series:
         self.facts.update(bytes=size, von_mises_max=largest)
 
 
-def series_of(plan: Plan, condition: str, fields: Fields, summary: dict[str, Any]) -> Series:
+def series_of(plan: PreparedJob, condition: str, fields: Fields, summary: dict[str, Any]) -> Series:
     """Evenly spaced steps, one of which is the peak at the node with the lowest factor.
 
     A sweep is shown at the speed of its lowest factor.
@@ -63,12 +63,12 @@ def series_of(plan: Plan, condition: str, fields: Fields, summary: dict[str, Any
 
     mesh = plan.mesh
     frame_bytes = 60 * len(mesh.points) + sum(4 * c.data.size + 5 * len(c) for c in mesh.cells)
-    affordable = MOST_BYTES // (frame_bytes * 4 // 3)  # base64
-    stride = -(-cycle.steps // min(max(affordable, FEWEST_FRAMES), MOST_FRAMES))
+    affordable = MAX_BYTES // (frame_bytes * 4 // 3)  # base64
+    stride = -(-cycle.steps // min(max(affordable, MIN_FRAMES), MAX_FRAMES))
     peak = peak_step(plan, cycle, int(np.nanargmin(fields["sf_min"])))
     steps = np.arange(peak % stride, cycle.steps, stride)
 
-    angles = cycle.named.angle_deg if isinstance(cycle, Scaled) and cycle.named else None
+    angles = cycle.named.angle_deg if isinstance(cycle, SuperposedHistory) and cycle.named else None
     if angles is not None and not (np.diff(angles) > 0).all():
         angles = None  # ParaView would reorder the frames
     facts = {

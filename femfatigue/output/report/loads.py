@@ -22,8 +22,8 @@ from femfatigue.output.figures.loads import (
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-MOST_CONDITIONS = 4
-MOST_TABLE_LOADS = 12
+MAX_CONDITIONS = 4
+MAX_TABLE_LOADS = 12
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ def load_groups(job: Job, fields: Fields, summary: dict[str, Any]) -> list[Group
     """Of the conditions with the lowest factors, a sweep being drawn at its worst speed."""
     loaded = [condition for condition in job.condition if not condition.lists_states]
     worst = loaded
-    if len(loaded) > MOST_CONDITIONS:
-        worst = sorted(loaded, key=lambda c: _lowest(c.name, fields, summary))[:MOST_CONDITIONS]
+    if len(loaded) > MAX_CONDITIONS:
+        worst = sorted(loaded, key=lambda c: _lowest(c.name, fields, summary))[:MAX_CONDITIONS]
     shown = {condition.name for condition in worst}
     speeds = {name: worst_speed_rpm(sweep) for name, sweep in summary["sweeps"].items()}
     points = {
@@ -98,7 +98,7 @@ def _tables(job: Job, engine: dict[str, LoadCycle], tables: dict[str, LoadCycle]
             cycles := tables if is_engine_load(name) or name == "speed_squared" else engine | tables
         )
     }
-    figures = [table_load_figure(*each) for each in list(sources.items())[:MOST_TABLE_LOADS]]
+    figures = [table_load_figure(*each) for each in list(sources.items())[:MAX_TABLE_LOADS]]
     note = ""
     if len(figures) < len(sources):
         note = f"The first {len(figures)} of {len(sources):,} loads are drawn."

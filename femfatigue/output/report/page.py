@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from femfatigue._core.arrays import Fields
-from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.run import Assessment
 from femfatigue.job import Job
 from femfatigue.output.data.summary import rounded_down
@@ -33,14 +33,14 @@ if TYPE_CHECKING:
     from jinja2 import Environment
     from plotly.graph_objects import Figure
 
-MOST_BYTES = 24_000_000
-_MOST_ROWS = 200
-_MOST_FIRINGS = 2
+MAX_BYTES = 24_000_000
+_MAX_ROWS = 200
+_MAX_FIRINGS = 2
 _MARK = '<meta name="generator" content="femfatigue">'
 
 
 def report_writer(
-    job: Job, plan: Plan, assessment: Assessment, summary: dict[str, Any]
+    job: Job, plan: PreparedJob, assessment: Assessment, summary: dict[str, Any]
 ) -> Callable[[Path], None]:
     """What writes a run's page. It keeps nothing of the open `plan` but the mesh."""
     explained = explain_points(plan, assessment.hotspots) if summary["hotspots"] else []
@@ -83,7 +83,7 @@ def _write(
         **_torsion(job),
     )
     scripts, plotly = _templates().get_template("scripts.html"), get_plotlyjs()
-    plots = plots_json(figures, MOST_BYTES - len(text.encode(errors="replace")) - len(plotly))
+    plots = plots_json(figures, MAX_BYTES - len(text.encode(errors="replace")) - len(plotly))
     text += scripts.render(plots=plots, config=CONFIG, plotly=plotly)
     path.write_text(text, encoding="utf-8", errors="replace")
 
@@ -108,7 +108,7 @@ def _templates() -> "Environment":
         trim_blocks=True,
     )
     templates.filters |= {"factor": rounded_down, "count": "{:,}".format}
-    templates.globals |= {"mark": _MARK, "most_rows": _MOST_ROWS}
+    templates.globals |= {"mark": _MARK, "most_rows": _MAX_ROWS}
     templates.globals |= {f.__name__: f for f in (halved, node_figures, explanation_html)}
     templates.globals |= {f.__name__: f for f in (life_figures, life_html, life_text)}
     return templates
@@ -126,12 +126,12 @@ def _torsion(job: Job) -> dict[str, Any]:
             "Between the conditions' speeds, gas torque is linear in speed. The safety factors "
             "hold for the conditions' own speeds only."
         )
-    if len(study.firings) > _MOST_FIRINGS:
+    if len(study.firings) > _MAX_FIRINGS:
         notes.append(
-            f"The first {_MOST_FIRINGS} of {len(study.firings)} sets of firing cylinders are "
+            f"The first {_MAX_FIRINGS} of {len(study.firings)} sets of firing cylinders are "
             "drawn. The command femfatigue torsion draws all."
         )
-    figures = torsion_figures(replace(study, firings=study.firings[:_MOST_FIRINGS]))
+    figures = torsion_figures(replace(study, firings=study.firings[:_MAX_FIRINGS]))
     return {"torsion": figures, "modes": study.modes, "torsion_notes": notes}
 
 

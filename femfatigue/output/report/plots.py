@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue.output.figures.thinning import MOST_POINTS, extremes
+from femfatigue.output.figures.thinning import MAX_POINTS, extremes
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_FEWEST_POINTS = 16
+_MIN_POINTS = 16
 _COORDINATES = ("x", "y", "r", "theta")
 _PER_POINT = (*_COORDINATES, "customdata", "text", "hovertext")
 
@@ -24,7 +24,7 @@ def plots_json(figures: Sequence["Figure"], most_bytes: int) -> str:
     """
     from plotly.io.json import to_json_plotly
 
-    plots, most = [figure.to_plotly_json() for figure in figures], MOST_POINTS
+    plots, most = [figure.to_plotly_json() for figure in figures], MAX_POINTS
     while True:
         for trace in (trace for plot in plots for trace in plot["data"]):
             if trace.get("type", "scatter") in ("scatter", "scatterpolar"):
@@ -32,7 +32,7 @@ def plots_json(figures: Sequence["Figure"], most_bytes: int) -> str:
         # plotly also escapes each "/", which swells base64 by a twelfth.
         plain = json.dumps(json.loads(to_json_plotly(plots)), separators=(",", ":"))
         text = plain.replace("<", "\\u003c")
-        if len(text.encode()) <= most_bytes or most <= _FEWEST_POINTS:
+        if len(text.encode()) <= most_bytes or most <= _MIN_POINTS:
             return text
         most //= 2
 
@@ -41,7 +41,7 @@ def _thin(trace: dict[str, Any], most: int) -> None:
     """In place. Numbers also become float32, which is finer than any plot."""
     arrays = {key: a for key in _PER_POINT if (a := _array(trace.get(key))) is not None}
     drawn = [a for key, a in arrays.items() if key in _COORDINATES and a.dtype.kind in "fiu"]
-    if not drawn or len(drawn[0]) <= _FEWEST_POINTS:
+    if not drawn or len(drawn[0]) <= _MIN_POINTS:
         return
     kept = extremes([values.astype(float) for values in drawn], most)
     for key, values in arrays.items():

@@ -9,17 +9,17 @@ from femfatigue.job import Job
 from femfatigue.output.figures.sweep import sweep_figure
 from femfatigue.output.report.loads import Group
 
-MOST_SWEEPS = 8
+MAX_SWEEPS = 8
 
 
 def speed_groups(job: Job, fields: Fields, summary: dict[str, Any]) -> list[Group]:
     """A figure for each sweep, and one for the other conditions if they have several speeds."""
     required = summary["required_safety_factor"]
     sweeps, note = list(summary["sweeps"].items()), ""
-    if len(sweeps) > MOST_SWEEPS:
+    if len(sweeps) > MAX_SWEEPS:
         sweeps.sort(key=lambda s: min(min(c["safety_factor"]) for c in s[1]["criteria"].values()))
-        note = f"The worst {MOST_SWEEPS} of {len(sweeps)} sweeps are drawn; summary.json has all."
-    figures = [sweep_figure(name, sweep, required) for name, sweep in sweeps[:MOST_SWEEPS]]
+        note = f"The worst {MAX_SWEEPS} of {len(sweeps)} sweeps are drawn; summary.json has all."
+    figures = [sweep_figure(name, sweep, required) for name, sweep in sweeps[:MAX_SWEEPS]]
     groups = [Group("", figures, note)] if figures else []
 
     singles = sorted((c.speed_rpm, c.name) for c in job.condition if c.speed_rpm is not None)

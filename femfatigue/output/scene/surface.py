@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
-from femfatigue.mesh.vtk import VTK_CELL_TYPES, skin_of
+from femfatigue.mesh.vtk import VTK_CELL_TYPES, extract_surface
 from femfatigue.output.scene.legend import Band, band_numbers
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def surface_of(grid: "pyvista.UnstructuredGrid", factors: FloatArray) -> tuple[S
     """The free faces, plane cells and loose nodes, and the grid's index of each of their points."""
     import pyvista
 
-    skin = skin_of(grid)
+    skin = extract_surface(grid)
     index = np.asarray(skin.point_data["index"])
     nodes = index[np.asarray(skin.cell_connectivity, np.intp)]
     starts, types = pyvista.convert_array(skin.GetCells().GetOffsetsArray())[:-1], skin.celltypes

@@ -17,7 +17,7 @@ from femfatigue.studies.explanation.formulas import Formula, Line
 from femfatigue.studies.explanation.notation import MEANINGS
 
 COMPONENTS = ("sxx", "syy", "szz", "sxy", "syz", "sxz")
-_MOST_ROWS = 8
+_MAX_ROWS = 8
 
 
 def headline(node: Explanation) -> str:
@@ -68,10 +68,10 @@ def contribution_title(node: Explanation) -> str:
 def contribution_rows(node: Explanation) -> list[tuple[str, ...]]:
     """A heading, the largest contributions, and the sum of the rest."""
     rows: list[tuple[str, ...]] = [("Source", "Load", "Own von Mises (MPa)", "Share (MPa)")]
-    for each in node.contributions[:_MOST_ROWS]:
+    for each in node.contributions[:_MAX_ROWS]:
         load = "" if each.load is None else f"{each.load:z.6g}"
         rows.append((each.name, load, f"{each.von_mises_mpa:.1f}", f"{each.share_mpa:z.1f}"))
-    if rest := node.contributions[_MOST_ROWS:]:
+    if rest := node.contributions[_MAX_ROWS:]:
         rows.append((f"{len(rest)} more", "", "", f"{sum(e.share_mpa for e in rest):z.1f}"))
     return rows
 

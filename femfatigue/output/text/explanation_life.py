@@ -3,7 +3,7 @@
 from femfatigue.life.duty_cycle import LIFE_CAP
 from femfatigue.studies.explanation.damage import Damage
 
-_MOST_ROWS = 12
+_MAX_ROWS = 12
 _MEAN_STRESS = {
     "none": "mean stress is ignored",
     "goodman": "mean stress acts by Goodman's line",
@@ -45,10 +45,10 @@ def life_rows(life: Damage) -> list[tuple[str, ...]]:
     """A heading, the conditions with the most damage, and the sum of the rest."""
     rows: list[tuple[str, ...]] = [("Condition", "Repeats", "Cycles", "Damage", "Share (%)")]
     worst = sorted(life.conditions, key=lambda each: -each.damage)
-    for each in worst[:_MOST_ROWS]:
+    for each in worst[:_MAX_ROWS]:
         counts = f"{each.repeats:,.10g}", f"{each.cycles:,.10g}"
         rows.append((each.name, *counts, f"{each.damage:.4g}", f"{100 * each.share:.1f}"))
-    if rest := worst[_MOST_ROWS:]:
+    if rest := worst[_MAX_ROWS:]:
         damage, share = sum(e.damage for e in rest), sum(e.share for e in rest)
         rows.append((f"{len(rest)} more", "", "", f"{damage:.4g}", f"{100 * share:.1f}"))
     return rows

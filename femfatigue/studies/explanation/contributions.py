@@ -7,9 +7,9 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.tensors import deviators, tensors, von_mises
-from femfatigue.conditions.histories import States
+from femfatigue.conditions.histories import StateSequence
 from femfatigue.model.superposition import Superposition
-from femfatigue.studies.explanation.situation import Situation
+from femfatigue.studies.explanation.situation import GoverningCase
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Contribution:
 def contributions_at(
     step: int,
     superposition: Superposition,
-    situation: Situation,
+    situation: GoverningCase,
     dang_van: tuple[FloatArray, float] | None,
 ) -> tuple[Contribution, ...]:
     """Shares of the von Mises stress or, given its centre's weights and sensitivity, Dang Van's.
@@ -54,11 +54,11 @@ def contributions_at(
 
 
 def _parts(
-    step: int, superposition: Superposition, situation: Situation
+    step: int, superposition: Superposition, situation: GoverningCase
 ) -> Iterator[tuple[str, float | None, FloatArray]]:
     """Each part's name, its load at the step, and its (steps, 6) stress."""
     cycle, cases = situation.stage.cycle, situation.cases[0]
-    if isinstance(cycle, States):
+    if isinstance(cycle, StateSequence):
         yield superposition.describe(int(cycle.columns[step])), None, cases[cycle.columns]
     else:
         assert cycle.named is not None, "a job's cycles keep their loads"

@@ -6,10 +6,10 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, shortest
 from femfatigue.assessment.damage import node_life
-from femfatigue.assessment.prepare import Plan
+from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.life.node_cycles import Counted, NodeLife
-from femfatigue.life.warnings import doubts
-from femfatigue.part.regions import Patch
+from femfatigue.life.warnings import life_warnings_at_node
+from femfatigue.part.regions import NodeGroup
 
 _CLASSES = 32
 _SN_CYCLES = np.logspace(0, 16, 129)
@@ -54,7 +54,7 @@ class Damage:
     """Why this node's life may not hold."""
 
 
-def damage_at(plan: Plan, point: int) -> Damage | None:
+def damage_at(plan: PreparedJob, point: int) -> Damage | None:
     """Of the point with this index; None without `[life]`."""
     if (duty := plan.task.duty) is None:
         return None
@@ -65,7 +65,7 @@ def damage_at(plan: Plan, point: int) -> Damage | None:
     highest = max(each.equivalent.max(initial=0.0) for each in life.conditions.values())
     edges = np.linspace(0, min(highest, curve[0, 0]) or life.limit_mpa, _CLASSES + 1)
 
-    doubted = doubts(duty.life, life, _highest_von_mises(plan, point, life.patch))
+    doubted = life_warnings_at_node(duty.life, life, _highest_von_mises(plan, point, life.patch))
 
     def condition(name: str, counted: Counted) -> ConditionDamage:
         pairs = zip(duty.stages, duty.repeats, strict=True)
@@ -97,7 +97,7 @@ def damage_at(plan: Plan, point: int) -> Damage | None:
     )
 
 
-def _highest_von_mises(plan: Plan, point: int, patch: Patch) -> float:
+def _highest_von_mises(plan: PreparedJob, point: int, patch: NodeGroup) -> float:
     points = np.array([point])
     task = replace(plan.task, duty=None).for_nodes(plan.local, patch.zone, points)
     return float(task(plan.superposition.unit_stress(points, patch.side))["von_mises_max"][0])

@@ -10,7 +10,7 @@ from femfatigue.criteria import select
 from femfatigue.criteria.dang_van import dang_van_sensitivity
 from femfatigue.studies.explanation.ball import centre_weights
 from femfatigue.studies.explanation.formulas import haigh_corners, scalar
-from femfatigue.studies.explanation.situation import Situation
+from femfatigue.studies.explanation.situation import GoverningCase
 
 _MEAN_STRESS_LINES = {
     "goodman": ("ultimate_strength_mpa", 1, 1),
@@ -58,7 +58,7 @@ class HaighDiagram:
     amplitude: float
 
 
-def shear_path(situation: Situation, stress: FloatArray, criterion: str) -> ShearPath:
+def shear_path(situation: GoverningCase, stress: FloatArray, criterion: str) -> ShearPath:
     """On the criterion's own plane if it rates shear there, else on that of the largest."""
     if criterion in ("findley", "papuga"):
         plane, field = f"the worst plane by {criterion}", f"{criterion}_plane_normal"
@@ -75,7 +75,7 @@ def shear_path(situation: Situation, stress: FloatArray, criterion: str) -> Shea
     return ShearPath(plane, normal, axes, path, centre, radius)
 
 
-def dang_van_loop(situation: Situation, stress: FloatArray, weights: FloatArray) -> DangVanLoop:
+def dang_van_loop(situation: GoverningCase, stress: FloatArray, weights: FloatArray) -> DangVanLoop:
     """`weights @ stress` is the centre of the deviator's smallest ball."""
     principal = np.linalg.eigvalsh(tensors(stress - weights @ stress))
     return DangVanLoop(
@@ -87,7 +87,7 @@ def dang_van_loop(situation: Situation, stress: FloatArray, weights: FloatArray)
     )
 
 
-def haigh_diagram(situation: Situation, criterion: str) -> HaighDiagram:
+def haigh_diagram(situation: GoverningCase, criterion: str) -> HaighDiagram:
     """Of the criterion if it is a mean-stress line, else of the material's Haigh curve."""
     if criterion in _MEAN_STRESS_LINES:
         key, i, j = _MEAN_STRESS_LINES[criterion]

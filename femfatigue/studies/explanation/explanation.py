@@ -8,8 +8,8 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.tensors import deviators, von_mises
-from femfatigue.assessment.prepare import Plan
-from femfatigue.conditions.histories import Scaled
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.conditions.histories import SuperposedHistory
 from femfatigue.criteria.static import STATIC
 from femfatigue.material import temperature_factor
 from femfatigue.studies.explanation import diagrams
@@ -17,7 +17,7 @@ from femfatigue.studies.explanation.ball import centre_weights
 from femfatigue.studies.explanation.contributions import Contribution, contributions_at
 from femfatigue.studies.explanation.damage import Damage, damage_at
 from femfatigue.studies.explanation.formulas import Formula, formula_of, scalar
-from femfatigue.studies.explanation.situation import Situation, lowest_situations
+from femfatigue.studies.explanation.situation import GoverningCase, lowest_situations
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Explanation:
 
 
 def explain_points(
-    plan: Plan, points: Sequence[int] | IntArray, condition: str | None = None
+    plan: PreparedJob, points: Sequence[int] | IntArray, condition: str | None = None
 ) -> list[Explanation]:
     """Explain the points with these indices, over all conditions or in the one named."""
     indices = np.asarray(points, np.intp)
@@ -62,7 +62,9 @@ def explain_points(
     return [_explanation(plan, point, lowest) for point, lowest in found]
 
 
-def _explanation(plan: Plan, point: int, lowest: dict[str, tuple[float, Situation]]) -> Explanation:
+def _explanation(
+    plan: PreparedJob, point: int, lowest: dict[str, tuple[float, GoverningCase]]
+) -> Explanation:
     if not lowest:
         raise InputError(f"Node {plan.model.node_ids[point]} is not assessed in this job.")
     formulas = {each.name: formula_of(each, *lowest[each.name]) for each in plan.task.criteria}
@@ -83,7 +85,9 @@ def _explanation(plan: Plan, point: int, lowest: dict[str, tuple[float, Situatio
         speed_rpm=cycle.speed_rpm,
         notes=tuple(_notes(plan, point, situation)),
         formulas=formulas,
-        angle_deg=cycle.named.angle_deg if isinstance(cycle, Scaled) and cycle.named else None,
+        angle_deg=cycle.named.angle_deg
+        if isinstance(cycle, SuperposedHistory) and cycle.named
+        else None,
         stress=stress,
         critical_step=step,
         equivalent="von Mises" if is_static else "Dang Van",
@@ -97,7 +101,7 @@ def _explanation(plan: Plan, point: int, lowest: dict[str, tuple[float, Situatio
     )
 
 
-def _notes(plan: Plan, point: int, situation: Situation) -> Iterator[str]:
+def _notes(plan: PreparedJob, point: int, situation: GoverningCase) -> Iterator[str]:
     zone, side = situation.patch.zone, situation.patch.named_side
     if situation.region:
         yield f"{situation.region} sets the strength here."

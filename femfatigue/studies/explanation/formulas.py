@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, Values
-from femfatigue.criteria import CAP, Criterion
+from femfatigue.criteria import MAX_SAFETY_FACTOR, Criterion
 from femfatigue.criteria.integral import repeated_torsion_limit
 from femfatigue.material import haigh_curve
 from femfatigue.studies.explanation.notation import LIMITS, LINES, MEANINGS, MEASURES
-from femfatigue.studies.explanation.situation import Situation
+from femfatigue.studies.explanation.situation import GoverningCase
 
 _SYMBOL = re.compile(r"\b[A-Za-z]\w*\b(?!\()")
 
@@ -47,12 +47,12 @@ def scalar(value: Values) -> float:
     return float(np.ravel(value)[0])
 
 
-def haigh_corners(situation: Situation) -> FloatArray:
+def haigh_corners(situation: GoverningCase) -> FloatArray:
     """(points, 2) of mean and amplitude in MPa."""
     return haigh_curve(situation.strength).reshape(-1, 2)
 
 
-def formula_of(criterion: Criterion, factor: float, situation: Situation) -> Formula:
+def formula_of(criterion: Criterion, factor: float, situation: GoverningCase) -> Formula:
     """`factor` is the run's; the lines are worked out apart from it, and arrive at it."""
     inputs: dict[str, float] = {}
     lines: list[Line] = []
@@ -72,7 +72,7 @@ def formula_of(criterion: Criterion, factor: float, situation: Situation) -> For
     return Formula(criterion.name, factor, *place, inputs, tuple(lines), " ".join(notes))
 
 
-def _known(criterion: Criterion, situation: Situation, multiplier: float) -> dict[str, float]:
+def _known(criterion: Criterion, situation: GoverningCase, multiplier: float) -> dict[str, float]:
     strength, name = situation.strength, criterion.name
     limits = {symbol: getattr(strength, key) for symbol, (key, _) in LIMITS.items()}
     limits |= {"t0": repeated_torsion_limit(strength), "Suc": limits["Suc"] or limits["Su"]}
@@ -112,12 +112,15 @@ def _notes(name: str, factor: float, holds_steady: bool, n: float) -> list[str]:
     elif holds_steady:
         notes.append(
             f"The factor multiplies the varying stress alone: these stresses are steady + "
-            f"{factor:.6g} x varying" + ("." if factor >= CAP else ", at the limit, where n is 1.")
+            f"{factor:.6g} x varying"
+            + ("." if factor >= MAX_SAFETY_FACTOR else ", at the limit, where n is 1.")
         )
-        if factor < CAP and abs(n - 1) > 2e-3:
+        if factor < MAX_SAFETY_FACTOR and abs(n - 1) > 2e-3:
             notes.append("Here n jumps past 1 as the critical plane changes.")
-    if factor >= CAP:
-        notes.append(f"The limit is far or out of reach, so the factor is the cap of {CAP:g}.")
+    if factor >= MAX_SAFETY_FACTOR:
+        notes.append(
+            f"The limit is far or out of reach, so the factor is the cap of {MAX_SAFETY_FACTOR:g}."
+        )
     elif name == "liu_zenner":
         notes.append(f"n = {n:.6g} is the least multiplier that makes the check 1.")
     return notes

@@ -8,22 +8,22 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray, shortest
 from femfatigue._core.errors import InputError, suggest
-from femfatigue.assessment.block import BlockTask
-from femfatigue.assessment.prepare import Plan
-from femfatigue.conditions.histories import Stage, parts_of
+from femfatigue.assessment.block import BlockAssessor
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.conditions.histories import AssessedCycle, split_constant_stress
 from femfatigue.criteria import Criterion, assess
 from femfatigue.job import Job
 from femfatigue.material import Strength
-from femfatigue.part.regions import Patch
+from femfatigue.part.regions import NodeGroup
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class GoverningCase:
     """One side of one node in one cycle. Arrays keep a first axis of one node."""
 
-    stage: Stage
-    patch: Patch
-    task: BlockTask
+    stage: AssessedCycle
+    patch: NodeGroup
+    task: BlockAssessor
     cases: FloatArray
     """(1, cases, 6) in MPa."""
 
@@ -44,7 +44,7 @@ class Situation:
     @property
     def parts(self) -> tuple[FloatArray, FloatArray | None]:
         """The cycle's cases or states, and any (1, 6) that adds to every step."""
-        return parts_of(self.stage.cycle, self.cases, self.task.residual)
+        return split_constant_stress(self.stage.cycle, self.cases, self.task.residual)
 
     @property
     def holds_steady(self) -> bool:
@@ -64,8 +64,8 @@ class Situation:
 
 
 def lowest_situations(
-    plan: Plan, points: IntArray, condition: str | None
-) -> list[dict[str, tuple[float, Situation]]]:
+    plan: PreparedJob, points: IntArray, condition: str | None
+) -> list[dict[str, tuple[float, GoverningCase]]]:
     """For each point, by criterion and under "min", the lowest factor and where it arises.
 
     A sweep's cycles are made once for all the points. Of equal cycles the first governs.
@@ -81,7 +81,7 @@ def lowest_situations(
         if len(rows := np.flatnonzero(_among(points, patch.points))):
             sides.append((patch, rows, plan.superposition.unit_stress(points[rows], patch.side)))
     names = ["min", *(criterion.name for criterion in common.criteria)]
-    lowest: list[dict[str, tuple[float, Situation]]] = [{} for _ in points]
+    lowest: list[dict[str, tuple[float, GoverningCase]]] = [{} for _ in points]
     for stage in common.stages():
         one = replace(common, batch=(stage,))
         for patch, rows, cases in sides:
@@ -93,7 +93,7 @@ def lowest_situations(
                         "assessed; check the loads, each channel's unit_load and model.stress_unit."
                     )
                 task = one.for_nodes(plan.local, patch.zone, points[[row]])
-                situation = Situation(stage, patch, task, cases[[k]])
+                situation = GoverningCase(stage, patch, task, cases[[k]])
                 for name in names:
                     factor = shortest(fields[f"sf_{name}"][k])
                     if name not in lowest[row] or factor < lowest[row][name][0]:
@@ -106,7 +106,7 @@ def _among(points: IntArray, ascending: IntArray) -> IntArray:
     return np.searchsorted(ascending, points, "right") - np.searchsorted(ascending, points)
 
 
-def point_of(job: Job, plan: Plan, node: int) -> int:
+def point_of(job: Job, plan: PreparedJob, node: int) -> int:
     """The index of the node with the solver's number `node`. Raises unless it is assessed."""
     ids = plan.model.node_ids
     if isinstance(node, bool) or not isinstance(node, Integral):
@@ -121,7 +121,7 @@ def point_of(job: Job, plan: Plan, node: int) -> int:
     return int(found[0])
 
 
-def _why_not(job: Job, plan: Plan, point: IntArray) -> str:
+def _why_not(job: Job, plan: PreparedJob, point: IntArray) -> str:
     number = 0 if plan.layout.numbers is None else plan.layout.numbers[point[0]]
     if number and (region := job.region[number - 1]).exclude:
         return f"region '{region.name}' excludes it. Take it out of that region to assess it"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from femfatigue_readers.errors import ReadError
 
 DOTTED_DATE = r"\d\d?\.\d\d?\.(?:\d\d){1,2}$"
-_MOST_LINES_IN_A_ROW = 50
+_MAX_LINES_IN_A_ROW = 50
 ERROR_VALUE = re.compile(
     r"#(?:[¡¿]?[^\W\d][\w./]*[!?]|[^\W\d]/[^\W\d]|NV|YOK|HIÁNYZIK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI"
     r"|GETTING_DATA|#+)|(?:Err|Fehler): ?5\d\d",
@@ -133,7 +133,7 @@ def _unwrapped(lines: list[str], delimiter: str, first_line: int) -> Iterator[tu
             continue
         stop = start + 1
         if line.count('"') % 2 and opens_a_cell(line):
-            for at, later in enumerate(lines[stop : start + _MOST_LINES_IN_A_ROW], stop):
+            for at, later in enumerate(lines[stop : start + _MAX_LINES_IN_A_ROW], stop):
                 # A stray quote must not swallow rows of numbers.
                 inside = later.partition('"')[0].split(delimiter)
                 if any(looks_numeric(cell.strip()) for cell in inside):

@@ -36,9 +36,9 @@ _STATISTICS: dict[str, Callable[[_Values], float]] = {
     "maximum": lambda values: _find_single_extreme(values, values.max()),
     "minimum": lambda values: _find_single_extreme(values, values.min()),
 }
-_MOST_CLOSING_ROWS = 3
-_FEWEST_ROWS = 4
-_FEWEST_VALUES = 8
+_MAX_CLOSING_ROWS = 3
+_MIN_ROWS = 4
+_MIN_VALUES = 8
 """With fewer rows or values above it, a row may equal their sum or mean by chance."""
 
 
@@ -88,8 +88,8 @@ def find_closing_row(values: _Values) -> tuple[int, str] | None:
         The row's index and the statistic's name. None if there is no such row, or if the table is
         too short to rule out chance.
     """
-    for row in range(max(len(values) - _MOST_CLOSING_ROWS, _FEWEST_ROWS), len(values)):
-        if name := _find_statistic(values[: row + 1], _FEWEST_VALUES):
+    for row in range(max(len(values) - _MAX_CLOSING_ROWS, _MIN_ROWS), len(values)):
+        if name := _find_statistic(values[: row + 1], _MIN_VALUES):
             return row, name
     return None
 

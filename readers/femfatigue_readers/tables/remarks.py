@@ -9,7 +9,7 @@ from femfatigue_readers.tables.closing import names_a_statistic
 from femfatigue_readers.tables.columns import cells_in
 from femfatigue_readers.tables.header import is_quantity
 
-_MOST_LISTED = 6
+_MAX_LISTED = 6
 _CAPITALS = re.compile(r"[^\W\d]{2}[^\s]*")
 
 
@@ -85,6 +85,6 @@ def _is_value(cell: str) -> bool:
 
 def list_lines(rows: list[Row]) -> str:
     """Such as "line 4" or "lines 4, 7"."""
-    more = len(rows) - _MOST_LISTED
-    listed = ", ".join(str(row.line) for row in rows[:_MOST_LISTED])
+    more = len(rows) - _MAX_LISTED
+    listed = ", ".join(str(row.line) for row in rows[:_MAX_LISTED])
     return f"line{'s' * (len(rows) > 1)} {listed}" + (f" and {more:,} more" if more > 0 else "")

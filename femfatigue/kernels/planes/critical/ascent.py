@@ -7,7 +7,7 @@ are known outright. On three steps it is their circumradius, which Newton's meth
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.kernels.history.layout import step_at
 from femfatigue.kernels.planes.circle import Circle, Steps, circle_on, radius_of, smallest_circle
-from femfatigue.kernels.planes.critical.local_maxima import TIE, Summits, normal_of, record
+from femfatigue.kernels.planes.critical.local_maxima import TIE, LocalMaxima, normal_of, record
 from femfatigue.kernels.planes.critical.newton import newton_tilt
 from femfatigue.kernels.simd.compiling import compiled
 from femfatigue.kernels.simd.tensor import Direction, blend, cosine, minus, shear_planes, unit
@@ -19,8 +19,8 @@ _NO_GAIN = 1e-7
 
 
 @compiled
-def climb(
-    history: FloatArray, tiles: IntArray, normal: Direction, guess: Steps, summits: Summits
+def ascend_to_maximum(
+    history: FloatArray, tiles: IntArray, normal: Direction, guess: Steps, summits: LocalMaxima
 ) -> tuple[Direction, Circle]:
     """Climb from the plane `normal`, note the summit if it ties with the best, and return it."""
     circle = smallest_circle(history, tiles, normal, guess)
@@ -59,18 +59,20 @@ def climb_swapped(
     normal: Direction,
     steps: Steps,
     share: float,
-    summits: Summits,
+    summits: LocalMaxima,
 ) -> None:
     """Climb from beside `normal`, if these three steps promise `share` of the best C_a there."""
     circle = circle_on(history, normal, steps)
     if circle.steps[1] != circle.steps[2]:
         tilt, squared = newton_tilt(history, normal, circle)
         if squared >= (share * summits.best[0]) ** 2:
-            climb(history, tiles, unit(blend(1.0, normal, 1.0, tilt)), circle.steps, summits)
+            ascend_to_maximum(
+                history, tiles, unit(blend(1.0, normal, 1.0, tilt)), circle.steps, summits
+            )
 
 
 @compiled
-def climb_next_door(history: FloatArray, tiles: IntArray, summits: Summits) -> None:
+def climb_next_door(history: FloatArray, tiles: IntArray, summits: LocalMaxima) -> None:
     """From each three-step summit, try the step before and after each of its own.
 
     Sampling ripples the top of a hill, so the summit that a climb ends on need not be its highest.

@@ -15,7 +15,7 @@ _SAME_PLANE = 1.0 - 0.5 * 1e-3**2
 """The cosine of a milliradian."""
 
 
-class Summits(NamedTuple):
+class LocalMaxima(NamedTuple):
     """Scratch: the summits found so far that tie with the best one."""
 
     found: IntArray
@@ -27,9 +27,9 @@ class Summits(NamedTuple):
     steps: IntArray
 
 
-def new_summits(room: int = 4096) -> Summits:
+def new_summits(room: int = 4096) -> LocalMaxima:
     count, steps = np.zeros(1, np.int64), np.zeros((room, 3), np.int64)
-    return Summits(count, np.zeros(1), np.zeros(room), np.zeros((room, 3)), steps)
+    return LocalMaxima(count, np.zeros(1), np.zeros(room), np.zeros((room, 3)), steps)
 
 
 @inlined
@@ -39,12 +39,12 @@ def has_few_steps(history: FloatArray) -> bool:
 
 
 @inlined
-def normal_of(summits: Summits, k: int) -> Direction:
+def normal_of(summits: LocalMaxima, k: int) -> Direction:
     return summits.normals[k, 0], summits.normals[k, 1], summits.normals[k, 2]
 
 
 @inlined
-def is_known(summits: Summits, normal: Direction) -> bool:
+def is_known(summits: LocalMaxima, normal: Direction) -> bool:
     """Whether a summit on this plane is in the list."""
     found = False
     for k in range(summits.found[0]):
@@ -53,7 +53,7 @@ def is_known(summits: Summits, normal: Direction) -> bool:
 
 
 @inlined
-def record(summits: Summits, normal: Direction, circle: Circle) -> None:
+def record(summits: LocalMaxima, normal: Direction, circle: Circle) -> None:
     amplitude = radius_of(circle)
     if amplitude < TIE * summits.best[0]:
         return

@@ -7,8 +7,8 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.kernels.history.layout import Offset, step_at
-from femfatigue.kernels.planes.critical.ascent import climb, climb_next_door
-from femfatigue.kernels.planes.critical.local_maxima import TIE, Summits, new_summits
+from femfatigue.kernels.planes.critical.ascent import ascend_to_maximum, climb_next_door
+from femfatigue.kernels.planes.critical.local_maxima import TIE, LocalMaxima, new_summits
 from femfatigue.kernels.planes.critical.three_point import (
     ThreePointScratch,
     climb_three_point_maxima,
@@ -32,7 +32,7 @@ class Search(NamedTuple):
     """Scratch for `critical_plane`."""
 
     tiles: IntArray
-    summits: Summits
+    summits: LocalMaxima
     three_point: ThreePointScratch
     ends: Ends
 
@@ -99,7 +99,7 @@ def critical_plane(
 
     least, count = _rim(shears, outermost, 0.5 * shear, search.tiles)
     for plane in (normal, slip):
-        climb(history, search.tiles[:count], plane, (one, other, other), summits)
+        ascend_to_maximum(history, search.tiles[:count], plane, (one, other, other), summits)
     least, count = _rim(shears, outermost, summits.best[0], search.tiles)
     gain = climb_three_point_maxima(
         history, search.tiles[:count], shears, least, search.three_point, summits

@@ -30,8 +30,13 @@ from femfatigue.kernels.planes.cells import (
 )
 from femfatigue.kernels.planes.circle import circle_on, smallest_circle
 from femfatigue.kernels.planes.circle_lanes import enclose_shears
-from femfatigue.kernels.planes.critical.ascent import climb, climb_swapped
-from femfatigue.kernels.planes.critical.local_maxima import TIE, Summits, has_few_steps, normal_of
+from femfatigue.kernels.planes.critical.ascent import ascend_to_maximum, climb_swapped
+from femfatigue.kernels.planes.critical.local_maxima import (
+    TIE,
+    LocalMaxima,
+    has_few_steps,
+    normal_of,
+)
 from femfatigue.kernels.planes.critical.newton import newton_tilt
 from femfatigue.kernels.planes.critical.third_step import may_rest_on_three, nearly_rests_on_three
 from femfatigue.kernels.planes.outline import (
@@ -134,7 +139,7 @@ def _climb_from_cell(
     normal: Direction,
     radius: float,
     guess: tuple[int, int, int],
-    summits: Summits,
+    summits: LocalMaxima,
 ) -> None:
     """Climb if the circle at the cell's centre rests on three steps that peak near the cell."""
     circle = smallest_circle(history, tiles, normal, guess)
@@ -145,12 +150,14 @@ def _climb_from_cell(
         cosine(tilt, tilt) <= (3.0 * radius) ** 2
         and squared >= (0.998 * TIE * summits.best[0]) ** 2
     ):
-        climb(history, tiles, unit(blend(1.0, normal, 1.0, tilt)), circle.steps, summits)
+        ascend_to_maximum(
+            history, tiles, unit(blend(1.0, normal, 1.0, tilt)), circle.steps, summits
+        )
 
 
 @inlined
 def _climb_beside_summits(
-    history: FloatArray, tiles: IntArray, outline: Outline, near: float, summits: Summits
+    history: FloatArray, tiles: IntArray, outline: Outline, near: float, summits: LocalMaxima
 ) -> None:
     """Put each step of the outline in the place of each step of a tied three-step summit.
 
@@ -188,7 +195,7 @@ def climb_three_point_maxima(
     shears: FloatArray,
     least: float,
     scratch: ThreePointScratch,
-    summits: Summits,
+    summits: LocalMaxima,
 ) -> float:
     """Add the maxima of C_a that rest on three steps to `summits`, which must hold one already.
 

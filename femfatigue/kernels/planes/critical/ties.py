@@ -14,7 +14,12 @@ from math import acos, asin, ceil, cos, inf, pi, radians, sin, sqrt
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.kernels.history.layout import TILE, Offset, hydrostatic_at, step_at, tile_at
-from femfatigue.kernels.planes.critical.local_maxima import TIE, Summits, has_few_steps, normal_of
+from femfatigue.kernels.planes.critical.local_maxima import (
+    TIE,
+    LocalMaxima,
+    has_few_steps,
+    normal_of,
+)
 from femfatigue.kernels.simd.compiling import compiled, inlined
 from femfatigue.kernels.simd.lanes import WIDTH, bits, largest, lowest_bit, splat
 from femfatigue.kernels.simd.tensor import (
@@ -93,7 +98,7 @@ def _along_cone(
 
 
 @inlined
-def _rests_beside(history: FloatArray, summits: Summits, k: int, other: int) -> bool:
+def _rests_beside(history: FloatArray, summits: LocalMaxima, k: int, other: int) -> bool:
     """Whether each step of summit `k` lies close to a step of summit `other`."""
     widest = 0.0
     for step in summits.steps[k]:
@@ -107,7 +112,7 @@ def _rests_beside(history: FloatArray, summits: Summits, k: int, other: int) -> 
 
 
 @inlined
-def _is_ripple(history: FloatArray, summits: Summits, k: int) -> bool:
+def _is_ripple(history: FloatArray, summits: LocalMaxima, k: int) -> bool:
     """Whether a summit lies on the flank of a higher one that rests on nearly the same stresses."""
     for other in range(summits.found[0]):
         rise = summits.amplitudes[other] - summits.amplitudes[k]
@@ -151,7 +156,7 @@ def _along_all_cones(history: FloatArray, offset: Offset, least: float) -> tuple
 
 
 @compiled
-def break_tie(history: FloatArray, offset: Offset, summits: Summits) -> tuple[float, Direction]:
+def break_tie(history: FloatArray, offset: Offset, summits: LocalMaxima) -> tuple[float, Direction]:
     """The largest N_max among the tied planes, in MPa, and its plane."""
     least = TIE * summits.best[0]
     best, best_plane = -inf, normal_of(summits, 0)

@@ -12,8 +12,8 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.kernels.history.layout import aligned, step_at
 from femfatigue.kernels.planes.circle import ON_CIRCLE
-from femfatigue.kernels.planes.critical.ascent import climb
-from femfatigue.kernels.planes.critical.local_maxima import Summits, is_known
+from femfatigue.kernels.planes.critical.ascent import ascend_to_maximum
+from femfatigue.kernels.planes.critical.local_maxima import LocalMaxima, is_known
 from femfatigue.kernels.simd.compiling import compiled, inlined
 from femfatigue.kernels.simd.lanes import WIDTH, Lanes, Mask, bits, lane, load, lowest_bit
 from femfatigue.kernels.simd.tensor import (
@@ -144,7 +144,7 @@ def climb_chords(
     outermost: float,
     share: float,
     ends: Ends,
-    summits: Summits,
+    summits: LocalMaxima,
 ) -> None:
     """Climb from every chord whose circle reaches `share` of the best C_a.
 
@@ -198,4 +198,4 @@ def climb_chords(
                 for planes in (normal, slip):
                     plane = unit((lane(planes[0], k), lane(planes[1], k), lane(planes[2], k)))
                     if not is_known(summits, plane):
-                        climb(history, tiles, plane, (step, other, other), summits)
+                        ascend_to_maximum(history, tiles, plane, (step, other, other), summits)

@@ -67,7 +67,7 @@ class BlockSource(Protocol):
         """A new (len(points), len(cases), 6) array. Neither list is empty. Thread-safe."""
 
 
-class Results:
+class Results(HasNotes):
     """An open result file. Close it, or use it in a `with` block.
 
     Attributes:
@@ -97,7 +97,7 @@ class Results:
         source: StressSource,
         stress_unit: str | None = None,
         materials: Sequence[int] = (),
-        warnings: Sequence[str] = (),
+        warnings: Sequence[Note | str] = (),
         numbered: bool = True,
         located: bool = True,
         partial: bool = False,
@@ -111,7 +111,10 @@ class Results:
         self.cases = tuple(cases)
         self.stress_unit = stress_unit
         self.materials = tuple(materials)
-        self.warnings = tuple(warnings)
+        self.notes = tuple(
+            note if isinstance(note, Note) else Note.warning("reader_warning", note)
+            for note in warnings
+        )
         self.numbered = numbered
         self.located = located
         self.partial = partial

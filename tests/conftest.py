@@ -1,4 +1,4 @@
-"""Set up the parallel workers, and find the data that lies outside the repository."""
+"""Set up the parallel workers, mark the slow tests, and find the data that lies outside the repository."""
 
 import os
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.paths import ROOT
+from tests.support.slow import SLOW_FILES, SLOW_TESTS
 
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
@@ -27,6 +28,17 @@ def pytest_xdist_setupnodes():
         os.environ.setdefault(name, "1")
     # If this step fails, the tests themselves will show the cause.
     subprocess.run([sys.executable, "-m", "tests.support.warm_cache"], cwd=ROOT, check=False)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the slow tests, and run their files first, so that the workers finish together."""
+    slow_paths = set()
+    for item in items:
+        if item.path.name in SLOW_FILES or item.name.partition("[")[0] in SLOW_TESTS:
+            item.add_marker(pytest.mark.slow)
+            slow_paths.add(item.path)
+    items.sort(key=lambda item: item.path not in slow_paths)
 
 
 @pytest.fixture(scope="session")

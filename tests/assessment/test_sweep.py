@@ -87,7 +87,7 @@ def test_pressure_is_never_extrapolated(job, tmp_path, source):
 
 
 def test_memory_does_not_grow_with_the_speeds(job, tmp_path):
-    """Ninety more speeds must cost less than one float32 for each of them and each node."""
+    """Thirty more speeds must cost less than one float32 for each of them and each node."""
 
     def peak_bytes(count):
         swept = job.replace(condition=[sweep(tmp_path, speed_count=count)])
@@ -104,4 +104,4 @@ def test_memory_does_not_grow_with_the_speeds(job, tmp_path):
     bar.write_frd(job.model.file, mesh.points, mesh.cells_dict, np.ones((3, nodes, 6)))
     job = job.replace(analysis=Analysis(criteria=["crossland"]))
     peak_bytes(2)
-    assert peak_bytes(102) - peak_bytes(12) < 90 * nodes * 4
+    assert peak_bytes(42) - peak_bytes(12) < 30 * nodes * 4

@@ -96,7 +96,7 @@ def test_720_states_are_never_held_whole(job, monkeypatch):
     bar.write_model(job.parent / "bar.frd", stresses)
     convert([job.parent / "bar.frd"], job.parent / "bar.h5")
     bar.edit(with_states(job, 'cases = "all"'), "bar.frd", "bar.h5")
-    monkeypatch.setattr(blocks, "STRESSES_PER_BLOCK", 720)
+    monkeypatch.setattr(blocks, "STRESSES_PER_BLOCK", 6 * 720)
     monkeypatch.setattr(blocks, "SMALLEST_BLOCK", 1)
     factors = femfatigue.run(job, threads=1).fields["sf_crossland"]
     assert factors == pytest.approx(bar.crossland(-bar.TENSION, bar.TENSION), rel=1e-4)

@@ -31,5 +31,7 @@ def worst_damage(histories, repeats, cycles_at, planes=4000):
     total = np.zeros(planes)
     for history, count in zip(histories, repeats, strict=True):
         signals = dyads @ matrices(history).reshape(-1, 9).T
-        total += [count * (1 / cycles_at(*rainflow(signal).T)).sum() for signal in signals]
+        cycles = [rainflow(signal) for signal in signals]
+        plane = np.repeat(np.arange(planes), list(map(len, cycles)))
+        total += count * np.bincount(plane, 1 / cycles_at(*np.vstack(cycles).T), planes)
     return total.max()

@@ -85,3 +85,17 @@ def test_both_find_the_mouth_of_the_oil_hole(results):
     for name in ("sf_haigh", "sf_coulomb_mohr"):
         superposed, sequence = (result.fields[name].min() for result in results)
         assert sequence == pytest.approx(superposed, rel=0.05)
+
+
+def test_both_agree_near_the_oil_hole():
+    """The whole wall takes long, so this test leaves out all nodes beyond 8 mm of the mouth."""
+    with read(SAMPLE / "cases.frd.xz") as results:
+        is_far = np.linalg.norm(results.mesh.points - OIL_HOLE_MOUTH, axis=1) > 8
+        far = femfatigue.Region(name="far", nodes=results.node_ids[is_far].tolist(), exclude=True)
+    superposed, sequence = (
+        femfatigue.run(femfatigue.load_job(SAMPLE / job).replace(region=[far])).fields
+        for job in ("job.toml", "sequence.toml")
+    )
+    for name in ("sf_haigh", "sf_coulomb_mohr"):
+        lowest = superposed[name][~is_far].min()
+        assert sequence[name][~is_far].min() == pytest.approx(lowest, rel=0.05)

@@ -1,0 +1,54 @@
+"""The slow tests, which `pytest -m "not slow"` leaves out.
+
+A test is slow if it starts another program, searches exhaustively, or assesses a whole sample.
+"""
+
+# Every test in these files is slow.
+SLOW_FILES = (
+    "test_assembly.py",
+    "test_cluster.py",
+    "test_damage_search.py",
+    "test_formats_agree.py",
+    "test_hard_histories.py",
+    "test_hdf5_locks.py",
+    "test_mishaps.py",
+    "test_size_limits.py",
+    "test_threads.py",
+)
+
+# These test functions are slow, in whichever file they stand.
+SLOW_TESTS = (
+    # These tests start a new Python process.
+    "test_a_cluster_continues_a_local_run_and_the_reverse",
+    "test_a_job_error_imports_neither_numba_nor_vtk",
+    "test_a_killed_process_is_resumed_and_earlier_output_stays_whole",
+    "test_a_later_process_compiles_nothing",
+    "test_a_run_on_a_console_that_lacks_the_letters",
+    "test_compiled_code_is_cached_wherever_it_can_be",
+    "test_ctrl_c_stops_a_run_and_leaves_earlier_output_whole",
+    "test_quick_answers_load_nothing_heavy",
+    "test_the_rebuild_starts_in_a_checkout_and_in_a_copy",
+    "test_the_screenshot_shows_the_stripes_in_order",
+    "test_under_a_cap",
+    # These tests start ParaView, Chromium or CalculiX.
+    "test_a_coarse_mesh_understates",
+    "test_a_solved_bar_in_bending",
+    "test_a_solved_plate_with_a_hole",
+    "test_chromium_draws_every_plot_without_error_or_request",
+    "test_pvpython_saves_a_picture_from_a_moved_folder",
+    "test_the_gui_opens_a_moved_folder",
+    "test_the_plugin_shows_a_result_or_the_error",
+    # These tests compare with a slow reference, or try every case.
+    "test_awkward_path",
+    "test_crankshaft_node",
+    "test_crankshaft_nodes",
+    "test_cut_off_at_any_byte",
+    "test_every_formula_gives_the_factor_of_the_run",
+    "test_random_states",
+    "test_the_crankshaft_has_the_accuracy_that_the_readme_claims",
+    "test_the_response_against_speed_matches_opentorsion",
+    # These tests assess a whole sample, or trace the use of memory.
+    "test_720_states_are_never_held_whole",
+    "test_both_find_the_mouth_of_the_oil_hole",
+    "test_memory_does_not_grow_with_the_speeds",
+)

@@ -14,7 +14,7 @@ NAMES = {
         InputError Job Life Material Measures Model Output Region Result Strength SweepCurve
         Temperature Torsion __version__ evaluate evaluate_channels explain load_job
         register_criterion run""",
-    femfatigue_readers: "Case Format ReadError Results from_arrays read",
+    femfatigue_readers: "Case Format Note ReadError Results convert from_arrays read",
 }
 ARGUMENTS = {
     femfatigue.run: "job output threads progress report resume client",

@@ -10,8 +10,7 @@ from typing import TypeAlias
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.unsupported import describe_by_contents, describe_by_name
 from femfatigue_readers.io.home import expand_home
-from femfatigue_readers.io.options import describe_unused
-from femfatigue_readers.notes import Note
+from femfatigue_readers.io.options import note_unused_option
 from femfatigue_readers.results import COMPONENTS, Results
 
 ENTRY_POINT_GROUP = "femfatigue.readers"
@@ -132,9 +131,7 @@ def _report_unused(results: Results, options: Mapping[str, object]) -> Results:
         reason = "the file holds no stresses"
     reasons = {"sheet": "it is not a workbook with a stress table"}
     results.notes += tuple(
-        Note.warning(
-            "option_unused", describe_unused(option, reasons.get(option, reason)), results.path.name
-        )
+        note_unused_option(option, reasons.get(option, reason)).at(results.path.name)
         for option, value in options.items()
         if value is not None
     )

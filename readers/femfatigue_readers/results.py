@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
+from femfatigue_readers.notes import Note
 
 if TYPE_CHECKING:
     import meshio
@@ -67,7 +68,7 @@ class BlockSource(Protocol):
         """A new (len(points), len(cases), 6) array. Neither list is empty. Thread-safe."""
 
 
-class Results(HasNotes):
+class Results:
     """An open result file. Close it, or use it in a `with` block.
 
     Attributes:
@@ -111,10 +112,7 @@ class Results(HasNotes):
         self.cases = tuple(cases)
         self.stress_unit = stress_unit
         self.materials = tuple(materials)
-        self.notes = tuple(
-            note if isinstance(note, Note) else Note.warning("reader_warning", note)
-            for note in warnings
-        )
+        self.notes = tuple(map(_make_note, warnings))
         self.numbered = numbered
         self.located = located
         self.partial = partial
@@ -126,6 +124,16 @@ class Results(HasNotes):
         for field in fields:
             self._fields.setdefault(field.name, {})[field.case] = field
         self.fields = {name: tuple(filter(None, held)) for name, held in self._fields.items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The sentences of all the notes, whatever their severity."""
+        return tuple(map(str, self.notes))
+
+    @warnings.setter
+    def warnings(self, sentences: Iterable[Note | str]) -> None:
+        known: dict[Note | str, Note] = {str(note): note for note in self.notes}
+        self.notes = tuple(_make_note(known.get(sentence, sentence)) for sentence in sentences)
 
     def case(self, key: CaseKey) -> Case:
         """The case for a load step (its last increment), a (step, increment) pair or a name."""
@@ -218,6 +226,11 @@ class Results(HasNotes):
         if indices.size and not 0 <= indices.min() <= indices.max() < count:
             raise IndexError(f"point indices must lie between 0 and {count - 1}")
         return indices.astype(np.int64, copy=False)
+
+
+def _make_note(warning: Note | str) -> Note:
+    """Give a code to a plain sentence, such as another package's reader passes."""
+    return warning if isinstance(warning, Note) else Note.warning("reader_warning", warning)
 
 
 def _by_key(cases: Sequence[Case]) -> dict[object, Case]:

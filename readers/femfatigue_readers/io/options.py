@@ -1,18 +1,31 @@
-"""The warning on an option of `read` that changed nothing."""
+"""Warn about an option of `read` that has no effect on a file."""
+
+from femfatigue_readers.notes import Note
 
 OPTIONS = ("stress_array", "component_order", "sheet")
+
+
+def note_unused_option(option: str, reason: str) -> Note:
+    """Make the warning about an option that has no effect.
+
+    Args:
+        option: One of `OPTIONS`.
+        reason: Why the option has no effect, as a clause that follows "because".
+
+    Returns:
+        The warning. Its place is the option, and the caller puts the file's name in front.
+    """
+    text = f"The option {option} has no effect on this file, because {reason}."
+    return Note.warning("option_unused", text, option)
+
+
+def get_unused_option(note: Note) -> str | None:
+    """Return the option that an `option_unused` note is about, or None for any other note."""
+    if note.code != "option_unused" or note.where is None:
+        return None
+    return note.where.rpartition(", ")[2]
 
 
 def mark_unused(option: str) -> str:
     """Return the words by which a job recognises the warning on an unused option."""
     return f"{option} has no effect on this file"
-
-
-def reports_unused(warning: str) -> bool:
-    """Return whether a warning is about an unused option, and not about the file itself."""
-    return any(mark_unused(option) in warning for option in OPTIONS)
-
-
-def describe_unused(option: str, reason: str) -> str:
-    """Return the warning on an unused option, without the file's name."""
-    return f"{mark_unused(option)}, because {reason}."

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from femfatigue_readers.notes import Note
+
 if TYPE_CHECKING:
     import meshio
 
@@ -28,13 +30,19 @@ def find_beam_nodes(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
     return np.isin(find_node_dimensions(mesh), (0, 1))
 
 
-def describe_beam_nodes(count: int) -> str:
-    """Return the note on nodes that `find_beam_nodes` has found."""
+def note_beam_nodes(count: int) -> Note:
+    """Make the warning about `count` nodes that `find_beam_nodes` has found. It has no place."""
     nodes = "1 node" if count == 1 else f"{count:,} nodes"
-    return (
-        f"only beams, springs, dashpots or point elements touch {nodes}. "
-        "Such elements are not assessed, so the stress there is NaN."
+    return Note.warning(
+        "unassessed_elements",
+        f"Only beams, springs, dashpots or point elements touch {nodes}. "
+        "Such elements are not assessed, so the stress there is NaN.",
     )
+
+
+def describe_beam_nodes(count: int) -> str:
+    """Return the text of `note_beam_nodes`."""
+    return note_beam_nodes(count).text
 
 
 def find_joints(mesh: "meshio.Mesh") -> NDArray[np.bool_]:

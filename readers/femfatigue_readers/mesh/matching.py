@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.mesh.midside import midside_nodes
 from femfatigue_readers.mesh.numbering import Numbering
+from femfatigue_readers.notes import HasNotes, Note, NoteLog
 from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
 
 POSITION_TOLERANCE = 1e-4
@@ -19,15 +20,14 @@ SIX_DIGITS, FIVE_DIGITS = 1e-5, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class Match(HasNotes):
     """Where a file holds the stress of each point of the model. The default is the same order."""
 
     rows: IndexArray | None = None
     """(points,) the file's point, or -1 if it has none."""
     midside: IndexArray = field(default_factory=lambda: np.empty((0, 3), np.int64))
     """(k, 3) ascending: a point that the file lacks, and the two that it is interpolated from."""
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def stress(
         self,
@@ -86,26 +86,34 @@ def match_nodes(results: Results, model: Results, names: tuple[Path, Path]) -> M
         ) from None
 
     file, mesh = names[0].name, names[1].name
-    assumptions, warnings = [], []
+    notes = NoteLog()
     if not by_number:
-        assumptions.append("Files without node numbers are matched to the model by position.")
+        notes.assume(
+            "matched_by_position",
+            "Files without node numbers are matched to the model by position.",
+        )
     elif not (results.located and model.located):
-        assumptions.append(
-            f"{file} is matched to {mesh} by node number alone: without coordinates in both, "
-            "it cannot be checked that they share a mesh."
+        notes.assume(
+            "matched_by_number",
+            f"The file is matched to {mesh} by node number alone. One of the two files has no "
+            "coordinates, so femfatigue cannot check that they share a mesh.",
+            file,
         )
     if extra:
-        warnings.append(f"{extra:,} nodes of {file} are left out, because {mesh} lacks them.")
+        notes.warn(
+            "nodes_not_in_model", f"{extra:,} nodes are left out, because {mesh} lacks them.", file
+        )
     if np.array_equal(rows, np.arange(given)):
-        return Match(assumptions=tuple(assumptions), warnings=tuple(warnings))
+        return Match(notes=tuple(notes))
     midside = midside_nodes(model.mesh.cells if rows.min() < 0 else ())
     midside = midside[((rows[midside] >= 0) == [False, True, True]).all(axis=1)]
     if len(midside):
-        assumptions.append(
-            f"{len(midside):,} midside nodes are not in an exported file; "
-            "each takes the mean stress of the two corners of its edge."
+        notes.assume(
+            "midside_interpolated",
+            f"{len(midside):,} midside nodes are not in an exported file. "
+            "Each takes the mean stress of the two corners of its edge.",
         )
-    return Match(rows, midside, tuple(assumptions), tuple(warnings))
+    return Match(rows, midside, tuple(notes))
 
 
 def _tolerance(results: Results, model: Results) -> float:

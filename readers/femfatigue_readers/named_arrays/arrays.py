@@ -9,6 +9,7 @@ import meshio
 import numpy as np
 from numpy.typing import NDArray
 
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import COMPONENTS, FloatArray
 
 
@@ -40,7 +41,7 @@ class Array:
     unit: str | None = None
     on_shells: bool = False
     may_be_diluted: bool = True
-    caution: str | None = None
+    caution: Note | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.named_arrays.tensors import Tensor
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import COMPONENTS, FloatArray
 from femfatigue_readers.tables.component_names import split_component_names
 
@@ -32,7 +33,7 @@ def needs_order(tensor: Tensor) -> bool:
 
 def load_stress(
     path: Path, tensor: Tensor, stated: tuple[str | None, ...], *, plane: bool
-) -> tuple[FloatArray, list[str]]:
+) -> tuple[FloatArray, list[Note]]:
     """Load a tensor as a stress.
 
     Args:
@@ -49,7 +50,8 @@ def load_stress(
     values = np.column_stack([array.load() for array in tensor.arrays]).astype(np.float64)
     missing = [component for component in COMPONENTS if component not in labels]
     if plane and missing == ["yz", "xz"]:
-        notes.append("the mesh is plane and has no yz and xz stresses, so they are zero.")
+        text = "The mesh is plane and has no yz and xz stresses, so both are taken as zero."
+        notes.append(Note.warning("plane_mesh", text))
     elif missing:
         raise ReadError(
             f'{path}: the tensor "{tensor.name}" lacks {" ".join(missing)}. Write all six '
@@ -86,7 +88,7 @@ def _refuse_plane_matrix(path: Path, tensor: Tensor, values: FloatArray, toleran
 
 def _find_labels(
     path: Path, tensor: Tensor, stated: tuple[str | None, ...]
-) -> tuple[tuple[str | None, ...], list[str]]:
+) -> tuple[tuple[str | None, ...], list[Note]]:
     first = tensor.arrays[0]
     if tensor.labels:
         if stated and first.width == 6 and stated != tensor.labels:
@@ -105,7 +107,8 @@ def _find_labels(
             "Set component_order under [model]."
         )
     order = first.order[: first.width]
-    return order, [
-        f"the stress components have no names and are taken as {' '.join(order)}, the "
-        "format's convention. Set component_order under [model] to confirm or change that."
-    ]
+    text = (
+        f"The stress components have no names and are taken as {' '.join(order)}, which is the "
+        "format's convention. Set component_order under [model] to confirm or change that order."
+    )
+    return order, [Note.warning("component_order_assumed", text)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from femfatigue_readers.named_arrays.arrays import Place
 from femfatigue_readers.named_arrays.tensors import Tensor
+from femfatigue_readers.notes import Note, NoteLog
 from femfatigue_readers.results import FloatArray
 
 _EQUAL = 1e-6
@@ -21,7 +22,9 @@ def take_fingerprint(stress: FloatArray) -> FloatArray:
     return fingerprint
 
 
-def describe_duplicates(tensors: Sequence[Tensor], fingerprints: Sequence[FloatArray]) -> list[str]:
+def describe_duplicates(
+    tensors: Sequence[Tensor], fingerprints: Sequence[FloatArray]
+) -> list[Note]:
     """Return notes on cases that are equal, or that may be the points of one Gauss rule."""
     groups: dict[int, list[str]] = defaultdict(list)
     prints = np.array(fingerprints)
@@ -29,16 +32,18 @@ def describe_duplicates(tensors: Sequence[Tensor], fingerprints: Sequence[FloatA
         if own.any():
             first = (np.abs(prints - own).max(axis=1) <= _EQUAL * np.abs(own).max()).argmax()
             groups[int(first)].append(f'case {index + 1} "{tensor.name}"')
-    notes = []
+    notes = NoteLog()
     if equal := [" and ".join(group) for group in groups.values() if len(group) > 1]:
-        notes.append(
-            f"these cases hold the same stresses: {'; '.join(equal)}. Choose each case by its "
-            "name, or set stress_array under [model] to a pattern that matches each load once."
+        notes.warn(
+            "equal_cases",
+            f"These cases hold the same stresses: {'; '.join(equal)}. Choose each case by its "
+            "name, or set stress_array under [model] to a pattern that matches each load once.",
         )
     stems = {re.sub(r"\d+$", "", tensor.name) for tensor in tensors}
     if len(stems) == 1 and len(tensors) in _GAUSS_POINT_COUNTS and tensors[0].place == Place.CELLS:
-        notes.append(
-            f'the cell arrays "{tensors[0].name}" to "{tensors[-1].name}" are read as separate '
-            "cases. If they are integration points of one case, write nodal stresses instead."
+        notes.warn(
+            "gauss_points_as_cases",
+            f'The cell arrays "{tensors[0].name}" to "{tensors[-1].name}" are read as separate '
+            "cases. If they are integration points of one case, write nodal stresses instead.",
         )
-    return notes
+    return list(notes)

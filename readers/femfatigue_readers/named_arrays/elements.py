@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.mesh.element_kinds import (
-    describe_beam_nodes,
     find_beam_nodes,
     find_joints,
     find_node_dimensions,
+    note_beam_nodes,
 )
 from femfatigue_readers.named_arrays.arrays import Place
 from femfatigue_readers.named_arrays.tensors import Tensor
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import FloatArray
 
 _CALCULIX_NAMES = ("S", "STRESS")
@@ -50,47 +51,51 @@ class Elements:
                 "solid elements."
             )
 
-    def screen(self, tensor: Tensor, stress: FloatArray) -> list[str]:
+    def screen(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
         """Set `stress`, (points, 6), to NaN where it cannot be assessed, and return notes."""
         notes = []
         if count := int(self._on_beams.sum()):
             stress[self._on_beams] = np.nan
-            notes.append(describe_beam_nodes(count))
+            notes.append(note_beam_nodes(count))
         if tensor.place == Place.NODES and tensor.arrays[0].may_be_diluted:
             notes += self._screen_joints(tensor, stress)
         if self._on_surfaces.any() and (tensor.arrays[0].on_shells or not self.plane):
             notes += self._screen_shells(stress)
         return notes
 
-    def _screen_joints(self, tensor: Tensor, stress: FloatArray) -> list[str]:
+    def _screen_joints(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
         if not (count := int(self._joints.sum())):
             return []
-        joints = f"beams, springs or dashpots are attached at {count:,} of the nodes. "
+        joints = f"Beams, springs or dashpots are attached at {count:,} of the nodes. "
         if tensor.name in _CALCULIX_NAMES:
             stress[self._joints] = np.nan
-            return [
+            text = (
                 f"{joints}The stress is named as by CalculiX, which averages such elements into "
                 "their nodes, so the stress there is NaN. Use SPRING1 for springs to ground."
-            ]
-        return [
+            )
+            return [Note.warning("unassessed_elements", text)]
+        text = (
             f"{joints}If the solver averaged such elements into the nodal stress, the stress "
             "there is too low. Write the stresses of the solid elements alone."
-        ]
+        )
+        return [Note.warning("diluted_stress", text)]
 
-    def _screen_shells(self, stress: FloatArray) -> list[str]:
+    def _screen_shells(self, stress: FloatArray) -> list[Note]:
         # Beside stressed solids, shells with nothing but zeros were given no result.
         if not np.nan_to_num(stress[self._on_surfaces]).any():
             is_unloaded = (stress == 0).any() and not np.nan_to_num(stress).any()
             if self._dimension == 2 or is_unloaded:
                 return []
             stress[self._on_surfaces] = np.nan
-            return [
-                f"only shells or other surface elements touch {self._on_surfaces.sum():,} of the "
-                "nodes. No stress was read for those elements, so the stress there is NaN."
-            ]
-        return [
-            f"only surface elements touch {self._on_surfaces.sum():,} of the nodes, so the stress "
+            text = (
+                f"Only shells or other surface elements touch {self._on_surfaces.sum():,} of the "
+                "nodes. No stress was read for these elements, so the stress there is NaN."
+            )
+            return [Note.warning("unassessed_elements", text)]
+        text = (
+            f"Only surface elements touch {self._on_surfaces.sum():,} of the nodes, so the stress "
             "there is that of one face of a shell, or of its middle. The other face can be far "
             "worse: assess the top and the bottom face in a job each. This warning does not apply "
-            "if the surface is the skin of a solid."
-        ]
+            "if the elements are the outer surface of a solid."
+        )
+        return [Note.warning("shell_face", text)]

@@ -8,7 +8,7 @@ import meshio
 import numpy as np
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.io.options import describe_unused
+from femfatigue_readers.io.options import note_unused_option
 from femfatigue_readers.named_arrays.arrays import Place, Step
 from femfatigue_readers.named_arrays.cells import check_cells, turn_right_side_out
 from femfatigue_readers.named_arrays.columns import load_stress, needs_order, parse_order
@@ -24,18 +24,25 @@ from femfatigue_readers.named_arrays.tensors import (
     find_tensors,
     quoted,
 )
+from femfatigue_readers.notes import Note, NoteLog
 from femfatigue_readers.results import Case, Field, IndexArray, Results
 from femfatigue_readers.units import MPA_PER_UNIT
 
-_AVERAGED = (
-    "the stresses are given per cell and have been averaged to the nodes. That under-reads the "
-    "surface, so safety factors there are too high: have the solver write nodal stresses."
+_AVERAGED = Note.warning(
+    "cell_stress",
+    "The stresses are given per cell and have been averaged to the nodes. That under-reads the "
+    "surface stress, so safety factors there are too high. Have the solver write nodal stresses.",
 )
-_EXTRAPOLATED = (
-    "the stresses are given at Gauss points. They have been extrapolated to each element's nodes "
-    "and averaged there, which can differ from the solver's own nodal stresses."
+_EXTRAPOLATED = Note.warning(
+    "gauss_point_stress",
+    "The stresses are given at Gauss points. They have been extrapolated to each element's nodes "
+    "and averaged there, so they can differ from the solver's own nodal stresses.",
 )
-_FREECAD = "the arrays are named as by FreeCAD, which writes Pa even on a mesh in mm."
+_FREECAD = Note.warning(
+    "freecad_unit",
+    "The arrays are named as by FreeCAD, which writes Pa even on a mesh in mm. "
+    "Check stress_unit under [model].",
+)
 
 
 def results_from(
@@ -46,7 +53,7 @@ def results_from(
     component_order: Sequence[str] | None = None,
     *,
     node_ids: IndexArray | None = None,
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Note] = (),
     companions: Iterable[Path] = (),
 ) -> Results:
     """Load every stress case; other point arrays become fields, and the last step's `point_data`.
@@ -54,10 +61,10 @@ def results_from(
     `warnings` and `companions` are read last, so that loading the steps may add to them.
     """
     check_cells(path, mesh)
-    notes = []
+    notes = NoteLog()
     if not mesh.cells:
         mesh.cells.append(meshio.CellBlock("vertex", np.arange(len(mesh.points))[:, np.newaxis]))
-        notes.append("there are no elements, so the nodes are taken as a point cloud.")
+        notes.warn("point_cloud", "There are no elements, so the nodes are taken as a point cloud.")
     source = StoredStress(path, mesh)
     try:
         cases, unit, fields = _load(path, mesh, steps, source, stress_array, component_order, notes)
@@ -68,10 +75,13 @@ def results_from(
     if node_ids is None:
         node_ids = node_numbers(mesh.point_data)
     if node_ids is not None and len(np.unique(node_ids)) != len(mesh.points):
-        notes.append("its node numbers repeat, so they are not used.")
+        notes.warn("repeated_node_numbers", "The node numbers repeat, so they are not used.")
         node_ids = None
     if cases and (shared := source.on_interface.sum()):
-        notes.append(f"{shared} nodes lie between materials and have one stress for both sides.")
+        notes.warn(
+            "interface_averaged",
+            f"{shared} nodes lie between materials and have one stress for both sides.",
+        )
     return Results(
         path=path,
         mesh=mesh,
@@ -83,8 +93,15 @@ def results_from(
         companions=companions,
         stress_unit=unit,
         materials=source.materials,
-        warnings=[f"{path.name}: {note}" for note in dict.fromkeys([*warnings, *notes])],
+        warnings=[_place_in_file(note, path) for note in NoteLog([*warnings, *notes])],
     )
+
+
+def _place_in_file(note: Note, path: Path) -> Note:
+    """Put the file's name in front of the note's place, unless the place is the file already."""
+    if not isinstance(note, Note):
+        note = Note.warning("reader_warning", note)
+    return note if note.where == path.name else note.at(path.name)
 
 
 def _load(
@@ -94,7 +111,7 @@ def _load(
     source: StoredStress,
     stress_array: str | None,
     component_order: Sequence[str] | None,
-    notes: list[str],
+    notes: NoteLog,
 ) -> tuple[list[Case], str | None, list[Field]]:
     elements, stated = Elements(path, mesh), parse_order(path, component_order)
     found: list[tuple[Case, str]] = []
@@ -105,14 +122,14 @@ def _load(
         if candidates:
             elements.refuse_beams()
         tensors, assumed = choose_stresses(path, candidates, stress_array)
-        notes += assumed
+        notes.extend(assumed)
         if not tensors:
             empty.append(number)
             absences += explain_absence(path, step.arrays, stress_array)
         fingerprints = []
         for tensor in tensors:
             stress, assumed = load_stress(path, tensor, stated, plane=elements.plane)
-            notes += assumed + elements.screen(tensor, stress) + _cautions(tensor)
+            notes.extend(assumed + elements.screen(tensor, stress) + _cautions(tensor))
             source.append(stress)
             found.append((Case(number, name=step.name, time=step.time), tensor.name))
             units.add(tensor.arrays[0].unit)
@@ -120,7 +137,7 @@ def _load(
             if len(tensors) > 1:
                 fingerprints.append(take_fingerprint(stress))
         if fingerprints:
-            notes += describe_duplicates(tensors, fingerprints)
+            notes.extend(describe_duplicates(tensors, fingerprints))
         used = {array.name for tensor in tensors for array in tensor.arrays}
         for array in step.arrays:
             if array.place == Place.NODES and array.name not in used:
@@ -131,12 +148,12 @@ def _load(
 
     reason = "the file fixes the order of its components"
     if not found:
-        notes += absences
+        notes.extend(absences)
         reason = "the file holds no stress tensor"
         if stress_array is not None:
-            notes.append(describe_unused("stress_array", reason))
+            notes.extend([note_unused_option("stress_array", reason)])
     if stated and not uses_order:
-        notes.append(describe_unused("component_order", reason))
+        notes.extend([note_unused_option("component_order", reason)])
     if len(units) > 1:
         raise ReadError(f"{path}: its tensors differ in unit. Set stress_array under [model].")
     unit = next((unit for unit in units if unit in MPA_PER_UNIT), None)
@@ -150,13 +167,18 @@ def _load(
             f"Set stress_array under [model] to one of {quoted([Tensor(n, ()) for n in names])}."
         )
     if len(names) > 1:
-        notes.append(f"the steps hold stresses of different names: {', '.join(names)}.")
+        notes.warn(
+            "stress_names_differ",
+            f"The steps hold stresses of different names: {', '.join(names)}.",
+        )
     if found and empty:
-        notes.append(f"there are no stresses in step {', '.join(map(str, empty))}.")
+        notes.warn(
+            "step_without_stress", f"There are no stresses in step {', '.join(map(str, empty))}."
+        )
     return [case for case, _ in found], unit, fields
 
 
-def _cautions(tensor: Tensor) -> list[str]:
+def _cautions(tensor: Tensor) -> list[Note]:
     if caution := tensor.arrays[0].caution:
         return [caution]
     cautions = {

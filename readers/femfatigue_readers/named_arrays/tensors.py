@@ -14,6 +14,7 @@ from femfatigue_readers.named_arrays.meaning import (
     may_be_forces,
     names_stress,
 )
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import COMPONENTS
 from femfatigue_readers.tables.component_names import split_component_names
 
@@ -76,7 +77,7 @@ def find_tensors(arrays: Sequence[Array], *, plane: bool) -> list[Tensor]:
 
 def choose_stresses(
     path: Path, tensors: Sequence[Tensor], stress_array: str | None
-) -> tuple[list[Tensor], list[str]]:
+) -> tuple[list[Tensor], list[Note]]:
     """Return the tensors that are stress cases, and notes on what was assumed in choosing them."""
     if stress_array is not None:
         return _choose_by_name(path, tensors, stress_array), []
@@ -91,8 +92,11 @@ def choose_stresses(
         doubtful = [tensor for tensor in chosen if may_be_forces(tensor.name) and not tensor.labels]
         if not doubtful:
             left = [tensor for tensor in tensors if is_never_stress(tensor.name)]
-            note = f"no tensor is named as a stress; {quoted(chosen)} taken as one. {_CHOOSE}"
-            return chosen, [note, *map(_explain_objection, left)]
+            text = (
+                f"No tensor is named as a stress, so femfatigue takes {quoted(chosen)} as one. "
+                f"{_CHOOSE}"
+            )
+            return chosen, [Note.warning("stress_array_assumed", text), *map(_note_objection, left)]
         if len(doubtful) < len(chosen):  # leaving some out would renumber the other cases
             raise ReadError(
                 f"{path}: no tensor is named as a stress, and {quoted(doubtful)} may hold forces. "
@@ -100,13 +104,14 @@ def choose_stresses(
             )
         chosen = []
     taken = {tensor.name for tensor in chosen}
-    notes = [] if chosen else [_explain_objection(t) for t in tensors if t.objection]
+    notes = [] if chosen else [_note_objection(t) for t in tensors if t.objection]
     if left := [t for t in (possible if chosen else allowed) if t.name not in taken]:
-        notes.append(f"not read as stress: {quoted(left)}. {_CHOOSE}")
+        text = f"These tensors are not read as stress: {quoted(left)}. {_CHOOSE}"
+        notes.append(Note.warning("tensor_left_out", text))
     return chosen, notes
 
 
-def explain_absence(path: Path, arrays: Sequence[Array], stress_array: str | None) -> list[str]:
+def explain_absence(path: Path, arrays: Sequence[Array], stress_array: str | None) -> list[Note]:
     """Say why arrays that are named as stress were not read, in a step with no stress tensor.
 
     Raises:
@@ -120,7 +125,8 @@ def explain_absence(path: Path, arrays: Sequence[Array], stress_array: str | Non
         return []
     short = [a for a in arrays if names_stress(a.name) and a.width < 6]
     counts = "; ".join(map(_count_components, short[:3]))
-    return [f"there is no whole stress tensor: {counts}. {remedy}"] if short else []
+    text = f"There is no whole stress tensor: {counts}. {remedy}"
+    return [Note.warning("incomplete_tensor", text)] if short else []
 
 
 def quoted(tensors: Iterable[Tensor]) -> str:
@@ -180,6 +186,10 @@ def _object_to_name(name: str) -> str | None:
 
 def _explain_objection(tensor: Tensor) -> str:
     return f'"{tensor.name}" {tensor.objection}, so it is not read as stress.'
+
+
+def _note_objection(tensor: Tensor) -> Note:
+    return Note.warning("not_stress", f"The array {_explain_objection(tensor)}")
 
 
 def _count_components(array: Array) -> str:

@@ -24,6 +24,7 @@ from femfatigue_readers.store.layout import (
     get_json,
 )
 from femfatigue_readers.store.mesh import read_mesh
+from femfatigue_readers.store.notes import decode_notes
 from femfatigue_readers.units import MPA_PER_UNIT
 
 _CACHE_BYTES = 4 << 20  # per dataset: keeps the chunks that two blocks of nodes share
@@ -83,7 +84,7 @@ def _results(path: Path, file: h5py.File) -> Results:
         stress_unit=unit,
         materials=sorted({number for source in sources for number in source["materials"]}),
         companions=files,
-        warnings=[warning for source in sources for warning in source["warnings"]],
+        warnings=[note for source in sources for note in decode_notes(source)],
         numbered=contents.get("numbered", True),
         located=contents.get("located", True),
         partial=contents.get("partial", False),

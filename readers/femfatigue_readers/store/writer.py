@@ -18,13 +18,14 @@ from femfatigue_readers import registry
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.hdf5 import open_hdf5
 from femfatigue_readers.io.home import expand_home
-from femfatigue_readers.io.options import reports_unused
 from femfatigue_readers.mesh.matching import Match, match_nodes
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import Case, Results
 from femfatigue_readers.store.fields import write_fields
 from femfatigue_readers.store.layout import FORMAT, FORMAT_VERSION, HDF5_VERSIONS, put_json
 from femfatigue_readers.store.materials import MaterialMap
 from femfatigue_readers.store.mesh import write_mesh
+from femfatigue_readers.store.notes import encode_notes
 from femfatigue_readers.store.stress import Input, write_stresses
 from femfatigue_readers.units import MPA_PER_UNIT
 
@@ -38,7 +39,12 @@ class Packed:
     stress_unit: str | None
     unit_is_stated: bool
     materials: tuple[int, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The sentences of all the notes, whatever their severity."""
+        return tuple(map(str, self.notes))
 
 
 def convert(
@@ -85,8 +91,7 @@ def convert(
                 if not packed and results is not model:
                     plan = _speaking_for(model, plan)
                 group = file.create_group(f"sources/{len(packed)}")
-                notes = (*plan.warnings, *match.warnings, *match.assumptions)
-                packed.append(replace(plan, warnings=notes))
+                packed.append(replace(plan, notes=(*plan.notes, *match.notes)))
                 source = Input(results, match, _scale(plan, packed[0]))
                 materials.add(source)
                 write_stresses(group, source, plan.materials)
@@ -177,13 +182,13 @@ def _plan(path: Path, results: Results, unit: str | None, earlier: Sequence[Pack
     cases = {case: replace(case, step=case.step + shift) for case in results.cases}
     if len(cases) < len(results.cases):
         raise ReadError(f"{path}: two cases have the same step and increment. Write each once.")
-    return Packed(path, cases, stated or unit, bool(stated), results.materials, results.warnings)
+    return Packed(path, cases, stated or unit, bool(stated), results.materials, results.notes)
 
 
 def _speaking_for(model: Results, first: Packed) -> Packed:
     """A file that gives only the mesh is no source, so the first source holds what it says."""
     materials = tuple(sorted({*model.materials, *first.materials}))
-    return replace(first, materials=materials, warnings=(*model.warnings, *first.warnings))
+    return replace(first, materials=materials, notes=(*model.notes, *first.notes))
 
 
 def _last_step(file: Packed) -> int:
@@ -243,8 +248,7 @@ def _describe(file: Packed) -> dict[str, Any]:
         "stress_unit": file.stress_unit,
         "unit_is_stated": file.unit_is_stated,
         "materials": file.materials,
-        # An unused option is a matter of this conversion, not of the jobs that read the store.
-        "warnings": [warning for warning in file.warnings if not reports_unused(warning)],
+        **encode_notes(file.notes),
         "cases": [
             {**asdict(new), "source_step": old.step, "source_name": old.name}
             for old, new in file.cases.items()

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from femfatigue_readers.notes import Note
 from femfatigue_readers.tables.table import Table
 
 _DEGREES = r"deg|degs|degrees?|grad|[°º]"
@@ -55,7 +56,8 @@ def drop_row_index(table: Table) -> Table:
     is_unnamed = table.headings[0] in ("", "Unnamed: 0") and any(table.names[1:])
     if not (is_unnamed and counts_rows(table, 0)):
         return table
-    noted = table.add_assumption(f"{table.label(0)} counts the rows, and is left out.")
+    text = f"The unnamed {table.label(0)} counts the rows, and is left out."
+    noted = table.add_note(Note.assumption("column_left_out", text))
     return noted.select_columns(range(1, len(table.names)))
 
 

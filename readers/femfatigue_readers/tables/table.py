@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.limits import LINE_BYTES, check_limit
+from femfatigue_readers.notes import HasNotes, Note, NoteLog
 from femfatigue_readers.tables.bulk import Block, blocks, read_block
 from femfatigue_readers.tables.cells import Row, find_delimiter, split_rows, wrapped_lines
 from femfatigue_readers.tables.closing import check_no_closing_label, check_no_closing_phrase
@@ -34,7 +35,7 @@ _PLAIN_SIGNS = str.maketrans("\u2212\uff08\uff09\uff3b\uff3d", "-()[]")
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(HasNotes):
     """Finite numbers in columns. A heading, name or unit that the file does not give is ""."""
 
     path: Path
@@ -48,7 +49,7 @@ class Table:
     """Each row's line in the file, counted from 1."""
     columns: tuple[int, ...]
     """Each column's place in the file, counted from 1."""
-    assumptions: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     text_names: tuple[str, ...] = ()
     """What stands in the two rows above the columns that were left out as text."""
     in_memory: bool = False
@@ -87,9 +88,13 @@ class Table:
         lines = tuple(self.lines[i] for i in indices.tolist())
         return replace(self, values=self.values[indices], lines=lines)
 
+    def add_note(self, note: Note) -> "Table":
+        """Return the table with one more note, whose place starts with the table's title."""
+        return replace(self, notes=(*self.notes, note.at(self.title)))
+
     def add_assumption(self, sentence: str) -> "Table":
-        """The table with one more assumption, which starts with the table's title."""
-        return replace(self, assumptions=(*self.assumptions, f"{self.title}: {sentence}"))
+        """Return the table with one more assumption."""
+        return self.add_note(Note.assumption("table_reading", sentence))
 
 
 def table_of(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
@@ -182,9 +187,9 @@ def read_table(
     sheet_name = None if sheet is None else sheet_name
     titles = [row for row in above if row.cells not in (headings, unit_row)]
     notes = _note_what_is_left_out(layout, titles, remarks, body)
-    assumptions = [f"{_title(path, sheet_name)}: {note}" for note in notes]
     if is_legacy and not "".join(names + units).isascii():
-        assumptions.append(f"{path.name} is not Unicode, so its names are read as Windows-1252.")
+        sentence = "The file is not Unicode, so its column names are read as Windows-1252."
+        notes.append(Note.assumption("legacy_encoding", sentence))
     return Table(
         path,
         tuple(headings),
@@ -193,7 +198,7 @@ def read_table(
         values,
         tuple(lines.tolist()),
         tuple(column + 1 for column in columns),
-        tuple(assumptions),
+        tuple(note.at(_title(path, sheet_name)) for note in notes),
         tuple(name_and_unit(path, heading, "")[0] for heading in text_headings),
         sheet=sheet_name,
     )
@@ -205,22 +210,29 @@ def _title(path: Path, sheet: str | None) -> str:
 
 def _note_what_is_left_out(
     layout: Layout, titles: list[Row], remarks: list[Row], body: list[Row]
-) -> list[str]:
-    notes = []
+) -> list[Note]:
+    """List the columns and the rows with numbers that the table does not hold."""
+    notes = NoteLog()
     for column in sorted(layout.texts):
         content = "text" if any(cells_in(row, {column}) for row in body) else "no values"
-        notes.append(f"column {column + 1} holds {content}, and is left out.")
+        notes.assume("column_left_out", f"Column {column + 1} holds {content}, and is left out.")
     if layout.side is not None:
-        notes.append(f"the notes to the right of the empty column {layout.side + 1} are left out.")
+        notes.assume(
+            "column_left_out",
+            f"The notes to the right of the empty column {layout.side + 1} are left out.",
+        )
     for rows, place in ((titles, "stand above the names"), (remarks, "are commented out")):
         if found := [row for row in rows if holds_numbers(row, layout.delimiter)]:
-            notes.append(f"the numbers in {list_lines(found)} {place}, and are left out.")
+            notes.assume(
+                "rows_left_out", f"The numbers in {list_lines(found)} {place}, and are left out."
+            )
     if labelled := [row for row in body if row.cells[0].startswith("#")]:
-        notes.append(
-            f"the # in {list_lines(labelled)} is read as the start of a label, so the numbers "
-            "beside it count. To leave a row out, delete it."
+        notes.assume(
+            "hash_in_label",
+            f"The # in {list_lines(labelled)} is read as the start of a label, so the numbers "
+            "beside the label are used. To leave a row out, delete the row.",
         )
-    return notes
+    return list(notes)
 
 
 def _source(path: Path, sheet: str | int | None, sheet_key: str) -> tuple[str, str | None, bool]:

@@ -1,6 +1,7 @@
 """The manual's examples run and print what it says, its links lead somewhere, and it names
-every command and option."""
+every command, option and job key."""
 
+import json
 import re
 import shlex
 from typing import NamedTuple
@@ -14,7 +15,7 @@ import femfatigue
 from femfatigue.cli import app
 from femfatigue.criteria import registry
 from tests.support import bar
-from tests.support.paths import ROOT
+from tests.support.paths import ROOT, TESTS
 from tests.support.specimens import TABLE as STAIRCASE
 
 PAGES = {
@@ -53,13 +54,13 @@ def is_python(block):
 def test_no_python_block_is_left_out():
     covered = {
         block_with("docs/criteria.md", "register_criterion"),
-        block_with("docs/formats.md", "femfatigue_readers.read"),
-        # test_cluster.py
-        block_with("docs/cluster.md", "SLURMCluster"),
-        block_with("docs/cluster.md", 'Client("tcp://'),
+        block_with("docs/python.md", "femfatigue_readers.read("),
+        # tests/assessment/test_cluster.py
+        block_with("docs/large-runs.md", "SLURMCluster"),
+        block_with("docs/large-runs.md", 'Client("tcp://'),
         # tests/readers/test_entry_points.py
         block_with("docs/python.md", "# npz_reader.py"),
-        # tests/analysis/test_run.py
+        # tests/assessment/test_run.py
         *(each for each in BLOCKS if (each.page, each.language) == ("docs/python.md", "python")),
     }
     assert set(filter(is_python, BLOCKS)) == covered
@@ -79,7 +80,7 @@ def test_python_prints_what_its_comment_says(block, monkeypatch, capsys):
 def test_reading_a_result_file(tmp_path, monkeypatch):
     bar.write_model(tmp_path / "model.frd")
     monkeypatch.chdir(tmp_path)
-    exec(block_with("docs/formats.md", "femfatigue_readers.read").text, names := {})
+    exec(block_with("docs/python.md", "femfatigue_readers.read(").text, names := {})
     point_data = names["mesh"].point_data
     assert list(point_data) == ["node_id", "stress_1_1", "stress_2_1", "stress_3_1"]
     np.testing.assert_allclose(point_data["stress_2_1"][:, 3], bar.SHEAR, 1e-5)
@@ -89,7 +90,7 @@ def test_reading_a_result_file(tmp_path, monkeypatch):
 def test_a_tool_prints_what_is_shown(command, tmp_path, monkeypatch):
     (tmp_path / "tests.csv").write_text(STAIRCASE, "utf-8")
     monkeypatch.chdir(tmp_path)
-    text = block_with("docs/tools.md", f"$ femfatigue {command}").text
+    text = block_with("docs/hand-calculations.md", f"$ femfatigue {command}").text
     line, shown = text.replace("\\\n", "").split("\n", 1)
     assert CliRunner().invoke(app, shlex.split(line)[2:]).stdout == shown
 
@@ -116,6 +117,33 @@ def test_every_relative_link_and_anchor_resolves():
             broken.append(f"{page}: {link}")
     assert links
     assert not broken
+
+
+def test_the_readme_links_to_every_page():
+    unlinked = {page for page in PAGES if f"]({page})" not in PAGES["README.md"]}
+    assert unlinked == {"README.md", "docs/index.md"}
+
+
+@pytest.mark.parametrize("page", ["docs/validation.md", "docs/performance.md"])
+def test_the_tests_and_benchmarks_given_as_evidence_exist(page):
+    tests = re.findall(r"`(?:tests/)?([\w/]*test_\w+\.py)`", PAGES[page])
+    benchmarks = re.findall(r"python -m tests\.benchmarks\.(\w+)", PAGES[page])
+    names = [*tests, *(f"benchmarks/{name}.py" for name in benchmarks)]
+    assert tests
+    assert [name for name in names if not (TESTS / name).is_file()] == []
+
+
+def test_the_job_file_page_names_every_key_of_the_schema():
+    keys = set()
+
+    def collect_keys(entry):
+        keys.update(entry.get("properties", ()))
+        return entry
+
+    json.loads(CliRunner().invoke(app, ["schema"]).stdout, object_hook=collect_keys)
+    assert {"title", "ring_inertia_kgm2", "throw1_direction", "knee_cycles"} <= keys
+    page = PAGES["docs/job-file.md"]
+    assert {key for key in keys if not re.search(rf"[`.\[]{key}[`\]]", page)} == set()
 
 
 def options_in(text):

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 
+from femfatigue._core.notes import Note
 from femfatigue.conditions.operating_points import OperatingPoint, operating_points
 from femfatigue.job.spec.job import Job
 from femfatigue.loads.torsion import Chain
@@ -18,7 +19,7 @@ Misfiring = tuple[int, ...]
 
 
 def excitations(
-    job: Job, note: Callable[[OperatingPoint], None] | None = None
+    job: Job, on_point: Callable[[OperatingPoint], None] | None = None
 ) -> dict[Misfiring, Excitation]:
     """One for each set of misfiring cylinders, normal firing first. `note` sees each point used."""
     assert job.engine is not None
@@ -34,12 +35,12 @@ def excitations(
         if index % math.ceil(count / _MAX_STEPS_OF_A_SWEEP) == 0 or index == count - 1:
             loads = point.cycle.loads
             points[misfiring].append(Point.of(job.engine, point.name, point.speed_rpm, loads))
-            if note is not None:
-                note(point)
+            if on_point is not None:
+                on_point(point)
     return {key: Excitation(job.engine, points[key], speeds[key]) for key in sorted(points)}
 
 
-def resonance_warnings(job: Job) -> list[str]:
+def resonance_warnings(job: Job) -> list[Note]:
     """At most one: of the resonances that matter and lie between the job's speeds."""
     if job.engine is None or job.engine.torsion is None:
         return []

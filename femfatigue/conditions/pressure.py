@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.job.in_memory import as_table
 from femfatigue.job.spec.condition import Condition, SweepCurve, outside
 from femfatigue.loads import Engine, PressureCurve, read_pressure
@@ -33,20 +34,25 @@ def pressure_of(
 
 def pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
     """The pressure over a sweep's whole range."""
+    where = f"sweep '{sweep.name}'"
     if sweep.pressure_curves is not None:
-        note = (
-            f"In sweep '{sweep.name}', the pressure at each crank angle is linear in speed between "
-            "the curves given."
+        note = Note.assumption(
+            "sweep_pressure_curves",
+            "The pressure at each crank angle is linear in speed between the curves given.",
+            where,
         )
         return PressureMap(
             tuple(curve.speed_rpm for curve in sweep.pressure_curves),
-            tuple(_noted(pressure_of(engine, sweep, c), note) for c in sweep.pressure_curves),
+            tuple(pressure_of(engine, sweep, c).add_notes(note) for c in sweep.pressure_curves),
         )
-    shape = _noted(
-        pressure_of(engine, sweep),
-        f"In sweep '{sweep.name}', the pressure keeps one shape. Its excess over the crankcase "
-        "pressure is scaled to the peak, which is linear in speed between those given.",
+    note = Note.assumption(
+        "sweep_peak_pressure",
+        "The pressure curve keeps one shape at all speeds. Its excess over the crankcase "
+        "pressure is scaled to the peak pressure, which is linear in speed between the peaks "
+        "given.",
+        where,
     )
+    shape = pressure_of(engine, sweep).add_notes(note)
     if sweep.peak_pressure is None:
         key, peaks = "peak_pressure_bar", [(r[0], r[1]) for r in sweep.peak_pressure_bar or ()]
     else:
@@ -56,9 +62,5 @@ def pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
         )
         if problem := outside(sweep, peaks[0][0], peaks[-1][0], key):
             raise InputError(problem)
-        shape = replace(_noted(shape, *notes), files=(*shape.files, sweep.peak_pressure))
+        shape = replace(shape.add_notes(*notes), files=(*shape.files, sweep.peak_pressure))
     return scaled_to_peaks(shape, peaks, engine.crankcase_pressure_bar, key)
-
-
-def _noted(curve: PressureCurve, *assumptions: str) -> PressureCurve:
-    return replace(curve, assumptions=(*curve.assumptions, *assumptions))

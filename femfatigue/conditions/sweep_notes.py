@@ -1,67 +1,79 @@
-"""What is to be said of a sweep's loads, without saying it once for every speed."""
+"""Merge the notes of many operating points, so that a note is not repeated for every speed."""
 
-import re
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
+from femfatigue._core.notes import Note
 from femfatigue.conditions.operating_points import OperatingPoint
 
 
 @dataclass
-class _Sentences:
-    """Of sentences that differ in their numbers alone, the first stands for all."""
+class _RepeatedNote:
+    """One kind of note in one condition, and the speeds at which it came up."""
 
-    speeds: int = 0
-    kinds: dict[tuple[str, int], "_Kind"] = field(default_factory=dict)
-
-    def add(self, speed_rpm: float, sentences: tuple[str, ...], verbatim: tuple[str, ...]) -> None:
-        self.speeds += 1
-        forms: list[str] = []
-        for text in sentences:
-            form = text if text in verbatim else re.sub(r"-?\d[\d.,]*", "#", text)
-            new = _Kind(text, speed_rpm, speed_rpm, text in verbatim)
-            kind = self.kinds.setdefault((form, forms.count(form)), new)
-            forms.append(form)
-            kind.last_rpm, kind.count = speed_rpm, kind.count + 1
-            kind.differs |= text != kind.text
-
-    def worded(self) -> list[str]:
-        return [kind.worded(self.speeds) for kind in self.kinds.values()]
-
-
-@dataclass
-class _Kind:
-    text: str
+    first: Note
+    is_about_input: bool
+    """Whether the note is about the pressure data, and so holds at any speed."""
     first_rpm: float
     last_rpm: float
-    of_a_file: bool
     count: int = 0
-    differs: bool = False
+    text_varies: bool = False
 
-    def worded(self, speeds: int) -> str:
-        if self.of_a_file or (self.count == speeds and not self.differs):
-            return self.text
+    def name_speeds(self, speed_count: int) -> Note:
+        """Return the first note. Its place names the speeds, unless the note is the same at all."""
+        if self.is_about_input or (self.count == speed_count and not self.text_varies):
+            return self.first
         more = f", and likewise at {self.count - 1} more of the speeds up to {self.last_rpm:g} rpm"
-        return f"At {self.first_rpm:g} rpm{more if self.count > 1 else ''}: {self.text}"
+        return self.first.at(f"at {self.first_rpm:g} rpm{more if self.count > 1 else ''}")
 
 
 class SweepNotes:
-    """Gathers the assumptions, warnings and files of one condition's operating points."""
+    """Gathers the notes and input files of operating points, of one condition or of several."""
 
     def __init__(self) -> None:
-        self._assumptions, self._warnings = _Sentences(), _Sentences()
         self.files: dict[Path, None] = {}
+        """The files that were read, as an ordered set."""
+        self.speed_counts: Counter[str] = Counter()
+        """How many points were added, by the condition's name."""
+        self._by_condition: dict[str, dict[Hashable, _RepeatedNote]] = defaultdict(dict)
 
     def add(self, point: OperatingPoint) -> None:
-        cycle, pressure = point.cycle, point.pressure
-        self._assumptions.add(point.speed_rpm, cycle.assumptions, pressure.assumptions)
-        self._warnings.add(point.speed_rpm, cycle.warnings, pressure.warnings)
-        self.files |= dict.fromkeys(cycle.files)
+        """Take the notes and files of one point. Add the points of a sweep by rising speed."""
+        self.files |= dict.fromkeys(point.cycle.files)
+        self.speed_counts[point.name] += 1
+        kinds, speed_rpm = self._by_condition[point.name], point.speed_rpm
+        seen: Counter[Hashable] = Counter()
+        for note in point.cycle.notes:
+            is_about_input = note in point.pressure.notes
+            kind = note if is_about_input else (note.code, note.where)
+            # One point may have several notes of a kind. Each merges with its like at other speeds.
+            seen[kind] += 1
+            repeated = kinds.setdefault(
+                (kind, seen[kind]), _RepeatedNote(note, is_about_input, speed_rpm, speed_rpm)
+            )
+            repeated.last_rpm = speed_rpm
+            repeated.count += 1
+            repeated.text_varies |= note != repeated.first
 
     @property
-    def assumptions(self) -> tuple[str, ...]:
-        return tuple(self._assumptions.worded())
+    def notes(self) -> tuple[Note, ...]:
+        """The merged notes of all the points added."""
+        return _merge_notes(self._by_condition, self.speed_counts)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(self._warnings.worded())
+
+def _merge_notes(
+    by_condition: Mapping[str, Mapping[Hashable, _RepeatedNote]], speed_counts: Mapping[str, int]
+) -> tuple[Note, ...]:
+    """Return each note once. A warning names its conditions, unless all the conditions have it."""
+    conditions: dict[Note, list[str]] = defaultdict(list)
+    for name, kinds in by_condition.items():
+        for repeated in kinds.values():
+            conditions[repeated.name_speeds(speed_counts[name])].append(f"'{name}'")
+    return tuple(
+        note
+        if note.severity == "assumption" or len(names) == len(by_condition)
+        else note.at(f"condition {', '.join(names)}")
+        for note, names in conditions.items()
+    )

@@ -10,7 +10,7 @@ from femfatigue._core.errors import InputError
 from femfatigue._core.paths import expand_home
 from femfatigue._core.spec import Location, faults
 from femfatigue.job.spec.job import Job
-from femfatigue.job.syntax import comma_doubts, parse
+from femfatigue.job.syntax import describe_decimal_commas, parse
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.tables import Limit, read_text
 
@@ -39,7 +39,7 @@ def load_job(path: str | os.PathLike[str]) -> Job:
         report = [f"{path}{_at(where, lines)}: {problem}" for where, problem in found[:_MAX_SHOWN]]
         if len(found) > _MAX_SHOWN:
             report.append(f"{path}: and {len(found) - _MAX_SHOWN:,} more faults.")
-        raise InputError("\n".join(report + comma_doubts(path, text))) from None
+        raise InputError("\n".join(report + describe_decimal_commas(path, text))) from None
 
 
 def _lines_of_keys(text: str) -> dict[Location, int]:

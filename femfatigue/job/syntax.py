@@ -50,7 +50,7 @@ def parse(path: Path, text: str) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}.{other}{_help(text, error)}") from None
 
 
-def comma_doubts(path: Path, text: str) -> list[str]:
+def describe_decimal_commas(path: Path, text: str) -> list[str]:
     """At most one sentence, on a list such as [1,5, 2,5], which is valid and has four values."""
     for number, line in enumerate(_bare(text).split("\n"), 1):
         if re.search(r"\d,\d+, +-?\d|\d, +-?\d+,\d", line):

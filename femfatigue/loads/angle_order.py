@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.loads.periodic import OVERSHOOT_DEG
 from femfatigue_readers.tables import Table
 
@@ -18,7 +19,12 @@ def convert_to_degrees(table: Table, column: int) -> Table:
         return table
     values = table.values.copy()
     values[:, column] = np.degrees(values[:, column])
-    noted = table.add_assumption(f"{table.label(column)} is converted from radians to degrees.")
+    noted = table.add_note(
+        Note.assumption(
+            "angles_in_radians",
+            f"The angles in {table.label(column)} are converted from radians to degrees.",
+        )
+    )
     return replace(noted, values=values)
 
 
@@ -42,8 +48,11 @@ def order_by_angle(table: Table, column: int, cycle_deg: float) -> Table:
     table = _drop_repeats(table, column)
     steps = np.diff(table.values[:, column])
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
-        table = table.select_rows(np.arange(len(table.values))[::-1]).add_assumption(
-            "the angles descend, so the rows are read from the last to the first."
+        table = table.select_rows(np.arange(len(table.values))[::-1]).add_note(
+            Note.assumption(
+                "descending_angles",
+                "The angles descend, so the rows are read from the last to the first.",
+            )
         )
     return _drop_repeats(_unwrap(table, column, cycle_deg), column)
 
@@ -61,9 +70,14 @@ def _drop_repeats(table: Table, column: int) -> Table:
     if not len(repeats):
         return table
     more = f", and so are {len(repeats) - 1:,} more such rows" if len(repeats) > 1 else ""
-    noted = table.add_assumption(
-        f"line {table.lines[repeats[0]]} repeats the angle and the values of the row next to it, "
-        f"and is left out{more}."
+    noted = table.add_note(
+        Note.assumption(
+            "repeated_angle",
+            f"The row in line {table.lines[repeats[0]]} repeats the angle and the values of the "
+            "row "
+            "next to it, "
+            f"and is left out{more}.",
+        )
     )
     return noted.select_rows(np.delete(np.arange(len(angle)), repeats))
 
@@ -79,7 +93,11 @@ def _unwrap(table: Table, column: int, cycle_deg: float) -> Table:
         return table
     values = table.values.copy()
     values[row:, column] += cycle_deg
-    return replace(table, values=values).add_assumption(
-        f"the angle wraps from {angle[row - 1]:g} to {angle[row]:g} in line {table.lines[row]}, "
-        f"so {cycle_deg:g} degrees are added from there on."
+    return replace(table, values=values).add_note(
+        Note.assumption(
+            "wrapped_angles",
+            f"The angle wraps from {angle[row - 1]:g} to {angle[row]:g} in line "
+            f"{table.lines[row]}, "
+            f"so {cycle_deg:g} degrees are added from there on.",
+        )
     )

@@ -8,19 +8,19 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import HasNotes, Note
 from femfatigue.loads.indicated import Indicated
 
 RAD_PER_S_PER_RPM = math.pi / 30
 
 
 @dataclass(frozen=True, eq=False)
-class LoadCycle:
+class LoadCycle(HasNotes):
     """Every array has the shape (steps,). A table of loads need not have angles."""
 
     angle_deg: FloatArray | None
     loads: dict[str, FloatArray]
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     files: tuple[Path, ...] = ()
     """The inputs that were read."""
     indicated: Indicated | None = None

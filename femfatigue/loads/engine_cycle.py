@@ -7,6 +7,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.loads.bearings.forces import bearing_cycle
 from femfatigue.loads.crank import (
     compute_rod_inertia_kgm2,
@@ -18,9 +19,9 @@ from femfatigue.loads.cycle import RAD_PER_S_PER_RPM, LoadCycle, with_speed
 from femfatigue.loads.indicated import Indicated
 from femfatigue.loads.misfire import (
     check_misfiring,
-    misfire_assumption,
-    misfire_warnings,
+    describe_misfire,
     motored_pressure,
+    warn_of_misfire_pressure,
 )
 from femfatigue.loads.pressure.curve import PressureCurve
 from femfatigue.loads.spec.engine import Engine
@@ -48,12 +49,14 @@ def engine_cycle(
     speed_rad_s = speed_rpm * RAD_PER_S_PER_RPM
     own_angle_deg = engine.angle_deg - np.array(engine.firing_delays_deg)[:, None]
     pressure_bar = pressure.at(own_angle_deg)
-    warnings = list(pressure.warnings)
+    notes = NoteLog((*_describe_engine_model(engine), *describe_torsion_model(engine)))
+    notes.extend(pressure.notes)
     sampled_peak, peak = pressure_bar.max(axis=1).min(), pressure.pressure_bar.max()
     if peak > 0 and sampled_peak < _PEAK_SHARE_KEPT * peak:
-        warnings.append(
+        notes.warn(
+            "missed_pressure_peak",
             f"Steps of {engine.angle_step_deg:g} degrees reach only {sampled_peak:.1f} bar of the "
-            f"{peak:.1f} bar peak. Lower engine.angle_step_deg."
+            f"{peak:.1f} bar peak. Lower engine.angle_step_deg.",
         )
     for row in (number - 1 for number in misfiring):
         pressure_bar[row] = motored_pressure(engine, pressure, own_angle_deg[row])
@@ -63,7 +66,7 @@ def engine_cycle(
     torque_nm = float(tangential.mean(axis=1).sum()) * engine.crank_radius_m
     swept_m3 = len(tangential) * engine.piston_area_m2 * 2 * engine.crank_radius_m
     indicated = Indicated.of(torque_nm, speed_rpm, engine.cycle_deg, swept_m3)
-    warnings += indicated.warnings() + _warn_of_slow_piston(engine, speed_rpm)
+    notes.extend(indicated.warn_if_unusual() + _warn_of_slow_piston(engine, speed_rpm))
 
     if engine.torsion is not None:
         chain = Chain.of(engine, engine.torsion)
@@ -74,47 +77,51 @@ def engine_cycle(
         first_mode_hz = chain.natural_frequencies_hz()[0]
         steps_per_vibration = np.degrees(speed_rad_s) / first_mode_hz / engine.angle_step_deg
         if steps_per_vibration < _MIN_STEPS_PER_VIBRATION:
-            warnings.append(
+            notes.warn(
+                "coarse_torsion_steps",
                 f"One vibration of the first torsional mode, at {first_mode_hz:.0f} Hz, spans only "
                 f"{steps_per_vibration:.1f} steps, so peaks of the torque may be missed. "
-                "Lower engine.angle_step_deg."
+                "Lower engine.angle_step_deg.",
             )
-        warnings += _order_warnings(engine, engine.torsion.cylinder_masses)
-        warnings += _warn_of_light_throws(engine)
+        notes.extend(_warn_of_reversed_masses(engine, engine.torsion.cylinder_masses))
+        notes.extend(_warn_of_light_throws(engine))
         if not chain.is_damped:
-            warnings.append(
-                "[engine.torsion] gives no damping, which overstates the vibration near a "
-                "resonance. Give stiffness_damping_s, loss_factor or damping_nms_per_rad."
+            notes.warn(
+                "undamped_torsion",
+                "The table [engine.torsion] gives no damping, which overstates the vibration "
+                "near a resonance. Give stiffness_damping_s, loss_factor or damping_nms_per_rad.",
             )
 
-    assumptions = (*_assumptions(engine), *pressure.assumptions)
     if misfiring:
-        assumptions += (misfire_assumption(engine, misfiring),)
-        warnings += misfire_warnings(engine, pressure)
+        notes.extend([describe_misfire(engine, misfiring)])
+        notes.extend(warn_of_misfire_pressure(engine, pressure))
     files = pressure.files
     if engine.bearings is not None:
         throws = np.array(engine.throw_directions_deg), throw_forces(engine, loads)
         on_block = bearing_cycle(engine.bearings, speed_rad_s, engine.angle_deg, *throws)
         loads |= on_block.loads
-        assumptions += on_block.assumptions
-        warnings += on_block.warnings
+        notes.extend(on_block.notes)
         files += on_block.files
-    cycle = LoadCycle(engine.angle_deg, loads, assumptions, tuple(warnings), files, indicated)
+    cycle = LoadCycle(engine.angle_deg, loads, tuple(notes), files, indicated)
     return with_speed(cycle, speed_rpm)
 
 
-def _warn_of_slow_piston(engine: Engine, speed_rpm: float) -> list[str]:
+def _warn_of_slow_piston(engine: Engine, speed_rpm: float) -> list[Note]:
     """Return a warning if no engine runs so slowly. A study of gas force alone may mean it."""
     piston_m_per_s = engine.stroke_mm * speed_rpm / 30_000
     if piston_m_per_s >= _SLOWEST_USUAL_PISTON_M_PER_S:
         return []
     return [
-        f"At {speed_rpm:g} rpm the mean piston speed is only {piston_m_per_s:.2g} m/s, so there "
-        "is almost no inertia force. Check that the speed is in rpm, not in revolutions per second."
+        Note.warning(
+            "slow_piston",
+            f"At {speed_rpm:g} rpm the mean piston speed is only {piston_m_per_s:.2g} m/s, so "
+            "there is almost no inertia force. Check that the speed is in rpm, not in "
+            "revolutions per second.",
+        )
     ]
 
 
-def _warn_of_light_throws(engine: Engine) -> list[str]:
+def _warn_of_light_throws(engine: Engine) -> list[Note]:
     """Return a warning if a throw's inertia is too small to include the rods that sit on it."""
     torsion = engine.torsion
     if torsion is None or torsion.add_rod_inertia:
@@ -123,24 +130,31 @@ def _warn_of_light_throws(engine: Engine) -> list[str]:
         rods = torsion.cylinder_masses.count(mass) * compute_rod_inertia_kgm2(engine)
         if (given := torsion.inertia_kgm2[mass - 1]) < rods:
             return [
-                f"Mass {mass} of engine.torsion.inertia_kgm2 has {given:g} kg m2, but the rotating "
-                f"mass of its rods alone has {rods:.4g} kg m2. If the inertias leave out the rods, "
-                "set engine.torsion.add_rod_inertia = true."
+                Note.warning(
+                    "low_throw_inertia",
+                    f"Mass {mass} of engine.torsion.inertia_kgm2 has {given:g} kg m2, but the "
+                    f"rotating mass of its rods alone has {rods:.4g} kg m2. If the inertias leave "
+                    "out the rods, set engine.torsion.add_rod_inertia = true.",
+                )
             ]
     return []
 
 
-def _order_warnings(engine: Engine, masses: Sequence[int]) -> list[str]:
-    """A sentence if the chain and the throws put two cylinders in opposite orders."""
+def _warn_of_reversed_masses(engine: Engine, masses: Sequence[int]) -> list[Note]:
+    """Return a warning if two cylinders have one order by throw and the other order by mass."""
     if engine.cylinder_throws is None and engine.bearings is None:
         return []  # Then no load depends on where the throws lie.
     throws = [cylinder.throw for cylinder in engine.cylinders]
     for i, j in permutations(range(len(throws)), 2):
         if throws[i] < throws[j] and masses[i] > masses[j]:
             return [
-                f"Cylinders {i + 1} and {j + 1} sit on throws {throws[i]} and {throws[j]}, but "
-                f"drive masses {masses[i]} and {masses[j]}. Count both from the free end; check "
-                "engine.cylinder_throws and engine.torsion.cylinder_masses."
+                Note.warning(
+                    "reversed_cylinder_masses",
+                    f"Cylinders {i + 1} and {j + 1} sit on throws {throws[i]} and {throws[j]}, "
+                    f"but drive masses {masses[i]} and {masses[j]}. Count both the throws and the "
+                    "masses from the free end. Check engine.cylinder_throws and "
+                    "engine.torsion.cylinder_masses.",
+                )
             ]
     return []
 
@@ -151,65 +165,100 @@ def _numbered(*kinds: tuple[str, FloatArray]) -> dict[str, FloatArray]:
     return {name.format(row + 1): rows[row] for row in range(count) for name, rows in kinds}
 
 
-def _assumptions(engine: Engine) -> list[str]:
-    notes = [
+def _describe_engine_model(engine: Engine) -> tuple[Note, ...]:
+    """Return the assumptions behind the pin forces, with the defaults that were used."""
+    notes, given = NoteLog(), engine.model_fields_set
+    notes.assume(
+        "engine_model",
         f"The engine is a {'two' if engine.strokes == 2 else 'four'}-stroke at constant speed, "
-        "with the same pressure in each cylinder that fires."
-    ]
+        "with the same pressure in each cylinder that fires.",
+    )
     if len(engine.throw_directions_deg) < len(engine.cylinders):
-        notes.append(
+        notes.assume(
+            "shared_crank_pin",
             "Where rods share a pin, each pinK load is one rod's force in the frame of that "
-            "throw, so the pin needs channels for each of its rods."
+            "throw, so the pin needs channels for each of its rods.",
         )
     if engine.rod_mass_kg is not None:
         rule = "by its centre of gravity"
         if engine.rod_centre_of_gravity_mm is None:
             rule = "1/3 to 2/3, since there is no engine.rod_centre_of_gravity_mm"
-        notes.append(
-            f"The rod's mass is split {rule}: {engine.reciprocating_kg:.4g} kg reciprocate, with "
-            f"the piston, and {engine.rod_rotating_kg:.4g} kg rotate."
+        notes.assume(
+            "rod_mass_split",
+            f"The rod's mass is split {rule}. The reciprocating mass, with the piston, is "
+            f"{engine.reciprocating_kg:.4g} kg, and the rotating mass is "
+            f"{engine.rod_rotating_kg:.4g} kg.",
         )
     if engine.firing_order is not None and len(engine.firing_order) > 1:
         delays = ", ".join(f"{delay:g}" for delay in engine.firing_delays_deg)
-        notes.append(f"Firing is evenly spaced: the cylinders are delayed by {delays} degrees.")
-    defaults = {
-        "crankcase_pressure_bar": f"The pressure curve is absolute, with "
-        f"{engine.crankcase_pressure_bar:g} bar under the piston",
-        "angle_step_deg": f"The crank angle advances by {engine.angle_step_deg:g} degree a step",
-        "piston_acceleration": "The piston's acceleration is exact",
-    }
-    notes += [
-        f"{text} (default of engine.{key})."
-        for key, text in defaults.items()
-        if key not in engine.model_fields_set
-    ]
-    return notes + torsion_assumptions(engine)
+        notes.assume(
+            "even_firing",
+            f"Firing is evenly spaced: the cylinders are delayed by {delays} degrees.",
+        )
+    if "crankcase_pressure_bar" not in given:
+        notes.assume(
+            "crankcase_pressure",
+            f"The pressure curve is absolute, with {engine.crankcase_pressure_bar:g} bar under "
+            "the piston (default of engine.crankcase_pressure_bar).",
+        )
+    if "angle_step_deg" not in given:
+        notes.assume(
+            "angle_step",
+            f"The crank angle advances by {engine.angle_step_deg:g} degree a step (default of "
+            "engine.angle_step_deg).",
+        )
+    if "piston_acceleration" not in given:
+        notes.assume(
+            "piston_acceleration",
+            "The piston's acceleration is exact (default of engine.piston_acceleration).",
+        )
+    return tuple(notes)
 
 
-def torsion_assumptions(engine: Engine) -> list[str]:
-    torsion = engine.torsion
+def describe_torsion_model(engine: Engine) -> tuple[Note, ...]:
+    """Return the assumptions behind the torsional vibration, or a note that it is left out."""
+    torsion, notes = engine.torsion, NoteLog()
     if torsion is None:
-        return ["Torsional vibration is left out, since there is no [engine.torsion]."]
-    notes = ["The last mass gives off the mean torque, and damping acts on the vibration only."]
+        notes.assume(
+            "no_torsional_vibration",
+            "Torsional vibration is left out, since the job has no [engine.torsion].",
+        )
+        return tuple(notes)
+    notes.assume(
+        "torsion_model",
+        "The last mass passes the mean torque to the driven machine, and damping acts on the "
+        "vibration only.",
+    )
     if torsion.damper is not None:
-        notes.append(torsion.damper.assumption)
+        notes.extend([torsion.damper.assumption])
     if torsion.add_reciprocating_inertia:
         added = reciprocating_inertia_kgm2(engine)
-        notes.append(f"Each cylinder's reciprocating mass adds {added:.4g} kg m2 to its inertia.")
+        notes.assume(
+            "reciprocating_inertia",
+            f"Each cylinder's reciprocating mass adds {added:.4g} kg m2 to its throw's inertia.",
+        )
     elif "add_reciprocating_inertia" not in torsion.model_fields_set:
-        notes.append(
-            "The inertias already include the reciprocating masses "
-            "(default of engine.torsion.add_reciprocating_inertia)."
+        notes.assume(
+            "reciprocating_inertia",
+            "The inertias already include the reciprocating masses (default of "
+            "engine.torsion.add_reciprocating_inertia).",
         )
     if torsion.add_rod_inertia:
         added = compute_rod_inertia_kgm2(engine)
-        notes.append(f"Each rod's rotating mass adds {added:.4g} kg m2 to its throw's inertia.")
+        notes.assume(
+            "rod_inertia",
+            f"Each rod's rotating mass adds {added:.4g} kg m2 to its throw's inertia.",
+        )
     elif "add_rod_inertia" not in torsion.model_fields_set:
-        notes.append(
-            "The inertias already include the rods' rotating masses "
-            "(default of engine.torsion.add_rod_inertia)."
+        notes.assume(
+            "rod_inertia",
+            "The inertias already include the rods' rotating masses (default of "
+            "engine.torsion.add_rod_inertia).",
         )
     kinds = ("stiffness_damping_s", "loss_factor", "damping_nms_per_rad")
     if absent := [key for key in kinds if key not in torsion.model_fields_set]:
-        notes.append(f"Damping that engine.torsion does not give is zero: {', '.join(absent)}.")
-    return notes
+        notes.assume(
+            "zero_damping",
+            f"Damping that engine.torsion does not give is zero: {', '.join(absent)}.",
+        )
+    return tuple(notes)

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
+from femfatigue._core.notes import Note
+
 PA_PER_BAR = 1e5
 _HIGHEST_USUAL_MEAN_PRESSURE_BAR = 40.0
 
@@ -25,12 +27,15 @@ class Indicated:
         mean_pressure = torque_nm * math.radians(cycle_deg) / swept_m3
         return cls(speed_rpm, torque_nm, power_kw, mean_pressure / PA_PER_BAR)
 
-    def warnings(self) -> list[str]:
-        """A sentence if no fired engine gives this."""
+    def warn_if_unusual(self) -> list[Note]:
+        """Return a warning if the mean pressure lies outside the range of fired engines."""
         if -1 <= self.mean_pressure_bar <= _HIGHEST_USUAL_MEAN_PRESSURE_BAR:
             return []
         return [
-            f"The indicated torque is {self.torque_nm:.0f} N m, a mean pressure of "
-            f"{self.mean_pressure_bar:.1f} bar, which is unusual for a fired engine. Check "
-            "firing_tdc_deg, pressure_unit and engine.strokes."
+            Note.warning(
+                "unusual_mean_pressure",
+                f"The indicated torque is {self.torque_nm:.0f} N m. That is a mean pressure of "
+                f"{self.mean_pressure_bar:.1f} bar, which is unusual for a fired engine. Check "
+                "firing_tdc_deg, pressure_unit and engine.strokes.",
+            )
         ]

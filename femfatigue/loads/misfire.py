@@ -6,6 +6,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.loads.crank import piston_travel
 from femfatigue.loads.pressure.curve import PressureCurve
 from femfatigue.loads.spec.engine import Engine
@@ -56,33 +57,41 @@ def motored_pressure(engine: Engine, fired: PressureCurve, angle_deg: FloatArray
     return np.where(before_top < _UNBURNT_DEG, compressed, fired.at(-before_top))
 
 
-def misfire_assumption(engine: Engine, misfiring: Sequence[int]) -> str:
-    """The pressure model in a sentence."""
-    default = "polytropic_exponent" not in engine.model_fields_set
-    return (
-        f"Where cylinder {' and '.join(map(str, misfiring))} misfires, it follows the fired curve "
-        f"until {_UNBURNT_DEG:g} degrees before top dead centre, is then compressed with the "
-        f"exponent {engine.polytropic_exponent:g}"
-        f"{' (default of engine.polytropic_exponent)' * default}, and expands the same way back. "
-        "The other cylinders do not make up its work."
+def describe_misfire(engine: Engine, misfiring: Sequence[int]) -> Note:
+    """Return the assumption that says how the pressure of the misfiring cylinders is modelled."""
+    is_default = "polytropic_exponent" not in engine.model_fields_set
+    source = " (default of engine.polytropic_exponent)" if is_default else ""
+    return Note.assumption(
+        "misfire_pressure",
+        f"Where cylinder {' and '.join(map(str, misfiring))} misfires, its pressure follows the "
+        f"fired curve until {_UNBURNT_DEG:g} degrees before top dead centre. The charge is then "
+        f"compressed with the exponent {engine.polytropic_exponent:g}{source}, and expands along "
+        "the same curve. The other cylinders do not make up for the lost work.",
     )
 
 
-def misfire_warnings(engine: Engine, fired: PressureCurve) -> list[str]:
-    """A sentence if compression alone would exceed the fired peak, or fall far short of its own."""
+def warn_of_misfire_pressure(engine: Engine, fired: PressureCurve) -> list[Note]:
+    """Return a warning if the modelled compression does not fit the fired pressure curve."""
     late = np.array([-_LATE_COMPRESSION_DEG])
     modelled, given = motored_pressure(engine, fired, late)[0], fired.at(late)[0]
     if given > max(2 * modelled, 2 * _ATMOSPHERE_BAR):
         return [
-            f"{_LATE_COMPRESSION_DEG:g} degrees before top dead centre, a misfiring cylinder has "
-            f"only {modelled:.1f} bar, where the fired curve has {given:.1f}. Check "
-            f"engine.compression_ratio, and that the curve is true at {_UNBURNT_DEG:g} degrees "
-            "before top dead centre, not filled in by pressure_fill_bar."
+            Note.warning(
+                "low_misfire_pressure",
+                f"At {_LATE_COMPRESSION_DEG:g} degrees before top dead centre, a misfiring "
+                f"cylinder has only {modelled:.1f} bar, but the fired curve has {given:.1f} bar. "
+                "Check engine.compression_ratio. Also check that the curve has real values at "
+                f"{_UNBURNT_DEG:g} degrees before top dead centre, and is not filled in there by "
+                "pressure_fill_bar.",
+            )
         ]
     motored, peak = motored_pressure(engine, fired, np.zeros(1))[0], fired.pressure_bar.max()
     if motored <= peak:
         return []
     return [
-        f"A misfiring cylinder reaches {motored:.1f} bar, more than the fired peak of {peak:.1f} "
-        "bar. Check engine.compression_ratio and engine.polytropic_exponent."
+        Note.warning(
+            "high_misfire_pressure",
+            f"A misfiring cylinder reaches {motored:.1f} bar, which is more than the fired peak "
+            f"of {peak:.1f} bar. Check engine.compression_ratio and engine.polytropic_exponent.",
+        )
     ]

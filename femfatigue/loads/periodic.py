@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue_readers.tables import Table
 
 OVERSHOOT_DEG = 1.0
@@ -53,13 +54,25 @@ def cycle_angles(table: Table, column: int, cycle_deg: float, remedy: str = "") 
     return angle
 
 
-def hole_warnings(table: Table, angle_deg: FloatArray, matters: NDArray[np.bool_]) -> list[str]:
-    """A sentence if rows seem lost. `matters` has an entry for each interval between rows."""
+def warn_of_angle_gap(
+    table: Table, angle_deg: FloatArray, matters: NDArray[np.bool_]
+) -> list[Note]:
+    """Return a warning for the first gap between rows that is much wider than the usual step.
+
+    Args:
+        table: The table, whose title and line the warning names.
+        angle_deg: (rows,) rising crank angles in degrees.
+        matters: (rows - 1,) whether a gap between each row and the next would affect the loads.
+    """
     steps = np.diff(angle_deg)
     widest = max(_NARROWEST_HOLE_DEG, _HOLE_IN_USUAL_STEPS * float(np.median(steps)))
     return [
-        f"{table.title}, line {table.lines[row + 1]}: no rows between {angle_deg[row]:g} and "
-        f"{angle_deg[row + 1]:g} degrees, so a straight line joins them. Add any that are missing."
+        Note.warning(
+            "angle_gap",
+            f"The table has no rows between {angle_deg[row]:g} and {angle_deg[row + 1]:g} "
+            "degrees, so a straight line bridges the gap. Add any rows that are missing.",
+            f"{table.title}, line {table.lines[row + 1]}",
+        )
         for row in np.flatnonzero((steps > widest) & matters)[:1]
     ]
 

@@ -8,16 +8,18 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.loads.angle_order import convert_to_degrees, order_by_angle
 from femfatigue.loads.cycle import LoadCycle
 from femfatigue.loads.limits import MAX_JOINED_VALUES
-from femfatigue.loads.periodic import cycle_angles, hole_warnings, interpolate
+from femfatigue.loads.periodic import cycle_angles, interpolate, warn_of_angle_gap
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.angles import CRANK_ANGLE, IN_DEGREES, drop_row_index, rank_as_angle
 from femfatigue_readers.tables.closing import find_closing_row
 
 ANGLE_COLUMN = "angle_deg"
 _ANGLE_SPELLING = re.compile(r"(crank[ _]?)?angle([ _]?(deg|degrees|°))+", re.IGNORECASE)
+_RANGE_SHARE_KEPT = 0.99
 _SHORTEST_TURN_DEG = 180.0
 """A column such as `angle` or `twist [deg]` that spans less than this is a load."""
 
@@ -45,7 +47,7 @@ def join_table(
             f"{path}: {len(added.loads):,} loads at {cycle.steps:,} steps are more than the limit "
             f"of {MAX_JOINED_VALUES:,} values. Delete columns, or raise engine.angle_step_deg."
         )
-    holes = []
+    notes = NoteLog((*cycle.notes, *added.notes))
     if added.angle_deg is not None:
         angle = cycle_angles(table, table.names.index(ANGLE_COLUMN), cycle_deg)
         loads = {
@@ -53,29 +55,29 @@ def join_table(
             for name, values in added.loads.items()
         }
         changes = np.asarray(np.diff(list(added.loads.values())).any(axis=0))
-        holes = hole_warnings(table, angle, changes)
+        notes.extend(warn_of_angle_gap(table, angle, changes))
         timing = (
-            "angle 0 is firing top dead centre of cylinder 1, and loads are linear between rows"
+            "Angle 0 is firing top dead centre of cylinder 1, and the loads are interpolated "
+            "linearly between the rows."
         )
     elif added.steps == cycle.steps:
         loads = added.loads
-        timing = "the rows are the engine's steps, from firing top dead centre of cylinder 1"
+        timing = "Each row is one step of the engine, from firing top dead centre of cylinder 1."
     else:
         raise InputError(
             f"{path}: {added.steps} rows cannot join the engine's {cycle.steps} steps. Add a "
             f"column {ANGLE_COLUMN}, or give a row for each step."
         )
-    clipped = tuple(
-        f"{table.title}: the engine's steps miss peaks of '{name}'. Lower engine.angle_step_deg."
-        for name, given in added.loads.items()
-        if loads[name].max() - loads[name].min() < 0.99 * (given.max() - given.min())
-    )
+    notes.assume("load_table_timing", timing, table.title)
+    for name, given in added.loads.items():
+        if np.ptp(loads[name]) < _RANGE_SHARE_KEPT * np.ptp(given):
+            notes.warn(
+                "missed_load_peak",
+                f"The engine's angle steps miss peaks of '{name}'. Lower engine.angle_step_deg.",
+                table.title,
+            )
     return replace(
-        cycle,
-        loads=cycle.loads | loads,
-        assumptions=(*cycle.assumptions, *added.assumptions, f"{table.title}: {timing}."),
-        warnings=(*cycle.warnings, *added.warnings, *holes, *clipped),
-        files=(*cycle.files, *table.files),
+        cycle, loads=cycle.loads | loads, notes=tuple(notes), files=(*cycle.files, *table.files)
     )
 
 
@@ -85,7 +87,9 @@ def _read(source: Path | Table, sheet: str | int | None) -> Table:
     names = list(table.names)
     for column in _find_angle_columns(table):
         table = convert_to_degrees(table, column)
-        table = table.add_assumption(f"the crank angle is {table.label(column)}.")
+        table = table.add_note(
+            Note.assumption("angle_column", f"The crank angle is {table.label(column)}.")
+        )
         names[column] = ANGLE_COLUMN
     return replace(table, names=tuple(names))
 
@@ -130,18 +134,28 @@ def _as_cycle(table: Table) -> LoadCycle:
     angle_deg = loads.pop(ANGLE_COLUMN, None)
     if not loads:
         raise InputError(f"{path}: there is no load beside {ANGLE_COLUMN}. Add a column.")
-    assumptions = table.assumptions + tuple(
-        f"{table.title}: '{name}' stays in {unit}, so its unit_load is taken to be in {unit} too."
-        for name, unit in zip(table.names, table.units, strict=True)
-        if unit and name in loads
-    )
-    warnings = []
+    notes = NoteLog(table.notes)
+    for name, unit in zip(table.names, table.units, strict=True):
+        if unit and name in loads:
+            notes.assume(
+                "load_unit",
+                f"The load '{name}' stays in {unit}, so its channel's unit_load is taken to be in "
+                f"{unit} too.",
+                table.title,
+            )
     if len(table.values) == 1:
-        warnings.append(f"{table.title} has one row only, so its loads do not alternate.")
+        notes.warn(
+            "single_load_step",
+            "The table has one row only, so its loads do not alternate. Add a row for each step "
+            "of the cycle.",
+            table.title,
+        )
     if closing := find_closing_row(table.values):
         row, statistic = closing
-        warnings.append(
-            f"{table.title}, line {table.lines[row]}: the row holds the {statistic} of the rows "
-            "above it, and is kept as a load step. Delete the row if it only sums up the table."
+        notes.warn(
+            "summary_row",
+            f"The row holds the {statistic} of the rows above it, and is kept as a load step. "
+            "Delete the row if it only sums up the table.",
+            f"{table.title}, line {table.lines[row]}",
         )
-    return LoadCycle(angle_deg, loads, assumptions, tuple(warnings), table.files)
+    return LoadCycle(angle_deg, loads, tuple(notes), table.files)

@@ -1,12 +1,12 @@
 """A job's main-bearing loads over all its operating points, with their remarks."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.conditions.operating_points import operating_points
 from femfatigue.conditions.sweep_notes import SweepNotes
 from femfatigue.job import Job
@@ -15,15 +15,14 @@ from femfatigue.loads.bearings.selection import BearingLoads, Selection, select_
 
 
 @dataclass(frozen=True, eq=False)
-class BearingStudy:
+class BearingStudy(HasNotes):
     """How the throws load the bearings, and the load cases that hold the extremes."""
 
     kind: str
     """Of the influence matrices."""
     influence: Influence
     selection: Selection
-    assumptions: list[str]
-    warnings: list[str]
+    notes: tuple[Note, ...]
 
 
 def study_bearings(job: Job) -> BearingStudy:
@@ -32,31 +31,25 @@ def study_bearings(job: Job) -> BearingStudy:
         raise InputError("there is no [engine.bearings] table; add one.")
     engine, table = job.engine, job.engine.bearings
     influence = throw_influence(table, np.array(engine.throw_directions_deg))
-    notes: defaultdict[str, SweepNotes] = defaultdict(SweepNotes)
+    point_notes = SweepNotes()
 
     def points() -> Iterator[BearingLoads]:
         for point in operating_points(job):
-            notes[point.name].add(point)
+            point_notes.add(point)
             yield BearingLoads.of(point.name, point.speed_rpm, point.cycle, table)
-        if not notes:
+        if not point_notes.speed_counts:
             raise InputError("no [[condition]] has a pressure and a speed; add one.")
 
     angle_deg, percent = table.merge_angle_deg, table.merge_load_percent
     selection = select_cases(points(), engine.cycle_deg, angle_deg, percent)
-    assumptions = [
-        *dict.fromkeys(text for each in notes.values() for text in each.assumptions),
-        f"Extremes merge within {angle_deg:g} degrees if at most {percent:g} % of the load is "
-        "lost (engine.bearings.merge_angle_deg and merge_load_percent).",
-    ]
-    warnings = [*_warnings(notes), *selection.warnings()]
-    return BearingStudy(table.influence, influence, selection, assumptions, warnings)
-
-
-def _warnings(notes: Mapping[str, SweepNotes]) -> Iterator[str]:
-    """Each warning once, led by its conditions unless all of them raised it."""
-    for text in dict.fromkeys(text for each in notes.values() for text in each.warnings):
-        names = [f"'{name}'" for name, each in notes.items() if text in each.warnings]
-        yield text if len(names) == len(notes) else f"condition {', '.join(names)}: {text}"
+    notes = NoteLog((*point_notes.notes, *selection.warn_of_missed_peaks()))
+    notes.assume(
+        "merged_bearing_cases",
+        f"Extreme loads within {angle_deg:g} degrees of each other share one load case if at most "
+        f"{percent:g} % of the load is lost (engine.bearings.merge_angle_deg and "
+        "merge_load_percent).",
+    )
+    return BearingStudy(table.influence, influence, selection, tuple(notes))
 
 
 def curves_to_draw(job: Job, selection: Selection) -> dict[int, list[BearingLoads]]:

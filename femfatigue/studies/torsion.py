@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.conditions.excitation import Misfiring, excitations
-from femfatigue.conditions.operating_points import OperatingPoint
+from femfatigue.conditions.sweep_notes import SweepNotes
 from femfatigue.job import Engine, Job
-from femfatigue.loads.engine_cycle import torsion_assumptions
+from femfatigue.loads.engine_cycle import describe_torsion_model
 from femfatigue.loads.torsion import Chain
 from femfatigue.loads.torsion.critical import Critical, critical_speeds, missed_resonances
 from femfatigue.loads.torsion.modes import Mode, modes_of
@@ -33,7 +34,7 @@ class Firing:
 
 
 @dataclass(frozen=True, eq=False)
-class TorsionStudy:
+class TorsionStudy(HasNotes):
     """What `femfatigue torsion` reports."""
 
     engine: Engine
@@ -41,8 +42,7 @@ class TorsionStudy:
     modes: list[Mode]
     firings: list[Firing]
     """Empty if no condition gives pressure."""
-    assumptions: list[str]
-    warnings: list[str]
+    notes: tuple[Note, ...]
     files: list[Path]
 
 
@@ -56,38 +56,26 @@ def study_torsion(job: Job) -> TorsionStudy:
         )
     chain = Chain.of(engine, engine.torsion)
     modes = modes_of(chain)
-    assumptions: dict[str, None] = {}
-    files: dict[Path, None] = {}
-    first_point: dict[str, OperatingPoint] = {}
-    doubts: dict[str, str] = {}
-
-    def note(point: OperatingPoint) -> None:
-        files.update(dict.fromkeys(point.cycle.files))
-        if first_point.setdefault(point.name, point) is point:
-            assumptions.update(dict.fromkeys(point.cycle.assumptions))
-        for warning in point.cycle.warnings:
-            # A sweep repeats a warning with other numbers at each speed; the first stands for all.
-            words = "".join(letter for letter in warning if not letter.isdigit())
-            key = point.name + words if point.condition.is_sweep else warning
-            doubts.setdefault(key, f"{point.label}: {warning}")
-
+    point_notes = SweepNotes()
     firings = []
-    for misfiring, excitation in excitations(job, note).items():
+    for misfiring, excitation in excitations(job, point_notes.add).items():
         criticals = critical_speeds(chain, modes, excitation)
         response = speed_response(chain, excitation, criticals) if chain.is_damped else None
         span = (float(excitation.speeds_rpm[0]), float(excitation.speeds_rpm[-1]))
         firings.append(Firing(misfiring, excitation.conditions, span, criticals, response))
 
-    notes = list(assumptions | dict.fromkeys(torsion_assumptions(engine)))
-    warnings = [*doubts.values(), *missed_resonances(c for f in firings for c in f.criticals)]
+    notes = NoteLog((*point_notes.notes, *describe_torsion_model(engine)))
+    notes.extend(missed_resonances(c for firing in firings for c in firing.criticals))
     if firings and not chain.is_damped:
-        warnings.append(
-            "An undamped resonance has no bound, so amplitudes against speed are left out. Give "
-            "engine.torsion a stiffness_damping_s, loss_factor or damping_nms_per_rad."
+        notes.warn(
+            "no_speed_response",
+            "An undamped resonance has no bound, so the amplitudes against speed are left out. "
+            "Give engine.torsion a stiffness_damping_s, loss_factor or damping_nms_per_rad.",
         )
-    elif len(first_point) > 1:
-        notes.append(
-            "Between the conditions' speeds, gas torque is linear in speed. Where conditions "
-            "overlap, that with the larger gas torque counts."
+    elif len(point_notes.speed_counts) > 1:
+        notes.assume(
+            "gas_torque_between_speeds",
+            "Between the conditions' speeds, the gas torque is linear in speed. Where the speeds "
+            "of conditions overlap, the condition with the larger gas torque is used.",
         )
-    return TorsionStudy(engine, chain, modes, firings, notes, warnings, list(files))
+    return TorsionStudy(engine, chain, modes, firings, tuple(notes), list(point_notes.files))

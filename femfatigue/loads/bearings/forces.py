@@ -7,6 +7,7 @@ pin passes 90 degrees after its top position: the right, seen so that the shaft 
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.loads.bearings.influence import influence_at
 from femfatigue.loads.bearings.reactions import files_of
 from femfatigue.loads.cycle import LoadCycle
@@ -57,26 +58,31 @@ def bearing_cycle(
     rows = np.stack([-upward_and_right.real, upward_and_right.imag], axis=1)
     names = load_names(len(bearings.positions_mm))
     loads = dict(zip(names, rows.reshape(len(names), -1), strict=True))
-    warnings = list(influence.warnings)
-    warnings += [
-        f"engine.bearings has no {key}, so the bearing loads leave out their centrifugal force. "
-        f"Give them, or write {key} = [] if that is meant."
-        for key in ("crank_masses", "counterweights")
-        if key not in bearings.model_fields_set
-    ]
+    notes = (*influence.notes, *_describe_bearing_model(bearings))
     files = () if bearings.unit_cases is None else files_of(bearings.unit_cases)
-    return LoadCycle(angle_deg, loads, _assumptions(bearings), tuple(warnings), files)
+    return LoadCycle(angle_deg, loads, notes, files)
 
 
-def _assumptions(bearings: Bearings) -> tuple[str, ...]:
-    notes = [
-        f"For the bearing loads, {_MODELS[bearings.influence]}.",
-        "Bearing loads leave out weight, belt and clutch forces, the oil film and the shaft's "
-        "vibration. Rods act at the middle of their throw.",
-    ]
+def _describe_bearing_model(bearings: Bearings) -> tuple[Note, ...]:
+    """Return the assumptions of the bearing loads, and a warning for masses that are not given."""
+    notes = NoteLog()
+    notes.assume("bearing_model", f"For the bearing loads, {_MODELS[bearings.influence]}.")
+    notes.assume(
+        "bearing_load_scope",
+        "The bearing loads leave out weight, belt and clutch forces, the oil film and the "
+        "shaft's vibration. Each rod acts at the middle of its throw.",
+    )
     if bearings.throw_positions_mm is None:
-        notes.append(
-            "Each throw lies midway between two bearings "
-            "(default of engine.bearings.throw_positions_mm)."
+        notes.assume(
+            "throw_positions",
+            "Each throw lies midway between two bearings (default of "
+            "engine.bearings.throw_positions_mm).",
         )
+    for key in ("crank_masses", "counterweights"):
+        if key not in bearings.model_fields_set:
+            notes.warn(
+                "missing_rotating_masses",
+                f"The table engine.bearings has no {key}, so the bearing loads leave out their "
+                f"centrifugal force. Give these masses, or write {key} = [] if the shaft has none.",
+            )
     return tuple(notes)

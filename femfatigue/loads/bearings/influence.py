@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.loads.bearings.beam import beam_shares, lever_shares
 from femfatigue.loads.bearings.reactions import KEY, unit_bearing_loads
 from femfatigue.loads.spec.bearings import Bearings
@@ -23,14 +24,14 @@ _ROW_SUM_OF_REACTIONS_FAILS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Influence:
+class Influence(HasNotes):
     """(loads, bearings) each. The real part is the share along the load. The imaginary part,
     90 degrees ahead of it, arises where the throws do not lie in one plane.
     """
 
     radial: ComplexArray
     tangential: ComplexArray
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def throw_influence(bearings: Bearings, throw_angles_deg: FloatArray) -> Influence:
@@ -54,7 +55,7 @@ def influence_at(
         middles = np.array(bearings.throw_middles_mm)[throws]
         couple = lever_shares(supports, positions_mm) - lever_shares(supports, middles)
         return Influence(
-            hybrid.radial[throws] + couple, hybrid.tangential[throws] + couple, hybrid.warnings
+            hybrid.radial[throws] + couple, hybrid.tangential[throws] + couple, hybrid.notes
         )
     by_axis = beam_shares(supports, positions_mm, *_compliance(bearings, direction)) @ [1, 1j]
 
@@ -93,7 +94,7 @@ def _hybrid(bearings: Bearings, from_throw1: ComplexArray) -> Influence:
         keys = f"{KEY}.radial_cases", f"{KEY}.tangential_cases"
         applied = np.array([-from_throw1, 1j * from_throw1])
         matrices = unit_bearing_loads(bearings.unit_cases) @ [1, 1j] / applied[:, :, None]
-    warnings = []
+    notes = NoteLog()
     for key, sums in zip(keys, matrices.sum(axis=2), strict=True):
         error = np.abs(sums - 1)
         if bearings.unit_cases is not None and error.max() > _ROW_SUM_OF_REACTIONS_FAILS:
@@ -105,11 +106,14 @@ def _hybrid(bearings: Bearings, from_throw1: ComplexArray) -> Influence:
             )
         if len(rows := np.flatnonzero(error > _ROW_SUM_WARNS)):
             listed = ", ".join(f"row {row + 1} sums to {_shown(sums[row])}" for row in rows)
-            warnings.append(
-                f"{key}: {listed}, not 1, so the bearing loads miss the applied forces by up to "
-                f"{100 * error.max():.1f} %. The rows are used as they are; check them."
+            notes.warn(
+                "influence_row_sum",
+                f"Each row should sum to 1, but {listed}. So the bearing loads miss the applied "
+                f"forces by up to {100 * error.max():.1f} %. The rows are used as they are; check "
+                "them.",
+                key,
             )
-    return Influence(matrices[0], matrices[1], tuple(warnings))
+    return Influence(matrices[0], matrices[1], tuple(notes))
 
 
 def _shown(total: complex) -> str:

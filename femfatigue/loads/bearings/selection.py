@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
+from femfatigue._core.notes import Note
 from femfatigue.loads.bearings.forces import load_names
 from femfatigue.loads.cycle import LoadCycle
 from femfatigue.loads.spec.bearings import Bearings
@@ -77,12 +78,19 @@ class Selection:
         """(bearings,) the largest resultant among the cases."""
         return np.asarray(np.linalg.norm([case.loads_n for case in self.cases], axis=2).max(axis=0))
 
-    def warnings(self) -> list[str]:
-        """Names each bearing whose largest load points between the four directions."""
+    def warn_of_missed_peaks(self) -> list[Note]:
+        """Return a warning for each bearing whose largest load none of the load cases holds.
+
+        That happens when the largest load points between the four directions.
+        """
         peaks = zip(self.peak_n, self.peak_in_cases_n, strict=True)
         return [
-            f"The load cases reach only {held:.0f} N of the {peak:.0f} N peak on bearing {number}. "
-            "Assess that bearing with its loads as channels, which use every crank angle."
+            Note.warning(
+                "missed_bearing_peak",
+                f"The load cases reach only {held:.0f} N of the {peak:.0f} N peak on bearing "
+                f"{number}. Assess that bearing with its loads as channels, which use every crank "
+                "angle.",
+            )
             for number, (peak, held) in enumerate(peaks, 1)
             if held < _PEAK_SHARE_KEPT * peak
         ]

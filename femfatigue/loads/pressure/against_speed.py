@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.loads.pressure.curve import (
     BAR_PER_UNIT,
     IMPOSSIBLE_PEAK_BAR,
@@ -46,8 +47,7 @@ class PressureMap:
             one,
             angle_deg=angle,
             pressure_bar=(1 - share) * one.at(angle) + share * other.at(angle),
-            assumptions=tuple(dict.fromkeys(one.assumptions + other.assumptions)),
-            warnings=tuple(dict.fromkeys(one.warnings + other.warnings)),
+            notes=tuple(NoteLog(one.notes + other.notes)),
             files=tuple(dict.fromkeys(one.files + other.files)),
         )
 
@@ -68,8 +68,14 @@ def scaled_to_peaks(
     curves = []
     highest = max(peak for _, peak in peaks)
     if not USUAL_PEAK_BAR[0] <= highest <= USUAL_PEAK_BAR[1]:
-        unusual = f"{key}: the highest peak is {highest:.4g} bar, which is unusual. Check its unit."
-        shape = replace(shape, warnings=(*shape.warnings, unusual))
+        shape = shape.add_notes(
+            Note.warning(
+                "unusual_peak_pressure",
+                f"The highest peak is {highest:.4g} bar, which is unusual. Check the unit of the "
+                "peaks.",
+                key,
+            )
+        )
     for speed, peak in peaks:
         if not under_piston_bar < peak <= IMPOSSIBLE_PEAK_BAR:
             raise InputError(
@@ -83,7 +89,7 @@ def scaled_to_peaks(
 
 def read_peaks(
     path: Path, unit: PressureUnit | None, sheet: str | int | None = None
-) -> tuple[list[tuple[float, float]], tuple[str, ...]]:
+) -> tuple[list[tuple[float, float]], tuple[Note, ...]]:
     """The rows of a table as (rpm, bar) by rising speed, and sentences on how it was read."""
     table = read_table(path, skip_text=True, sheet=sheet, sheet_key="peak_pressure_sheet")
     if len(table.names) > 2:
@@ -109,8 +115,12 @@ def read_peaks(
             f"{speeds[row]:g}. Give peak_pressure with rising speeds."
         )
     name = pressure_unit_of(table, 1, unit, "peak_pressure_unit")
-    table = table.add_assumption(
-        f"{table.label(0)} is the speed in rpm, and {table.label(1)} the peak pressure in {name}."
+    table = table.add_note(
+        Note.assumption(
+            "peak_pressure_columns",
+            f"The speed is {table.label(0)}, in rpm. The peak pressure is {table.label(1)}, in "
+            f"{name}.",
+        )
     )
     pairs = zip(speeds.tolist(), (peaks * BAR_PER_UNIT[name]).tolist(), strict=True)
-    return list(pairs), table.assumptions
+    return list(pairs), table.notes

@@ -1,16 +1,17 @@
 """Cylinder pressure over one cycle, from the user's table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError, suggest
+from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.loads.angle_order import convert_to_degrees, order_by_angle
-from femfatigue.loads.periodic import cycle_angles, hole_warnings, interpolate
+from femfatigue.loads.periodic import cycle_angles, interpolate, warn_of_angle_gap
 from femfatigue.loads.pressure.closed_part import fill_open_part
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.angles import counts_rows, rank_as_angle
@@ -25,21 +26,26 @@ _MAX_LISTED = 6
 _HALF_TURN_DEG = 180.0
 IMPOSSIBLE_PEAK_BAR = 1000.0
 USUAL_PEAK_BAR = (25.0, 350.0)
+_BELOW_VACUUM_BAR = -1.1
+"""Even a gauge pressure cannot fall below this value."""
 _USUAL_PEAK_DEG = (-10.0, 45.0)
 _GAS_EXCHANGE_SHARE_OF_PEAK = 0.1
 """Below this the curve is nearly flat, and few rows describe it."""
 
 
 @dataclass(frozen=True, eq=False)
-class PressureCurve:
+class PressureCurve(HasNotes):
     """Pressure at rising, perhaps uneven, angles after firing top dead centre."""
 
     angle_deg: FloatArray
     pressure_bar: FloatArray
     cycle_deg: float
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     files: tuple[Path, ...] = ()
+
+    def add_notes(self, *notes: Note) -> Self:
+        """Return a copy of the curve that also carries `notes`."""
+        return replace(self, notes=(*self.notes, *notes))
 
     def at(self, angle_deg: FloatArray) -> FloatArray:
         """In bar, at any angles after firing top dead centre."""
@@ -61,7 +67,7 @@ def read_pressure(
         source, skip_text=True, trust_points=True, sheet=sheet, sheet_key="pressure_sheet"
     )
     table = order_by_angle(convert_to_degrees(_angle_and_pressure(table, column), 0), 0, cycle_deg)
-    path, index = table.path, 1
+    index, title = 1, table.title
     unit_name = pressure_unit_of(table, index, unit)
     filled = None
     if fill_bar is not None:
@@ -71,55 +77,69 @@ def read_pressure(
     peak_bar, peak_deg = pressure.max(), angle[pressure.argmax()]
 
     is_high = pressure > _GAS_EXCHANGE_SHARE_OF_PEAK * peak_bar
-    warnings = hole_warnings(table, angle, is_high[:-1] | is_high[1:])
+    notes = NoteLog((*table.notes, *warn_of_angle_gap(table, angle, is_high[:-1] | is_high[1:])))
     written = table.units[index] or split_unit(table.names[index], _spelt_with_gauge)[1]
     if written and pressure_unit_spelt(written) is None:
-        warnings.append(
-            f"{table.title}: {table.label(index)} states the unknown unit '{written}', and is read "
-            f"in {unit_name}. Check pressure_unit; for gauge pressure, set "
-            "engine.crankcase_pressure_bar = 0."
+        notes.warn(
+            "unknown_pressure_unit",
+            f"The heading of {table.label(index)} states the unknown unit '{written}', so the "
+            f"column is read in {unit_name}. Check pressure_unit. For gauge pressure, set "
+            "engine.crankcase_pressure_bar = 0.",
+            title,
         )
-    assumptions = list(table.assumptions)
     if filled:
-        assumptions.append(
-            f"{table.title}: the pressure is {fill_bar:g} bar {filled} (pressure_fill_bar)."
+        notes.assume(
+            "pressure_fill",
+            f"The pressure is {fill_bar:g} bar {filled} (pressure_fill_bar).",
+            title,
         )
     elif fill_bar is not None:
-        warnings.append(f"{table.title} covers the whole cycle, so pressure_fill_bar is not used.")
-    assumptions.append(f"{table.title}: the crank angle is {table.label(0)}.")
+        notes.warn(
+            "unused_pressure_fill",
+            "The curve covers the whole cycle, so pressure_fill_bar is not used. Remove that key.",
+            title,
+        )
+    notes.assume("angle_column", f"The crank angle is {table.label(0)}.", title)
     if column is None or unit is None:
-        assumptions.append(f"{table.title}: the pressure is {table.label(index)}, in {unit_name}.")
+        notes.assume(
+            "pressure_column", f"The pressure is {table.label(index)}, in {unit_name}.", title
+        )
     if firing_tdc_deg is None:
         firing_tdc_deg = 180.0 * round(peak_deg / 180)
-        assumptions.append(
-            f"{table.title}: firing top dead centre is at {firing_tdc_deg:g} degrees, the multiple "
-            "of 180 nearest the peak (default of firing_tdc_deg)."
+        notes.assume(
+            "firing_tdc",
+            f"Firing top dead centre is at {firing_tdc_deg:g} degrees, the multiple of 180 "
+            "nearest the peak (default of firing_tdc_deg).",
+            title,
         )
 
-    reading = f"read in {unit_name}, the pressure peaks at {peak_bar:.4g} bar"
+    reading = f"in {unit_name}, the pressure peaks at {peak_bar:.4g} bar"
     if peak_bar > IMPOSSIBLE_PEAK_BAR:
-        raise InputError(f"{path}: {reading}, which no engine reaches. Correct pressure_unit.")
+        raise InputError(
+            f"{table.path}: read {reading}, which no engine reaches. Correct pressure_unit."
+        )
     if not USUAL_PEAK_BAR[0] <= peak_bar <= USUAL_PEAK_BAR[1]:
-        warnings.append(f"{table.title}: {reading}, which is unusual. Check pressure_unit.")
-    if pressure.min() < -1.1:
-        warnings.append(
-            f"{table.title}: the pressure falls to {pressure.min():.3g} bar, below a vacuum. "
-            "Check the curve's offset."
+        notes.warn(
+            "unusual_peak_pressure",
+            f"Read {reading}, which is unusual. Check pressure_unit.",
+            title,
+        )
+    if pressure.min() < _BELOW_VACUUM_BAR:
+        notes.warn(
+            "pressure_below_vacuum",
+            f"The pressure falls to {pressure.min():.3g} bar, which is below a vacuum. Check the "
+            "curve's offset.",
+            title,
         )
     lag = (peak_deg - firing_tdc_deg + cycle_deg / 2) % cycle_deg - cycle_deg / 2
     if peak_bar > pressure.min() and not _USUAL_PEAK_DEG[0] <= lag <= _USUAL_PEAK_DEG[1]:
-        warnings.append(
-            f"{table.title}: the pressure peaks {lag:g} degrees after firing top dead centre, "
-            "which is unusual. Check firing_tdc_deg."
+        notes.warn(
+            "unusual_peak_angle",
+            f"The pressure peaks {lag:g} degrees after firing top dead centre, which is unusual. "
+            "Check firing_tdc_deg.",
+            title,
         )
-    return PressureCurve(
-        angle - firing_tdc_deg,
-        pressure,
-        cycle_deg,
-        tuple(assumptions),
-        tuple(warnings),
-        table.files,
-    )
+    return PressureCurve(angle - firing_tdc_deg, pressure, cycle_deg, tuple(notes), table.files)
 
 
 def _angle_and_pressure(table: Table, column: int | str | None) -> Table:

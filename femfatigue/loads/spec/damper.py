@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from femfatigue._core.notes import Note
 from femfatigue._core.ranges import SHARE, STIFFNESS_RANGE, Damping, Inertia, limit_to
 from femfatigue._core.spec import JobTable, NonNegative, Ordinal
 
@@ -43,11 +44,13 @@ class Damper(JobTable):
         return self
 
     @property
-    def assumption(self) -> str:
+    def assumption(self) -> Note:
+        """The note that says how the damper is modelled."""
         coupling = "stiffness and damping are" if self.stiffness_nm_per_rad else "damping is"
-        return (
-            f"The {self.kind} damper's {coupling} the same at every frequency and temperature"
-            f"{'' if self.stiffness_nm_per_rad else ', and its oil has no stiffness'}. "
-            f"Its hub is in the inertia of mass {self.mass}, and its ring's torque is in "
-            f"mass{self.mass}_torque."
+        oil = "" if self.stiffness_nm_per_rad else ", and its oil has no stiffness"
+        return Note.assumption(
+            "damper_model",
+            f"The {self.kind} damper's {coupling} the same at every frequency and "
+            f"temperature{oil}. The hub is part of the inertia of mass {self.mass}, and the "
+            f"ring's torque is part of mass{self.mass}_torque.",
         )

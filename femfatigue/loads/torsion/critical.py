@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
+from femfatigue._core.notes import Note
 from femfatigue.loads.limits import HIGHEST_ORDER
 from femfatigue.loads.spec.engine import Engine
 from femfatigue.loads.torsion.chain import Chain
@@ -78,7 +79,7 @@ def critical_speeds(chain: Chain, modes: Sequence[Mode], excitation: Excitation)
     return sorted(found, key=lambda critical: critical.speed_rpm)
 
 
-def missed_resonances(criticals: Iterable[Critical]) -> list[str]:
+def missed_resonances(criticals: Iterable[Critical]) -> list[Note]:
     """At most one warning, which names the strongest resonances that no condition is near."""
     by_torque = sorted(criticals, key=lambda critical: -critical.torque_nm)
     missed = [
@@ -92,7 +93,11 @@ def missed_resonances(criticals: Iterable[Critical]) -> list[str]:
         return []
     more = f" and {len(missed) - _MAX_NAMED} weaker" if len(missed) > _MAX_NAMED else ""
     return [
-        f"No condition is near the torsional resonance at {', '.join(missed[:_MAX_NAMED])}{more}, "
-        "so the worst speed may be missed. Add a condition there or a finer speed sweep; "
-        "`femfatigue torsion` lists the critical speeds."
+        Note.warning(
+            "missed_resonance",
+            "No condition is near the torsional resonance at "
+            f"{', '.join(missed[:_MAX_NAMED])}{more}, so the worst speed may be missed. Add a "
+            "condition there, or use a finer speed sweep. `femfatigue torsion` lists the "
+            "critical speeds.",
+        )
     ]

@@ -16,6 +16,7 @@ from femfatigue_readers.io.limits import INCLUDES, LINE_BYTES, NESTING, check_li
 from femfatigue_readers.mesh.cell_types import add_cell_types
 from femfatigue_readers.mesh.numbering import Numbering
 from femfatigue_readers.named_arrays import reporting_damage, results_from
+from femfatigue_readers.notes import NoteLog
 from femfatigue_readers.results import IndexArray, Results
 
 _SOLIDS = {
@@ -30,7 +31,7 @@ _GENERATORS = ("NGEN", "NFILL", "NCOPY", "ELGEN", "ELCOPY")
 def read(path: Path) -> Results:
     """Read `*NODE`, `*ELEMENT`, `*NSET` and `*INCLUDE`; every other keyword is skipped."""
     add_cell_types()
-    deck = _Deck()
+    deck = _Deck(path.name)
     included: list[Path] = []
     with reporting_damage(path):
         for file, number, line in _lines(path, (), included):
@@ -50,7 +51,7 @@ def read(path: Path) -> Results:
             found = numbering.positions(numbers)
             if (found < 0).any():
                 problem = f"node {numbers[found < 0][0]} is used but not defined."
-                raise ReadError(" ".join([f"{path}: {problem}", *dict.fromkeys(deck.warnings)]))
+                raise ReadError(" ".join([f"{path}: {problem}", *(n.text for n in deck.notes)]))
             return found
 
         mesh = meshio.Mesh(np.array(deck.points), [])
@@ -66,7 +67,7 @@ def read(path: Path) -> Results:
         for members in deck.sets.values():
             mesh.point_sets[members.name] = np.sort(order[members.holds(ascending)])
         return results_from(
-            path, mesh, [], node_ids=numbering.ids, warnings=deck.warnings, companions=included
+            path, mesh, [], node_ids=numbering.ids, warnings=list(deck.notes), companions=included
         )
 
 
@@ -88,12 +89,13 @@ class _NodeSet:
 
 
 class _Deck:
-    def __init__(self) -> None:
+    def __init__(self, file_name: str) -> None:
         self.ids: list[int] = []
         self.points: list[list[float]] = []
         self.elements: dict[tuple[str, int], list[int]] = {}
         self.sets: dict[str, _NodeSet] = {}
-        self.warnings: list[str] = []
+        self.notes = NoteLog()
+        self._file_name = file_name
         self._keyword = ""
         self._options: dict[str, str] = {}
         self._words: list[int] = []
@@ -128,26 +130,37 @@ class _Deck:
                 else:
                     self._set.numbers.add(int(word))
         elif self._keyword in ("INSTANCE", "SYSTEM") and any(float(w or 0) for w in words):
-            self.warnings.append(f"*{self._keyword} moves nodes, which is not applied.")
+            self._warn_of_moved_nodes(self._keyword)
+
+    def _warn_of_moved_nodes(self, keyword: str) -> None:
+        self.notes.warn(
+            "nodes_not_moved",
+            f"*{keyword} moves nodes, but the movement is not applied. "
+            "Write the deck with every node at its final position.",
+            self._file_name,
+        )
 
     def _start(self, keyword: str, options: dict[str, str]) -> None:
         self._keyword, self._options, self._set = keyword, options, _NodeSet("")
         if keyword in ("NODE", "NSET") and (name := options.get("NSET")):
             self._set = self.sets.setdefault(name.upper(), _NodeSet(name))
         elif keyword in _GENERATORS:
-            self.warnings.append(
-                f"*{keyword} generates nodes or elements, which is not done. "
-                "Write the deck with every node and element listed."
+            self.notes.warn(
+                "mesh_not_generated",
+                f"*{keyword} generates nodes or elements, which the reader does not do. Write the "
+                "deck with every node and element listed.",
+                self._file_name,
             )
         elif keyword == "NMAP":
-            self.warnings.append("*NMAP moves nodes, which is not applied.")
+            self._warn_of_moved_nodes(keyword)
         elif keyword == "ELEMENT":
             kind = options.get("TYPE", "").upper()
             if shape := _shape(kind):
                 self._words = self.elements.setdefault(shape, [])
             else:
                 self._keyword = ""
-                self.warnings.append(f"elements of type {kind} are left out.")
+                text = f"Elements of type {kind} are not supported, and are left out of the mesh."
+                self.notes.warn("elements_left_out", text, self._file_name)
 
 
 def _convert_to_cartesian(system: str, first: float, second: float, third: float) -> list[float]:

@@ -17,10 +17,11 @@ from femfatigue import Channel
 from femfatigue_readers import ReadError, read
 from tests.support.cli import command
 from tests.support.jobs import job_of
+from tests.support.notes import codes, note
 from tests.support.paths import RESULT_CASES
 
 
-def warnings_of(name, **options):
+def read_warnings(name, **options):
     return " ".join(read(RESULT_CASES / name, **options).warnings)
 
 
@@ -40,7 +41,7 @@ def test_beams_are_refused(array):
 )
 def test_displacements_and_section_forces_are_never_stress(name, array, quantity):
     assert read(RESULT_CASES / name).cases == ()
-    assert f"holds {quantity}" in warnings_of(name)
+    assert f"holds {quantity}" in read_warnings(name)
     with pytest.raises(ReadError, match=f"holds {quantity}"):
         read(RESULT_CASES / name, stress_array=array)
 
@@ -53,7 +54,7 @@ def test_a_job_on_displacements_is_refused():
 def test_one_face_of_a_shell_is_read_with_a_warning():
     results = read(RESULT_CASES / "med_shell_unwarned/shell_top.rmed")
     assert_allclose(results.stress(1)[:, 0], 20)
-    assert "one face of a shell" in results.warnings[0]
+    assert codes(results)[0] == "shell_face"
 
 
 @pytest.mark.parametrize(
@@ -75,23 +76,26 @@ def test_mixed_layers_are_refused(name):
 def test_only_the_solids_of_a_mixed_model_have_a_stress(name):
     results = read(RESULT_CASES / "med_mixed_elements" / f"{name}.rmed")
     assert_allclose(results.stress(1)[:, 0], [100] * 12 + [np.nan] * 14, rtol=1e-4)
-    assert "only beams, springs" in results.warnings[0]
-    assert "only shells" in results.warnings[1]
+    assert codes(results)[:2] == ["unassessed_elements"] * 2
+    assert "only beams, springs" in results.warnings[0].lower()
+    assert "only shells" in results.warnings[1].lower()
 
 
 def test_a_face_of_seven_node_shells_is_read_and_a_plane_model_is_no_shell():
-    assert "one face of a shell" in warnings_of("med_shells/tri7_top.rmed")
-    assert "shell" not in warnings_of("med_shells/plane.rmed")
+    assert "shell_face" in codes(read(RESULT_CASES / "med_shells/tri7_top.rmed"))
+    assert "shell" not in read_warnings("med_shells/plane.rmed")
 
 
 def test_equal_cases_are_named():
-    (warning,) = read(RESULT_CASES / "med_same_stress_twice/two_loads.rmed").warnings
+    results = read(RESULT_CASES / "med_same_stress_twice/two_loads.rmed")
+    assert codes(results) == ["equal_cases"]
+    warning = note(results, "equal_cases")
     assert 'case 1 "pull1___SIEF_NOEU" and case 2 "pull1___SIGM_NOEU"; case 3' in warning
-    assert not warnings_of("med_same_stress_twice/two_loads.rmed", stress_array="*SIGM_NOEU")
+    assert not read_warnings("med_same_stress_twice/two_loads.rmed", stress_array="*SIGM_NOEU")
 
 
 def test_modes_draw_a_warning_and_a_unit_displacement_does_not(tmp_path):
-    assert "mode shapes, whose scale is arbitrary" in warnings_of("med_modes_unwarned/modes.rmed")
+    assert "mode_shapes" in codes(read(RESULT_CASES / "med_modes_unwarned/modes.rmed"))
     static = shutil.copy(RESULT_CASES / "med_modes_unwarned/modes.rmed", tmp_path)
     with h5py.File(static, "r+") as file:
         for field in file["CHA"].values():
@@ -105,7 +109,7 @@ def test_cases_keep_their_numbers_and_are_named_by_order():
     results = read(path)
     assert np.nanmax(results.stress(2)) == pytest.approx(115.6, abs=0.05)
     assert np.nanmax(results.stress("order 2")) == pytest.approx(173.4, abs=0.05)
-    assert "case 1 is order 0" in results.warnings[0]
+    assert "case 1 is order 0" in note(results, "cases_renumbered")
     shown = json.loads(command("inspect", str(path), "--json").stdout)
     assert [case["name"] for case in shown["cases"]] == ["order 0", "order 1", "order 2"]
 

@@ -7,6 +7,7 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import read
 from tests.support.grids import NAMES, bar
+from tests.support.notes import codes
 from tests.support.paths import RESULT_CASES
 
 
@@ -31,7 +32,7 @@ def test_eight_points_are_one_case_that_keeps_the_peak():
     results = read(RESULT_CASES / "exodus_gauss_points/gauss.e")
     assert len(results.cases) == 1
     assert results.stress(1)[:, 0].max() == 150
-    assert "integration points" in results.warnings[0]
+    assert codes(results)[0] == "worst_gauss_point"
 
 
 @pytest.mark.parametrize("pattern", ["stress_{component}_{point}", "sig_ip{point}_{component}"])

@@ -21,6 +21,7 @@ from femfatigue_readers.formats.point_cloud import (
     whole_numbers,
 )
 from femfatigue_readers.formats.stress_table.components import find_components
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import COMPONENTS, Case, FloatArray, IndexArray, Results
 from femfatigue_readers.tables import Table, read_table
 
@@ -75,16 +76,24 @@ def read_components(paths: Mapping[str, Path]) -> Results:
     longest = max(exports, key=lambda export: len(export.values))
     for export in exports:
         _check_same_rows(export, longest)
-    warnings = [
-        f"{one.table.path.name} and {other.table.path.name} hold the same values. "
-        "Check the Orientation of each result."
+    notes = [
+        Note.warning(note.code, note.text, note.where)
+        for export in exports
+        for note in export.table.notes
+        if note.code in ("column_left_out", "rows_left_out")
+    ]
+    notes += [
+        Note.warning(
+            "equal_components",
+            f"{one.table.path.name} and {other.table.path.name} hold the same values. "
+            "Check the Orientation of each result.",
+        )
         for one, other in combinations(exports, 2)
         if one.values.any() and np.array_equal(one.values, other.values)
     ]
-    notes = [note for export in exports for note in export.table.assumptions if "left out" in note]
     point, node_ids = _number_points(first)
     stress = np.column_stack([export.values for export in exports])[:, None]
-    rows, cautions = worse_sides(point, stress)
+    rows, interface_notes = worse_sides(point, stress, paths["xx"].name)
     return Results(
         companions=paths.values(),
         path=paths["xx"],
@@ -93,7 +102,7 @@ def read_components(paths: Mapping[str, Path]) -> Results:
         cases=[Case(1)],
         source=HeldStress(stress[rows]),
         stress_unit=first.unit,
-        warnings=notes + warnings + [f"{paths['xx'].name}: {caution}" for caution in cautions],
+        warnings=notes + interface_notes,
         numbered=first.nodes is not None,
         located=first.points is not None,
         partial=True,

@@ -9,6 +9,7 @@ from femfatigue_readers.formats.ansys_text.scan import Rows, Scan
 from femfatigue_readers.formats.ansys_text.sides import worse_sides
 from femfatigue_readers.formats.point_cloud import HeldStress, cloud
 from femfatigue_readers.io.limits import check_unpacked
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import FloatArray, IndexArray, Results
 
 
@@ -34,11 +35,13 @@ def read_listing(path: Path, text: str) -> Results:
         nodes, values = _by_node(path, rows, remedy)
         by_material[material][np.searchsorted(node_ids, nodes), position[case]] = values
 
-    general, warnings = _general(list(by_material.values()))
+    general, notes = _merge_materials(list(by_material.values()), path.name)
     if gaps := np.isnan(general[..., 0]).any(axis=1).sum():
-        warnings.append(
-            f"{gaps:,} nodes are listed in only some cases, and have no stress in the rest."
+        text = (
+            f"{gaps:,} nodes are listed in only some cases, and have no stress in the other "
+            "cases. List every case with the same nodes selected."
         )
+        notes.append(Note.warning("rows_missing", text, path.name))
     materials = {number: stress for number, stress in by_material.items() if number is not None}
     points = _points(path, scan.coordinates, node_ids)
     return Results(
@@ -48,7 +51,7 @@ def read_listing(path: Path, text: str) -> Results:
         cases=list(cases),
         source=HeldStress(general, materials),
         materials=sorted(materials),
-        warnings=[f"{path.name}: {warning}" for warning in (*scan.warnings, *warnings)],
+        warnings=[*scan.notes, *notes],
         located=points is not None,
         partial=True,
     )
@@ -68,14 +71,14 @@ def _by_node(path: Path, rows: Rows, remedy: str) -> tuple[IndexArray, FloatArra
     return nodes, values[first]
 
 
-def _general(sides: list[FloatArray]) -> tuple[FloatArray, list[str]]:
+def _merge_materials(sides: list[FloatArray], where: str) -> tuple[FloatArray, list[Note]]:
     """(points, cases, 6) from the same for each material."""
     if len(sides) == 1:
         return sides[0], []
     points = [np.flatnonzero(~np.isnan(side[..., 0]).all(axis=1)) for side in sides]
     stress = np.concatenate([side[own] for side, own in zip(sides, points, strict=True)])
-    rows, warnings = worse_sides(np.concatenate(points), stress)
-    return stress[rows], warnings
+    rows, notes = worse_sides(np.concatenate(points), stress, where)
+    return stress[rows], notes
 
 
 def _points(path: Path, rows: Rows, node_ids: IndexArray) -> FloatArray | None:

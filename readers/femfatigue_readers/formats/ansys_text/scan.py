@@ -9,6 +9,7 @@ from pathlib import Path
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.ansys_text import syntax
 from femfatigue_readers.io.limits import LISTING_LINE, check_limit
+from femfatigue_readers.notes import NoteLog
 from femfatigue_readers.results import Case
 
 _PRINCIPAL = "principal stresses (PRNSOL,S,PRIN), which lack their directions"
@@ -61,7 +62,7 @@ class Scan:
         self.stress: dict[tuple[Case, int | None], Rows] = {}
         self.coordinates = Rows()
         self.others: dict[str, None] = {}
-        self.warnings: dict[str, None] = {}
+        self.notes = NoteLog()
         self._path = path
         self._section = _Section()
         self._cases: dict[tuple[int, int], Case] = {}
@@ -103,12 +104,19 @@ class Scan:
                     "the MINIMUM and MAXIMUM VALUES that end it are missing (/HEADER,DEFA prints "
                     "them)"
                 )
-            self.warnings[
-                "the listing has no closing MINIMUM and MAXIMUM VALUES, so lost lines cannot be "
-                "noticed. List it after /HEADER,DEFA."
-            ] = None
+            self.notes.warn(
+                "listing_without_footer",
+                "The listing has no closing MINIMUM and MAXIMUM VALUES, so lost lines cannot be "
+                "noticed. List the stresses again after /HEADER,DEFA.",
+                self._path.name,
+            )
         if section.kind == "stress" and not section.has_axes:
-            self.warnings["the listing does not name its axes. They are taken as global."] = None
+            self.notes.warn(
+                "axes_not_stated",
+                "The listing does not name its axes, so the stresses are taken to be in global "
+                "axes.",
+                self._path.name,
+            )
         self._section = _Section(kind, awaits_rows=True)
 
     def _skip(self, what: str) -> None:
@@ -188,10 +196,12 @@ class Scan:
         elif found := syntax.TIME.match(line):
             section.time = syntax.number(found[2])
             if found[1] == "FREQ":
-                self.warnings[
-                    "the stresses are mode shapes, whose scale is arbitrary, or one part of a "
-                    "harmonic response."
-                ] = None
+                self.notes.warn(
+                    "mode_shapes",
+                    "The stresses are mode shapes, whose scale is arbitrary, or one part of a "
+                    "harmonic response. List the results of a static analysis.",
+                    self._path.name,
+                )
         elif line.startswith("SHELL ") and "RESULTS ARE" in line:
             raise self._error(
                 "these are stresses of shells, which are not assessed. Select only the solid "
@@ -209,10 +219,12 @@ class Scan:
                     "Give RSYS,0 before PRNSOL."
                 )
         elif line.startswith("PowerGraphics Is Currently Enabled"):
-            self.warnings[
+            self.notes.warn(
+                "powergraphics",
                 "PowerGraphics lists only the surface, averaged over the surface's elements. "
-                "/GRAPHICS,FULL lists every corner node."
-            ] = None
+                "Give /GRAPHICS,FULL before PRNSOL to list every corner node.",
+                self._path.name,
+            )
         elif re.fullmatch(r"NODE(\s+\d{1,15})+", line):
             if lost := set(map(int, line.split()[1:])) - section.nodes - {0}:
                 raise self._cut_off(f"node {min(lost)} has an extreme value, but no row")
@@ -254,7 +266,8 @@ class Scan:
         section = self._section
         if section.step is None:
             section.step = self._highest_step + 1, 1
-            self.warnings["where no load step is named, the cases are numbered in order."] = None
+            text = "Where the listing names no load step, the cases are numbered in order."
+            self.notes.warn("cases_renumbered", text, self._path.name)
         self._highest_step = max(self._highest_step, section.step[0])
         return self._cases.setdefault(section.step, Case(*section.step, time=section.time))
 

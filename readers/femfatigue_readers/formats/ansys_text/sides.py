@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import FloatArray, IndexArray
 
 
-def worse_sides(point: IndexArray, stress: FloatArray) -> tuple[IndexArray, list[str]]:
+def worse_sides(point: IndexArray, stress: FloatArray, where: str) -> tuple[IndexArray, list[Note]]:
     """For each point, its row with the highest von Mises stress in any case; and a warning.
 
     `point` (rows,) holds each index from 0 up at least once; `stress` is (rows, cases, 6).
@@ -19,9 +20,10 @@ def worse_sides(point: IndexArray, stress: FloatArray) -> tuple[IndexArray, list
     jump = np.nan_to_num(np.abs(stress - stress[rows[point]])).max(axis=(1, 2))
     if not jump.any():
         return rows, []
-    return rows, [
+    text = (
         f"{len(np.unique(point[jump > 0])):,} nodes between bodies or materials have a stress for "
-        f"each side, up to {100 * jump.max() / np.nanmax(np.abs(stress)):.2g} % of the peak "
-        "apart. Each takes the side with the higher von Mises stress, which may be another side "
+        f"each side, up to {100 * jump.max() / np.nanmax(np.abs(stress)):.2g} % of the peak apart. "
+        "Each node takes the side with the higher von Mises stress, which may be another side "
         "in another file. To assess one side, select only that body in Ansys."
-    ]
+    )
+    return rows, [Note.warning("interface_stress", text, where)]

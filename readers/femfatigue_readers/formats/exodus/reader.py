@@ -26,6 +26,7 @@ from femfatigue_readers.named_arrays import (
     reporting_damage,
     results_from,
 )
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import FloatArray, Results
 
 _HEX20 = [*range(12), *range(16, 20), *range(12, 16)]
@@ -49,10 +50,11 @@ _NODE_ORDERS = {
 _UNWRITTEN = 9.9e36  # netCDF fills with 9.969e36
 _VTK_TITLE = "Created by vtkExodusIIWriter"
 _VTK_SUFFIXES = ("XX", "XY", "XZ", "YY", "YZ", "ZZ")
-_WORST_POINT = (
-    "the stresses are given at integration points whose positions the file does not state. Each "
+_WORST_POINT = Note.warning(
+    "worst_gauss_point",
+    "The stresses are given at integration points whose positions the file does not state. Each "
     "node takes the most stressed point of the elements around it, the same point in every step. "
-    "The surface can be more stressed than that point: have the solver write nodal stresses."
+    "The surface can be more stressed than that point: have the solver write nodal stresses.",
 )
 
 Variables = Mapping[str, Any]

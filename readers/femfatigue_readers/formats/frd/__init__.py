@@ -8,7 +8,9 @@ from femfatigue_readers.formats.frd.fields import nodal_fields
 from femfatigue_readers.formats.frd.index import Index, index_file
 from femfatigue_readers.formats.frd.mesh import read_mesh
 from femfatigue_readers.formats.frd.stress import FrdStress
+from femfatigue_readers.formats.step_notes import restrict_to_steps
 from femfatigue_readers.io.files import ByteFile, open_unpacked
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import Case, Results
 
 
@@ -30,7 +32,7 @@ def _results(file: ByteFile) -> Results:
             "and that the step has *EL FILE with S."
         )
     model = read_mesh(file, index)
-    cases, warnings = _cases(index)
+    cases, case_notes = _list_cases(index, file.path.name)
     others = [result for result in index.results if not result.is_stress]
     return Results(
         path=file.path,
@@ -41,15 +43,19 @@ def _results(file: ByteFile) -> Results:
         fields=nodal_fields(file, model.numbering, others),
         stress_unit=index.stress_unit,
         materials=model.materials,
-        warnings=[f"{file.path.name}: {warning}" for warning in (*model.warnings, *warnings)],
+        warnings=[*model.notes, *case_notes],
     )
 
 
-def _cases(index: Index) -> tuple[list[Case], list[str]]:
-    """One case per stress block, keyed on step and increment because times can repeat."""
+def _list_cases(index: Index, where: str) -> tuple[list[Case], list[Note]]:
+    """Return one case for each stress block, and the warnings about the cases.
+
+    A case is identified by its step and increment, because times can repeat.
+    """
     stresses = index.stresses
     if not stresses:
-        return [], ["there are no stresses. Add *EL FILE with S to the step and solve again."]
+        text = "The file holds no stresses. Add *EL FILE with S to the step and solve again."
+        return [], [Note.warning("no_stress", text, where)]
     repeats = Counter((result.step, result.increment) for result in stresses)
     renumbered = {step for (step, _), count in repeats.items() if count > 1}
     cases, seen, last = [], Counter[int](), dict[int, int]()
@@ -59,22 +65,42 @@ def _cases(index: Index) -> tuple[list[Case], list[str]]:
         increment = seen[result.step] if result.step in renumbered else result.increment
         cases.append(Case(result.step, increment, time=result.time))
 
-    cautions = {
-        "several stress states share an increment, so they are numbered in order": renumbered,
-        "the stresses are mode shapes, whose scale is arbitrary": {
-            result.step for result in stresses if result.modal
-        },
-        "the stresses are complex, and only their real part is read": {
-            result.step for result in index.results if result.name == "STRESSI"
-        },
-        "the last increment has no stresses, so the step's number means an earlier one": {
-            result.step
-            for result in index.results
-            if result.increment > last.get(result.step, result.increment)
-        },
+    modal_steps = {result.step for result in stresses if result.modal}
+    complex_steps = {result.step for result in index.results if result.name == "STRESSI"}
+    steps_ending_without_stress = {
+        result.step
+        for result in index.results
+        if result.increment > last.get(result.step, result.increment)
     }
-    return cases, [
-        f"in step {', '.join(map(str, sorted(steps)))} {caution}."
-        for caution, steps in cautions.items()
-        if steps
-    ]
+    notes = restrict_to_steps(
+        renumbered,
+        Note.warning(
+            "cases_renumbered",
+            "several stress states share an increment, so the states are numbered in order.",
+            where,
+        ),
+    )
+    notes += restrict_to_steps(
+        modal_steps,
+        Note.warning(
+            "mode_shapes",
+            "the stresses are mode shapes, whose scale is arbitrary. Use a static step.",
+            where,
+        ),
+    )
+    notes += restrict_to_steps(
+        complex_steps,
+        Note.warning(
+            "complex_stress", "the stresses are complex, and only their real part is read.", where
+        ),
+    )
+    notes += restrict_to_steps(
+        steps_ending_without_stress,
+        Note.warning(
+            "last_increment_without_stress",
+            "the last increment has no stresses, so the step's number selects an earlier "
+            "increment. Check that the solver finished the step.",
+            where,
+        ),
+    )
+    return cases, notes

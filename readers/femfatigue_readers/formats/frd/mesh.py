@@ -16,6 +16,7 @@ from femfatigue_readers.io.jit import Words
 from femfatigue_readers.mesh.cell_types import add_cell_types
 from femfatigue_readers.mesh.materials import points_between_materials
 from femfatigue_readers.mesh.numbering import Numbering
+from femfatigue_readers.notes import Note, NoteLog
 
 # Element type: meshio's name, and the file's position of each node in meshio's order.
 _CELL_TYPES = {
@@ -47,7 +48,7 @@ class Model:
     materials: tuple[int, ...]
     on_interface: NDArray[np.bool_]
     unassessed: NDArray[np.bool_]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def read_mesh(file: ByteFile, index: Index) -> Model:
@@ -68,28 +69,32 @@ def read_mesh(file: ByteFile, index: Index) -> Model:
     mesh = meshio.Mesh(points, [])
     for block in index.elements:
         _add_cells(mesh, numbering, element_words(file, block), file, block)
-    warnings = [
-        *_check_count("nodes", index.nodes, len(points)),
-        *_check_count("elements", index.elements, sum(map(len, mesh.cells))),
-    ]
+    notes = NoteLog(_check_count(file, "nodes", index.nodes, len(points)))
+    notes.extend(_check_count(file, "elements", index.elements, sum(map(len, mesh.cells))))
     if unexpanded := [cells.type for cells in mesh.cells if cells.dim == 2]:
-        warnings.append(
-            f"there are {', '.join(unexpanded)} elements. If they are shells, their "
-            "stresses lack bending: solve again with OUTPUT=3D on *EL FILE."
+        notes.warn(
+            "shell_without_bending",
+            f"The mesh has {', '.join(unexpanded)} elements. If these elements are shells, their "
+            "stresses lack bending: solve again with OUTPUT=3D on *EL FILE.",
+            file.path.name,
         )
     unassessed, causes = find_unassessed(file, index, mesh, numbering.ids)
-    warnings += causes
+    notes.extend(causes)
     if not mesh.cells:
         mesh.cells.append(meshio.CellBlock("vertex", np.arange(len(points))[:, np.newaxis]))
-        warnings.append("there are no elements, so the nodes are taken as a point cloud.")
+        text = "The file has no elements, so the nodes are taken as a point cloud."
+        notes.warn("point_cloud", text, file.path.name)
 
     on_interface = points_between_materials(mesh) & ~unassessed
     if on_interface.any():
-        warnings.append(
+        notes.warn(
+            "interface_averaged",
             f"{on_interface.sum()} nodes lie between materials, where CalculiX averages the "
-            "stresses of both sides."
+            "stresses of both sides. To keep the sides apart, give each material separate nodes "
+            "and join the nodes with *TIE.",
+            file.path.name,
         )
-    return Model(mesh, numbering, _list_materials(mesh), on_interface, unassessed, tuple(warnings))
+    return Model(mesh, numbering, _list_materials(mesh), on_interface, unassessed, tuple(notes))
 
 
 def _list_materials(mesh: meshio.Mesh) -> tuple[int, ...]:
@@ -129,8 +134,13 @@ def _add_cells(
         mesh.cell_data.setdefault("material", []).append(words[heads + 3])
 
 
-def _check_count(what: str, blocks: list[Block], found: int) -> list[str]:
+def _check_count(file: ByteFile, what: str, blocks: list[Block], found: int) -> list[Note]:
+    """Warn if the blocks' headers announce another number of nodes or elements than was found."""
     claimed = sum(block.claimed or 0 for block in blocks)
     if claimed in (0, found):
         return []
-    return [f"the header announces {claimed} {what}, but {found} are listed."]
+    text = (
+        f"The header announces {claimed} {what}, but {found} are listed. Check that the mesh is "
+        "complete."
+    )
+    return [Note.warning("count_mismatch", text, file.path.name)]

@@ -19,6 +19,7 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.frd.blocks import rows
 from femfatigue_readers.formats.frd.index import Index
 from femfatigue_readers.io.files import ByteFile
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import IndexArray
 
 _LISTED_NODES = 5
@@ -26,7 +27,7 @@ _LISTED_NODES = 5
 
 def find_unassessed(
     file: ByteFile, index: Index, mesh: meshio.Mesh, ids: IndexArray
-) -> tuple[NDArray[np.bool_], list[str]]:
+) -> tuple[NDArray[np.bool_], list[Note]]:
     """Find the points whose rows of STRESS must not be read as stress.
 
     Args:
@@ -73,15 +74,20 @@ def find_unassessed(
             "elements to the part with *EQUATION.",
         ),
     ]
-    warnings = [
-        f"the stress is not assessed (NaN) at {_list_nodes(ids[points])}, {cause}"
+    notes = [
+        Note.warning(
+            "unassessed_elements",
+            f"The stress is not assessed (NaN) at {_list_nodes(ids[points])}, {cause}",
+            file.path.name,
+        )
         for points, cause in causes
         if points.any()
     ]
     unassessed = np.logical_or.reduce([points for points, _ in causes])
     if index.stresses and unassessed.all():
-        raise ReadError(f"{file.path}: {' Also, '.join(warnings)} The file has no other node.")
-    return unassessed, warnings
+        reasons = " ".join(note.text for note in notes)
+        raise ReadError(f"{file.path}: {reasons} The file has no other node.")
+    return unassessed, notes
 
 
 def _mark_points(mesh: meshio.Mesh, dimension: int) -> NDArray[np.bool_]:

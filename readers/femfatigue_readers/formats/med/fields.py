@@ -13,6 +13,7 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.limits import COMPONENTS_OF_FIELD, check_limit
 from femfatigue_readers.mesh.gauss_points import extrapolate_to_nodes
 from femfatigue_readers.named_arrays import Array, Place, Step, average_to_points
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import FloatArray
 
 NODE_ORDERS = {"H27": [*range(20), 24, 22, 21, 23, 20, 25, 26], "TR7": [*range(6)], "SE4": [0, 1]}
@@ -56,7 +57,7 @@ class Fields:
             for state in field.values()
             if any(key.startswith("STR.SP_SHELL") for key in state)
         }
-        self.warnings: list[str] = []
+        self.notes: list[Note] = []
 
     def read_steps(self) -> Iterator[Step]:
         """Yield the steps by ascending order number. Fields without a number join every step."""
@@ -70,16 +71,18 @@ class Fields:
         orders = sorted(order for order, _ in found)
         are_named = len(set(orders)) == len(orders) > 1
         if are_named and orders != list(range(1, len(orders) + 1)):
-            self.warnings.append(
-                f"the cases are numbered from 1, unlike the solver's order numbers: case 1 is "
+            text = (
+                f"The cases are numbered from 1, unlike the solver's order numbers: case 1 is "
                 f"order {orders[0]}, and case {len(orders)} is order {orders[-1]}. To choose a "
                 f'case by its order number, write case = "order {orders[-1]}".'
             )
+            self.notes.append(Note.warning("cases_renumbered", text, self._path.name))
         if found and all(_is_mode(*step) for step in found.values()):
-            self.warnings.append(
-                "the stresses seem to be mode shapes, whose scale is arbitrary: in every step "
+            text = (
+                "The stresses seem to be mode shapes, whose scale is arbitrary: in every step "
                 "the largest displacement is exactly 1. Use the results of a static analysis."
             )
+            self.notes.append(Note.warning("mode_shapes", text, self._path.name))
         for key, (time, arrays) in sorted(found.items()):
             yield Step([*timeless, *arrays], time, f"order {key[0]}" if are_named else None)
 

@@ -61,7 +61,7 @@ def read(
             stress_array,
             component_order,
             node_ids=ids,
-            warnings=fields.warnings,
+            warnings=fields.notes,
             companions=files,
         )
 

@@ -8,10 +8,12 @@ import numpy as np
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.rst.cases import read_cases
 from femfatigue_readers.formats.rst.elements import Solids, read_elements
+from femfatigue_readers.formats.rst.headers import ResultFile
 from femfatigue_readers.formats.rst.mesh import read_mesh
 from femfatigue_readers.formats.rst.parts import open_parts
 from femfatigue_readers.formats.rst.sides import Sides
 from femfatigue_readers.formats.rst.stress import RstStress
+from femfatigue_readers.notes import Note, NoteLog
 from femfatigue_readers.results import Results
 
 _UNITS = {1: "Pa", 4: "psi", 5: "Pa", 6: "MPa", 7: "MPa"}  # SI, BIN, MKS, MPA, uMKS
@@ -20,7 +22,7 @@ _CONVERTED_UNITS = {2: ("dyn/cm²", "Pa", 0.1), 3: ("lbf/ft²", "psi", 1 / 144)}
 
 def read(path: Path) -> Results:
     """Read the mesh and list the cases. Stresses are left until they are asked for."""
-    parts, about_parts = open_parts(path)
+    parts, notes_on_parts = open_parts(path)
     solids: list[Solids] = []
     skipped = Counter[str]()
     for part in parts:
@@ -33,30 +35,31 @@ def read(path: Path) -> Results:
             f"{path}: the model has no solid elements that can be assessed"
             f"{f', only {listed}' if listed else ''}. Mesh the part with homogeneous solids."
         )
-    cases, warnings = read_cases(parts[0], solids)
+    cases, notes_on_cases = read_cases(parts[0], solids)
     mesh, node_ids, points = read_mesh(parts, solids)
     sides = Sides(len(node_ids), solids, points)
 
+    notes = NoteLog(notes_on_cases)
     if skipped:
-        warnings.append(f"{skipped.total()} elements are not assessed: {listed}.")
-    warnings += about_parts
-    if parts[0].sectors > 1 or parts[0].cyclic_stages:
-        extent = f"one of {parts[0].sectors} cyclic sectors"
-        if parts[0].cyclic_stages:  # the header of a multistage model gives one sector
-            extent = "a multistage cyclic model, with one sector for each stage"
-        warnings.append(
-            f"the model is {extent}. It is read as solved, with any duplicate sector, and not "
-            "expanded: only harmonic index 0 gives true stresses."
+        notes.warn(
+            "unassessed_elements",
+            f"{skipped.total()} elements are not assessed: {listed}. Only homogeneous solids are "
+            "assessed.",
+            path.name,
         )
+    notes.extend([*notes_on_parts, *_warn_of_cyclic_symmetry(parts[0])])
     if len(sides.shared):
-        warnings.append(
+        notes.warn(
+            "interface_stress",
             f"{len(np.unique(sides.points[sides.shared]))} nodes lie between materials. Unless a "
-            "material is named, each takes the side with the higher peak von Mises stress."
+            "material is named, each node takes the side with the higher peak von Mises stress.",
+            path.name,
         )
     unit, scale = _UNITS.get(parts[0].unit_code), 1.0
     if parts[0].unit_code in _CONVERTED_UNITS:
         original, unit, scale = _CONVERTED_UNITS[parts[0].unit_code]
-        warnings.append(f"stresses are converted from {original} to {unit}.")
+        text = f"The stresses are converted from {original} to {unit}."
+        notes.warn("stress_unit_converted", text, path.name)
     return Results(
         path=path,
         mesh=mesh,
@@ -66,5 +69,20 @@ def read(path: Path) -> Results:
         stress_unit=unit,
         companions=[part.path for part in parts],
         materials=np.unique(np.concatenate([group.materials for group in solids])).tolist(),
-        warnings=[f"{path.name}: {warning}" for warning in warnings],
+        warnings=list(notes),
     )
+
+
+def _warn_of_cyclic_symmetry(file: ResultFile) -> list[Note]:
+    """Return a warning if the file holds only a sector of the part."""
+    if file.cyclic_stages:  # The header of a multistage model gives one sector.
+        extent = "a multistage cyclic model, with one sector for each stage"
+    elif file.sectors > 1:
+        extent = f"one of {file.sectors} cyclic sectors"
+    else:
+        return []
+    text = (
+        f"The model is {extent}. The mesh is read as solved, with any duplicate sector, and is "
+        "not expanded. Use only harmonic index 0, because no other index gives true stresses."
+    )
+    return [Note.warning("cyclic_symmetry", text, file.path.name)]

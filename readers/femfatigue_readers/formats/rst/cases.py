@@ -4,13 +4,15 @@ from collections import Counter
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.rst.elements import Solids
-from femfatigue_readers.formats.rst.headers import ResultFile
+from femfatigue_readers.formats.rst.headers import ResultFile, ResultSet
 from femfatigue_readers.formats.rst.solution import (
     PLASTIC_STRAIN,
     STRESS,
     count_without_angles,
     holds,
 )
+from femfatigue_readers.formats.step_notes import restrict_to_steps
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import Case
 
 _UNCONVERGED = 999999  # the substep under which Ansys saves its last failed iteration
@@ -24,8 +26,16 @@ _WRITE_ANGLES = (
 )
 
 
-def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case], list[str]]:
-    """Cases by their position among the result sets, and warnings."""
+def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case], list[Note]]:
+    """List the converged result sets that hold stresses.
+
+    Args:
+        file: The result file, or part 0 of a distributed run.
+        solids: The solid elements of all the parts.
+
+    Returns:
+        The cases by their position among the file's result sets, and the warnings about the cases.
+    """
     converged = {place: one for place, one in enumerate(file.sets) if one.substep != _UNCONVERGED}
     if not converged:
         raise ReadError(f"{file.path}: the solution did not converge. Check the solver's log.")
@@ -50,59 +60,120 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
         name = f"{one.step}.{substep} {part}" if one.step in complex_steps else None
         cases[place] = Case(one.step, -substep if one.imaginary else substep, name, one.time)
 
-    in_unknown_axes = {
-        place: count_without_angles(solids, place, only_turned=True) for place in sets
-    }
-    if min(in_unknown_axes.values()) == sum(len(group.rows) for group in solids):
+    without_axes = {place: count_without_angles(solids, place, only_turned=True) for place in sets}
+    if min(without_axes.values()) == sum(len(group.rows) for group in solids):
         raise ReadError(f"{file.path}: the elements {_UNKNOWN_AXES}. {_WRITE_ANGLES}.")
 
-    steps = {one.step for one in sets.values()}
+    where = file.path.name
+    notes = _warn_of_missing_results(file, converged, sets)
+    notes += restrict_to_steps(
+        renumbered,
+        Note.warning(
+            "cases_renumbered",
+            "several stress states share a substep, so the states are numbered in order.",
+            where,
+        ),
+    )
+    notes += _warn_of_analysis_type(file, sets, complex_steps)
+    notes += restrict_to_steps(
+        {one.step for one in sets.values() if not one.extrapolated},
+        Note.warning(
+            "gauss_points_copied",
+            "Gauss-point stresses were copied to the nodes (ERESX,NO), so the surface "
+            "stress is too low. Solve again with ERESX,DEFA.",
+            where,
+        ),
+    )
+    notes += restrict_to_steps(
+        {sets[place].step for place, count in without_axes.items() if count},
+        Note.warning(
+            "unknown_element_axes",
+            f"{max(without_axes.values()):,} of the elements {_UNKNOWN_AXES}. Their nodes "
+            f"are not assessed (NaN). {_WRITE_ANGLES}.",
+            where,
+        ),
+    )
+    notes += restrict_to_steps(
+        {one.step for one in sets.values() if one.has_killed_elements},
+        Note.warning(
+            "killed_elements",
+            "killed elements carry no stress and lower the average at their nodes. Do "
+            "not rely on the safety factors beside killed elements.",
+            where,
+        ),
+    )
+    return cases, notes + _warn_of_nonlinearity(file, solids, max(sets))
+
+
+def _warn_of_missing_results(
+    file: ResultFile, converged: dict[int, ResultSet], with_stress: dict[int, ResultSet]
+) -> list[Note]:
+    """Warn of the steps that did not converge, or that lack stresses at their end."""
+    where = file.path.name
+    steps = {one.step for one in with_stress.values()}
     last = {one.step: place for place, one in converged.items()}
-    cautions = {
-        "the solution did not converge; its last iteration is left out": {
-            one.step for one in file.sets if one.substep == _UNCONVERGED
-        },
-        "several stress states share a substep, so they are numbered in order": renumbered,
-        "there are no stresses": set(last) - steps,
-        "the last substep has no stresses, so the step's number means an earlier one": {
-            step for step in steps if last[step] not in sets
-        },
-        "the stresses are mode shapes, whose scale is arbitrary": (
-            steps if file.analysis in (_BUCKLING, _MODAL) else set()
+    notes = restrict_to_steps(
+        {one.step for one in file.sets if one.substep == _UNCONVERGED},
+        Note.warning(
+            "not_converged",
+            "the solution did not converge, and the last iteration is left out. "
+            "Check the solver's log.",
+            where,
         ),
-        "the stresses come from a spectrum analysis and are no states in time": (
-            steps if file.analysis == _SPECTRUM else set()
+    )
+    notes += restrict_to_steps(
+        set(last) - steps, Note.warning("step_without_stress", "there are no stresses.", where)
+    )
+    notes += restrict_to_steps(
+        {step for step in steps if last[step] not in with_stress},
+        Note.warning(
+            "last_increment_without_stress",
+            "the last substep has no stresses, so the step's number selects an earlier substep. "
+            "Check the Output Controls (in APDL: OUTRES).",
+            where,
         ),
-        "the stresses are complex. A step or substep means the real part alone; the imaginary "
-        'part is a case of its own, with a name such as "1.1 imaginary"': complex_steps,
-        "Gauss-point stresses were copied to the nodes (ERESX,NO), which under-reads the "
-        "surface. Solve again with ERESX,DEFA": {
-            one.step for one in sets.values() if not one.extrapolated
-        },
-        f"{max(in_unknown_axes.values()):,} of the elements {_UNKNOWN_AXES}. Their nodes are not "
-        f"assessed (NaN). {_WRITE_ANGLES}": {
-            sets[place].step for place, count in in_unknown_axes.items() if count
-        },
-        "killed elements carry no stress and lower the average at their nodes": {
-            one.step for one in sets.values() if one.has_killed_elements
-        },
-    }
-    warnings = [
-        f"in step {', '.join(map(str, sorted(affected)))} {caution}."
-        for caution, affected in cautions.items()
-        if affected
-    ]
-    if holds(solids, max(sets), PLASTIC_STRAIN, zeros_count=False):
-        warnings.append(
-            "there is plastic strain, so the cases cannot be scaled or added, and elements that "
-            "yield give Gauss-point stresses at their nodes."
+    )
+    return notes
+
+
+def _warn_of_analysis_type(
+    file: ResultFile, sets: dict[int, ResultSet], complex_steps: set[int]
+) -> list[Note]:
+    """Warn of results that are not the stresses at one instant, such as mode shapes."""
+    where, notes = file.path.name, []
+    steps = {one.step for one in sets.values()}
+    if file.analysis in (_BUCKLING, _MODAL):
+        text = "the stresses are mode shapes, whose scale is arbitrary. Use a static analysis."
+        notes += restrict_to_steps(steps, Note.warning("mode_shapes", text, where))
+    if file.analysis == _SPECTRUM:
+        text = (
+            "the stresses come from a spectrum analysis, so they are not states in time. "
+            "Use a static or transient analysis."
         )
+        notes += restrict_to_steps(steps, Note.warning("spectrum_analysis", text, where))
+    text = (
+        "the stresses are complex. A step or substep selects the real part alone. The imaginary "
+        'part is a separate case, with a name such as "1.1 imaginary".'
+    )
+    return notes + restrict_to_steps(complex_steps, Note.warning("complex_stress", text, where))
+
+
+def _warn_of_nonlinearity(file: ResultFile, solids: list[Solids], last_set: int) -> list[Note]:
+    """Warn of plastic strain and of large deflection, both of which rule out superposition."""
+    notes = []
+    if holds(solids, last_set, PLASTIC_STRAIN, zeros_count=False):
+        text = (
+            "The solution has plastic strain, so the cases cannot be scaled or added. Elements "
+            "that yield give Gauss-point stresses at their nodes. Solve unit cases linearly."
+        )
+        notes.append(Note.warning("plastic_strain", text, file.path.name))
     if file.large_deflection:
         axes = "global axes that do not turn with the part"
-        if count_without_angles(solids, max(sets), only_turned=False):
+        if count_without_angles(solids, last_set, only_turned=False):
             axes = "axes that turn with each element, because the file holds no Euler angles"
-        warnings.append(
-            "large deflection was on, so the cases cannot be scaled or added, and stresses are "
-            f"in {axes}."
+        text = (
+            "Large deflection was on, so the cases cannot be scaled or added. The stresses are "
+            f"in {axes}. Solve unit cases linearly."
         )
-    return cases, warnings
+        notes.append(Note.warning("large_deflection", text, file.path.name))
+    return notes

@@ -11,11 +11,12 @@ from pathlib import Path
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.rst.elements import count_loose_faces
 from femfatigue_readers.formats.rst.headers import ResultFile
+from femfatigue_readers.notes import Note
 
 _MERGED = "the merged file (COMBINE,RST makes one)"
 
 
-def open_parts(path: Path) -> tuple[list[ResultFile], list[str]]:
+def open_parts(path: Path) -> tuple[list[ResultFile], list[Note]]:
     """Open a result file and, if it is part 0 of a distributed run, all the other parts.
 
     Args:
@@ -27,7 +28,8 @@ def open_parts(path: Path) -> tuple[list[ResultFile], list[str]]:
     file = ResultFile(path)
     if file.is_first_part and path.stem.endswith("0"):
         parts = _join_parts(file)
-        return parts, [f"joined from the {len(parts)} parts of a distributed run."]
+        text = f"The results are joined from the {len(parts)} parts of a distributed run."
+        return parts, [Note.warning("distributed_run_joined", text, path.name)]
 
     # A digit at the end of a name proves nothing alone, since a merged file may be "case1.rst".
     first_parts = _name_first_parts(file)
@@ -43,11 +45,12 @@ def open_parts(path: Path) -> tuple[list[ResultFile], list[str]]:
             "or the part whose name ends in 0, with the others beside it."
         )
     if loose_faces:
-        return [file], [
+        text = (
             f"{loose_faces:,} contact or surface elements lie on no element of this file, so the "
             f"file may be only one of the {file.processes} parts of a distributed run. Check that "
-            f"the mesh is whole. If it is not, name {_MERGED}."
-        ]
+            f"the mesh is complete. If elements are missing, name {_MERGED}."
+        )
+        return [file], [Note.warning("distributed_run_incomplete", text, path.name)]
     return [file], []
 
 

@@ -13,6 +13,7 @@ from femfatigue_readers.formats.point_cloud import (
 )
 from femfatigue_readers.formats.stress_table.columns import Columns, find_columns
 from femfatigue_readers.io.limits import CASES, check_limit
+from femfatigue_readers.notes import Note, NoteLog
 from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.limits import STRESS_ROWS
@@ -48,25 +49,29 @@ def read(path: Path, sheet: str | int | None = None) -> Results:
     for row, again in _find_contradictions(table, columns, slot, rows_in_slot)[:1]:
         raise ReadError(
             f"{path}, line {table.lines[again]}: point {node_ids[point[row]]} is given again "
-            f"for {_shown(cases[case[row]])}, after line {table.lines[row]}. Keep one row for "
+            f"for {_name_case(cases[case[row]])}, after line {table.lines[row]}. Keep one row for "
             "each point and angle or step, under a column named angle, time or step."
         )
     stress = np.full((size, 6), np.nan)
     for component, column in enumerate(columns.stress):
         stress[slot, component] = table.values[:, column]
 
-    warnings = []
+    notes = NoteLog()
     if missing := np.count_nonzero(rows_in_slot == 0):
         at_point, at_case = divmod(int(rows_in_slot.argmin()), len(cases))
-        warnings.append(
-            f"{missing:,} of {size:,} rows are missing, the first for point "
-            f"{node_ids[at_point]} at {_shown(cases[at_case])}. They have no stress. "
-            "Check that the file is complete."
+        notes.warn(
+            "rows_missing",
+            f"{missing:,} of {size:,} rows are missing, the first for point {node_ids[at_point]} "
+            f"at {_name_case(cases[at_case])}. A point has no stress where its row is missing. "
+            "Check that the file is complete.",
+            path.name,
         )
     if repeats := len(slot) - (size - missing):
-        warnings.append(f"{repeats:,} of {len(slot):,} rows repeat another row, and count once.")
+        text = f"{repeats:,} of {len(slot):,} rows repeat another row, and count only once."
+        notes.warn("rows_repeated", text, path.name)
     if not path.suffix.lower().startswith(".xls") and ends_within_a_line(path):
-        warnings.append("the last line has no line end. Check that it is not cut off.")
+        text = "The last line has no line end. Check that the file is not cut off."
+        notes.warn("last_line_unfinished", text, path.name)
     points = _points(table, columns, first, point)
     return Results(
         path=path,
@@ -75,7 +80,7 @@ def read(path: Path, sheet: str | int | None = None) -> Results:
         cases=cases,
         source=HeldStress(stress.reshape(len(node_ids), len(cases), 6)),
         stress_unit=columns.unit,
-        warnings=[*table.assumptions, *(f"{path.name}: {warning}" for warning in warnings)],
+        warnings=[*(Note.warning(n.code, n.text, n.where) for n in table.notes), *notes],
         located=points is not None,
         partial=True,
     )
@@ -109,7 +114,7 @@ def _cases(table: Table, columns: Columns) -> tuple[list[Case], IndexArray]:
     ], case
 
 
-def _shown(case: Case) -> str:
+def _name_case(case: Case) -> str:
     return case.name or f"step {case.step}"
 
 

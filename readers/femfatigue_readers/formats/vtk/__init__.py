@@ -38,6 +38,6 @@ def read(
             steps(),
             stress_array,
             component_order,
-            warnings=model.warnings,
+            warnings=model.notes,
             companions=files,
         )

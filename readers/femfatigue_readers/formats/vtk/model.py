@@ -13,6 +13,7 @@ from femfatigue_readers.formats.vtk.cell_types import translate_cell
 from femfatigue_readers.formats.vtk.files import Pieces
 from femfatigue_readers.named_arrays import Array, Place, average_to_points, damaged
 from femfatigue_readers.named_arrays.numbers import material_numbers, node_numbers, whole_numbers
+from femfatigue_readers.notes import Note
 from femfatigue_readers.results import IndexArray
 
 _GHOST = "vtkGhostType"
@@ -27,7 +28,7 @@ class Model:
         if not pieces:
             raise damaged(path, "it holds no points")
         self._path, self._pieces = path, pieces
-        self.warnings: list[str] = []
+        self.notes: list[Note] = []
         points = np.concatenate([np.asarray(piece.points, np.float64) for piece in pieces])
         self._point_of = _join(pieces, points)
         self._ghost = _ghosts([piece.point_data for piece in pieces], [p.n_points for p in pieces])
@@ -39,10 +40,12 @@ class Model:
         self._first = by_rank[np.unique(self._point_of[by_rank], return_index=True)[1]]
         self.mesh = meshio.Mesh(points[self._first], cells)
         if copies := self._ghost[self._first].sum():
-            self.warnings.append(
-                f"{copies} nodes are ghost points that could not be joined to a real one. Check "
-                "that no piece is missing. Where bodies touch, VTK may give ghosts wrong values."
+            text = (
+                f"{copies} nodes are ghost points that could not be joined to a real point. Check "
+                "that no piece is missing. Where bodies touch, VTK may give ghost points wrong "
+                "values."
             )
+            self.notes.append(Note.warning("ghost_points", text, path.name))
         materials = material_numbers(_common([piece.cell_data for piece in pieces]))
         if materials is not None and self._rows:
             self.mesh.cell_data["material"] = [materials[rows] for rows in self._rows]
@@ -89,9 +92,11 @@ class Model:
         owned[self._first] = True
         difference = np.abs(joined[self._point_of] - values)[owned]
         if (difference > _SAME_VALUE * np.fmax.reduce(np.abs(joined), axis=None)).any():
-            self.warnings.append(
-                f'the pieces disagree on "{name}" at shared points, where it has been averaged.'
+            text = (
+                f'The pieces disagree on "{name}" at shared points, so the values have been '
+                "averaged there."
             )
+            self.notes.append(Note.warning("pieces_disagree", text, self._path.name))
         copies = meshio.CellBlock("vertex", self._point_of[owned, np.newaxis])
         return average_to_points(len(joined), [(copies, values[owned])])
 

@@ -10,6 +10,7 @@ from femfatigue_readers import ReadError, read
 from femfatigue_readers.io import files as _files
 from tests.support.cells import assert_not_twisted, unit_cell
 from tests.support.frd import TYPE_NUMBERS, write_frd
+from tests.support.notes import codes, note
 from tests.support.two_tets import CELLS, ENCODINGS, POINTS, STRESSES, edited, write
 
 every_encoding = pytest.mark.parametrize("encoding", ENCODINGS)
@@ -38,8 +39,10 @@ def test_every_cell_type(tmp_path, cell_type, encoding):
     with read(write_frd(tmp_path / "a.frd", points, cells, [], encoding=encoding)) as results:
         assert_array_equal(results.mesh.cells_dict[cell_type], cells[cell_type])
         assert_not_twisted(results.mesh)
-        assert ("lack bending" in results.warnings[0]) == cell_type.startswith(("tri", "quad"))
-        assert ("only beams" in results.warnings[0]) == cell_type.startswith("line")
+        assert (codes(results)[0] == "shell_without_bending") == cell_type.startswith(
+            ("tri", "quad")
+        )
+        assert (codes(results)[0] == "unassessed_elements") == cell_type.startswith("line")
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "binary"])
@@ -100,7 +103,7 @@ def test_short_headers_without_counts(tmp_path):
 @pytest.mark.parametrize("count", [3, 99])
 def test_a_wrong_node_count_is_a_warning(tmp_path, count):
     path = edited(tmp_path, b"2C%30d" % 5, b"2C%30d" % count)
-    assert f"announces {count} nodes, but 5" in assert_two_tets(path).warnings[0]
+    assert f"announces {count} nodes, but 5" in note(assert_two_tets(path), "count_mismatch")
 
 
 @pytest.mark.parametrize("word", [b"NaN", b"-nan", b"INF", b"-nan(ind)", b"1.#QNANE+000"])
@@ -136,7 +139,7 @@ def test_prepomax_units(tmp_path, system, unit):
 def test_nodes_alone_are_a_point_cloud(tmp_path):
     with read(write_frd(tmp_path / "a.frd", POINTS, {}, STRESSES)) as results:
         assert results.mesh.cells_dict["vertex"].ravel().tolist() == [0, 1, 2, 3, 4]
-        assert "point cloud" in results.warnings[0]
+        assert codes(results) == ["point_cloud"]
 
 
 def test_a_material_with_its_own_nodes(tmp_path):
@@ -152,6 +155,6 @@ def test_a_material_with_its_own_nodes(tmp_path):
 
 def test_materials_that_share_nodes_cannot_be_separated(tmp_path):
     path = write(tmp_path / "a.frd", materials={"tetra": [1, 2]})
-    assert "3 nodes lie between materials" in assert_two_tets(path).warnings[0]
+    assert "3 nodes lie between materials" in note(assert_two_tets(path), "interface_averaged")
     with read(path) as results, pytest.raises(ReadError, match="already averaged"):
         results.stress(1, material=2)

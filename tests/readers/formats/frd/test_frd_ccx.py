@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from femfatigue_readers import ReadError, read
 from tests.support.cells import assert_not_twisted, unit_cell
+from tests.support.notes import codes
 
 pytestmark = pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is not installed")
 
@@ -71,7 +72,7 @@ def test_output_on_a_node_set(tmp_path, output):
 def test_mode_shapes_carry_a_warning(tmp_path, procedure):
     step = f"{CLAMPED}*STEP\n{procedure}*EL FILE\nS\n"
     with read(solve(tmp_path, "C3D8", unit_cell("hexahedron"), step)) as results:
-        assert any("mode shapes" in warning for warning in results.warnings)
+        assert "mode_shapes" in codes(results)
         assert len(set(results.cases)) == len(results.cases) >= 2
 
 
@@ -79,7 +80,7 @@ def test_a_harmonic_response_carries_a_warning(tmp_path):
     step = f"{CLAMPED}*STEP\n*FREQUENCY,STORAGE=YES\n2\n*END STEP\n"
     step += f"*STEP\n*STEADY STATE DYNAMICS\n1,10,2\n{LOAD}*EL FILE\nS\n"
     with read(solve(tmp_path, "C3D8", unit_cell("hexahedron"), step)) as results:
-        assert "real part" in results.warnings[-1]
+        assert codes(results)[-1] == "complex_stress"
 
 
 def test_a_solve_that_stops_halfway_is_an_error(tmp_path):
@@ -96,4 +97,4 @@ def test_shells_lose_their_bending_unless_expanded(tmp_path, output, peak):
     section = "*SHELL SECTION,ELSET=E,MATERIAL=M\n0.1\n"
     with read(solve(tmp_path, "S4", unit_cell("quad"), step, section)) as results:
         assert results.stress(1)[:, 0].max() == pytest.approx(peak, abs=0.01)
-        assert any("lack bending" in warning for warning in results.warnings) == (peak == 0)
+        assert ("shell_without_bending" in codes(results)) == (peak == 0)

@@ -16,6 +16,7 @@ from femfatigue_readers import ReadError, read
 from femfatigue_readers.io import files as _files
 from femfatigue_readers.store import convert
 from tests.support.frd import write_frd
+from tests.support.notes import codes, note
 from tests.support.paths import RESULT_CASES
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is not installed")
@@ -33,6 +34,7 @@ def check_bar(path, folder, unassessed, causes):
             assert_array_equal(np.isnan(each.stress(1)).any(axis=1), is_nan)
         assert store.warnings == results.warnings
         assert len(results.warnings) == len(causes)
+        assert store.notes == results.notes
         assert all(map(str.__contains__, results.warnings, causes))
 
 
@@ -64,7 +66,7 @@ def test_a_model_of_beams_alone_is_refused(tmp_path):
 
 def test_complex_modes_carry_a_warning():
     with read(RESULT_CASES / "ccx_not_stresses/cplx.frd") as results:
-        assert "in step 3 the stresses are mode shapes" in results.warnings[-1]
+        assert "3, the stresses" in note(results, "mode_shapes")
 
 
 @pytest.mark.parametrize("chunk_bytes", [100, 301, _files.CHUNK_BYTES])
@@ -185,6 +187,5 @@ def test_steps_after_a_frequency_step_are_no_modes(tmp_path):
     procedures = ["*FREQUENCY\n1\n", "*STATIC\n", "*VISCO,CETOL=1e-3\n1,1\n"]
     with read(solve_bar(tmp_path, "", steps=[f"*STEP\n{each}" for each in procedures])) as results:
         assert len(results.cases) == 3
-        assert results.warnings == (
-            "bar.frd: in step 1 the stresses are mode shapes, whose scale is arbitrary.",
-        )
+        assert codes(results) == ["mode_shapes"]
+        assert note(results, "mode_shapes").startswith("bar.frd: In step 1, the stresses")

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
 from femfatigue_readers.store import convert
+from tests.support.notes import codes, note
 from tests.support.rst import Element, Solution, write_rst
 from tests.support.rst_tets import TENSOR, TETS, assert_factors, uniform, write_tets
 
@@ -33,8 +34,9 @@ def test_stresses_in_unknown_axes_are_nan(tmp_path, system):
         with results:
             assert_factors(results.stress(1), [1] * 5)
             assert_factors(results.stress(2), [1, *[np.nan] * 4])
-            (warning,) = results.warnings
-            assert "in step 2 1 of the elements" in warning
+            assert codes(results) == ["unknown_element_axes"]
+            warning = note(results, "unknown_element_axes")
+            assert "step 2, 1 of the elements" in warning
             assert "OUTRES,EANGL,ALL" in warning
 
 
@@ -52,7 +54,7 @@ def test_axes_parallel_to_the_global_ones_need_no_angles(tmp_path):
 @pytest.mark.parametrize(("angles", "axes"), [(0, "turn with each element"), (-3, "global axes")])
 def test_large_deflection_names_the_axes(tmp_path, angles, axes):
     results = read(write_in_systems(tmp_path, 0, 0, [solve_tets(2, angles)], items={35: 1}))
-    assert axes in results.warnings[0]
+    assert axes in note(results, "large_deflection")
 
 
 def write_part(path, number, nodes, processes=2):
@@ -89,7 +91,7 @@ def test_contact_on_absent_elements_betrays_a_lone_part(tmp_path):
     with pytest.raises(ReadError, match="only one part"):
         read(write_rst(tmp_path / "file1.rst", nodes, elements, [solve_tets(1)], **options))
     renamed = write_rst(tmp_path / "shaft.rst", nodes, elements, [solve_tets(1)], **options)
-    assert "may be only one of the 2 parts" in read(renamed).warnings[0]
+    assert "may be only one of the 2 parts" in note(read(renamed), "distributed_run_incomplete")
 
 
 def test_a_merged_file_may_have_a_name_like_a_part(tmp_path):
@@ -105,7 +107,7 @@ def test_a_merged_file_may_have_a_name_like_a_part(tmp_path):
 
 def test_a_multistage_model_is_cyclic_though_it_gives_one_sector(tmp_path):
     path = write_tets(tmp_path, [uniform(1, 1)], items={21: 1}, geometry_items={54: 2})
-    assert "multistage cyclic model" in read(path).warnings[0]
+    assert "multistage cyclic model" in note(read(path), "cyclic_symmetry")
 
 
 @pytest.mark.parametrize(
@@ -116,4 +118,4 @@ def test_beams_springs_and_masses_are_nan_and_dilute_nothing(tmp_path, routine, 
     solution = Solution({0: np.tile(TENSOR, 4), 1: np.full(12, 99.0)})
     results = read(write_rst(tmp_path / "a.rst", TETS, elements, [solution]))
     assert_array_equal(results.stress(1), np.outer([1, 1, 1, 1, np.nan], TENSOR))
-    assert f"not assessed: 1 {name}" in results.warnings[0]
+    assert f"not assessed: 1 {name}" in note(results, "unassessed_elements")

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from femfatigue_readers import ReadError, read
 from tests.support.cells import assert_not_twisted, edges, unit_cell
+from tests.support.notes import codes, note
 from tests.support.rst import Element, Solution, write_rst
 from tests.support.rst_tets import TENSOR, assert_factors, uniform, write_tets
 
@@ -102,7 +103,7 @@ def test_materials_are_averaged_apart_and_keep_one_side_in_all_cases(tmp_path):
     assert_factors(results.stress(1), [2, 1, 1, 1, 1])
     assert_factors(results.stress(2), [3, -7, -7, -7, -7])
     assert_factors(results.stress_block([2], np.array([0, 3]))[:, 0], [3, -7])
-    assert "3 nodes lie between materials" in results.warnings[0]
+    assert "3 nodes lie between materials" in note(results, "interface_stress")
 
 
 def test_stored_zeros_are_zero_and_missing_stress_is_nan(tmp_path):
@@ -124,8 +125,9 @@ def test_other_elements_are_counted_and_not_averaged(tmp_path):
     solution.stress |= {2: np.full(48, 99.0), 3: np.full(48, 99.0)}
     results = read(write_tets(tmp_path, [solution], extra=extra))
     assert_factors(results.stress(1), [1] * 5)
-    assert results.warnings == (
-        "tets.rst: 2 elements are not assessed: 1 SHELL181, 1 layered SOLID185.",
+    assert codes(results) == ["unassessed_elements"]
+    assert note(results, "unassessed_elements").startswith(
+        "tets.rst: 2 elements are not assessed: 1 SHELL181, 1 layered SOLID185."
     )
 
 
@@ -144,8 +146,9 @@ def test_steps_and_substeps(tmp_path):
         (2, 1, 3),
     ]
     assert_factors(results.stress(1), [2] * 5)
-    for phrase in ("3 the solution did not converge", "2 the last substep", "2 Gauss-point"):
-        assert phrase in " ".join(results.warnings)
+    assert "step 3," in note(results, "not_converged")
+    assert "step 2," in note(results, "last_increment_without_stress")
+    assert "step 2," in note(results, "gauss_points_copied")
 
 
 def test_complex_results(tmp_path):

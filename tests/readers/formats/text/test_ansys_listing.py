@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
 from tests.support.ansys_listing import NLIST, ROWS, listing, page, row
+from tests.support.notes import codes
 
 NODE_7 = [7.414e6, -2.2242e6, 0, -4.6566e-10, 4.8423, -1.2345e-101]
 NODE_2 = [-11, -12, -13, -14, -15, -16]
@@ -45,7 +46,7 @@ def test_load_steps_are_cases_and_a_missing_node_is_nan(opened):
     results = opened(PLAIN + listing(page([row(2, 5)], step=3)))
     assert [(case.step, case.time) for case in results.cases] == [(1, 1.5), (3, 3.5)]
     assert_array_equal(results.stress(3)[:, 0], [5, np.nan])
-    assert "only some cases" in results.warnings[0]
+    assert codes(results) == ["rows_missing"]
 
 
 def test_a_shared_node_keeps_one_side_through_all_cases(opened):
@@ -59,7 +60,7 @@ def test_a_shared_node_keeps_one_side_through_all_cases(opened):
     assert_array_equal(results.stress_block([1, 2], slice(None))[1, :, 0], [5, -80])
     assert_array_equal(results.stress(1, material=1)[:, 0], [1, 10])
     assert_array_equal(results.stress(1, material=4)[:, 0], [np.nan, 5])
-    assert "each side" in results.warnings[0]
+    assert codes(results) == ["interface_stress"]
 
 
 def test_other_listings_in_the_file_are_skipped(opened):
@@ -115,7 +116,7 @@ def test_a_listing_without_heads_warns_and_a_cut_line_is_an_error(opened):
     text = " PRINT S    NODAL SOLUTION PER NODE\n" + "\n".join(ROWS) + "\n"
     results = opened(text * 2)
     assert_array_equal(results.stress(2), [NODE_2, NODE_7])
-    assert any("lost lines" in warning for warning in results.warnings)
+    assert "listing_without_footer" in codes(results)
     with pytest.raises(ReadError, match="cut off"):
         opened(text[:-7])
 

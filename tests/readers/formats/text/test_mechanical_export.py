@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
 from tests.support.mechanical import COMPONENTS, export
+from tests.support.notes import codes, note
 
 GERMAN = ("Knotennummer", "{}-Position (mm)", "Normalspannung (N/mm²)", "Scherspannung (N/mm²)")
 EXPECTED = [[1.7347e-15] * 6, [-20.5, -21.5, -22.5, -23.5, -24.5, -25.5]]
@@ -26,7 +27,7 @@ def test_six_files_are_one_case_with_the_worse_side_whole(tmp_path, form):
     assert_array_equal(results.mesh.points, [[1.5, 0, 0], [15, 5, 0]])
     assert_array_equal(results.stress(1), EXPECTED)
     assert (results.stress_unit, results.partial) == ("MPa", True)
-    assert ["each side" in warning for warning in results.warnings] == [True]
+    assert codes(results) == ["interface_stress"]
     with pytest.raises(ReadError, match=r'needs six.*file = \{ xx = "sxx.txt"'):
         read(paths["xy"])
 
@@ -68,7 +69,7 @@ def test_one_result_given_twice(tmp_path):
     with pytest.raises(ReadError, match="both xx and zz"):
         read(paths | {"zz": paths["xx"]})
     paths["zz"].write_bytes(paths["xx"].read_bytes())
-    assert "xx.txt and zz.txt hold the same values" in read(paths).warnings[0]
+    assert "xx.txt and zz.txt hold the same values" in note(read(paths), "equal_components")
 
 
 @pytest.mark.parametrize("component", ["xx", "xz"])

@@ -7,6 +7,7 @@ from numpy.testing import assert_array_equal
 from femfatigue_readers import ReadError, read
 from femfatigue_readers.formats import stress_table
 from femfatigue_readers.tables import Limit
+from tests.support.notes import codes, note
 
 NAMES = "sxx,syy,szz,sxy,syz,sxz"
 TABLE = f"""point,angle,{NAMES}
@@ -71,11 +72,11 @@ def test_a_missing_row_is_nan_and_named(opened):
     expected = EXPECTED.astype(float)
     expected[1, 0] = np.nan
     assert_array_equal(everything(results), expected)
-    assert "point 8 at angle -2.5" in results.warnings[0]
+    assert "point 8 at angle -2.5" in note(results, "rows_missing")
 
 
 def test_a_last_number_that_may_be_cut_is_flagged(opened):
-    assert "cut off" in opened(TABLE[:-2]).warnings[0]
+    assert codes(opened(TABLE[:-2]))[0] == "last_line_unfinished"
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 from femfatigue_readers import ReadError, read
 from tests.support.cells import assert_not_twisted
 from tests.support.grids import NAMES, SOLIDS, bar, solid, stress_at, volume
+from tests.support.notes import codes, note
 
 STRESS = stress_at(bar().points)
 
@@ -76,7 +77,7 @@ def test_component_names_and_stated_order(tmp_path):
     order = ("xx", "yy", "zz", "xy", "xz", "yz")
     grid = bar()
     path = saved(tmp_path / "a.vtu", {"S": STRESS[:, [0, 1, 2, 3, 5, 4]]}, grid)
-    assert "component_order" in read(path).warnings[0]
+    assert "component_order" in note(read(path), "component_order_assumed")
     assert_array_equal(read(path, component_order=order).stress(1), STRESS)
     for index, name in enumerate(order):
         grid.GetPointData().GetArray("S").SetComponentName(index, name.upper())
@@ -117,7 +118,7 @@ def test_cell_stresses_are_averaged_with_a_warning(tmp_path):
     grid.cell_data["stress"] = np.outer([1, 3, 7, np.nan], np.ones(6))
     results = read(saved(tmp_path / "a.vtu", {}, grid))
     assert_array_equal(results.stress(1)[:5, 0], [1, 2, 5, 7, np.nan])
-    assert any("under-reads" in warning for warning in results.warnings)
+    assert "cell_stress" in codes(results)
 
 
 def test_pieces_are_joined_and_missed(tmp_path):
@@ -169,7 +170,7 @@ def test_ghosts_of_a_lone_piece(tmp_path):
     results = read(saved(tmp_path / "a.vtu", arrays, grid))
     assert (len(results.node_ids), volume(results.mesh)) == (16, pytest.approx(3))
     assert_array_equal(results.stress(1), stress_at(results.mesh.points))
-    assert "4 nodes are ghost points" in results.warnings[0]
+    assert "4 nodes are ghost points" in note(results, "ghost_points")
 
 
 def test_partitions_appended_into_one_piece_are_joined(tmp_path):

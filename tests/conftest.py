@@ -1,4 +1,4 @@
-"""Set up the parallel workers, mark the slow tests, and find the data that lies outside the repository."""
+"""Set up the parallel workers, mark the slow tests, and find data outside the repository."""
 
 import os
 import subprocess

@@ -9,6 +9,7 @@ SLOW_FILES = (
     "test_cluster.py",
     "test_damage_search.py",
     "test_formats_agree.py",
+    "test_fuzz.py",
     "test_hard_histories.py",
     "test_hdf5_locks.py",
     "test_mishaps.py",
@@ -19,10 +20,12 @@ SLOW_FILES = (
 # These test functions are slow, in whichever file they stand.
 SLOW_TESTS = (
     # These tests start a new Python process.
+    "test_a_change_in_any_kernel_folder_renames_the_cache",
     "test_a_cluster_continues_a_local_run_and_the_reverse",
     "test_a_job_error_imports_neither_numba_nor_vtk",
     "test_a_killed_process_is_resumed_and_earlier_output_stays_whole",
     "test_a_later_process_compiles_nothing",
+    "test_a_name_that_the_locale_cannot_spell",
     "test_a_run_on_a_console_that_lacks_the_letters",
     "test_compiled_code_is_cached_wherever_it_can_be",
     "test_ctrl_c_stops_a_run_and_leaves_earlier_output_whole",
@@ -39,16 +42,27 @@ SLOW_TESTS = (
     "test_the_gui_opens_a_moved_folder",
     "test_the_plugin_shows_a_result_or_the_error",
     # These tests compare with a slow reference, or try every case.
+    "test_a_cut_anywhere_before_the_last_value_is_an_error",
+    "test_a_cut_anywhere_is_an_error",
+    "test_a_cut_at_any_byte_is_an_error",
+    "test_a_cut_in_a_later_step_or_in_nlist_is_an_error",
+    "test_a_damaged_word_raises_nothing_but_read_errors",
     "test_awkward_path",
     "test_crankshaft_node",
     "test_crankshaft_nodes",
     "test_cut_off_at_any_byte",
     "test_every_formula_gives_the_factor_of_the_run",
+    "test_minima_match_a_flood_from_each_node",
     "test_random_states",
     "test_the_crankshaft_has_the_accuracy_that_the_readme_claims",
     "test_the_response_against_speed_matches_opentorsion",
-    # These tests assess a whole sample, or trace the use of memory.
+    # These tests assess a whole sample or sweep, or trace the use of memory.
     "test_720_states_are_never_held_whole",
+    "test_a_long_history_is_never_held_for_all_nodes",
+    "test_a_sweep_is_the_envelope_of_its_speeds",
+    "test_a_sweep_with_regions_stopped_twice",
     "test_both_find_the_mouth_of_the_oil_hole",
+    "test_check_warns_once_of_the_samples_resonances",
     "test_memory_does_not_grow_with_the_speeds",
+    "test_the_hot_spot_is_in_the_fillet_near_the_plane_of_bending",
 )

@@ -1,4 +1,9 @@
-"""Fatigue criteria: formulas over the measures of a stress cycle."""
+"""The fatigue criteria, which turn the measures of a stress cycle into safety factors.
+
+Each criterion's formula, fields, printed form and cautions stand together in one file, which close
+relatives share. To add a criterion, define its `Criterion` in a new file, as `dang_van.py` does,
+and add one line to `registry.py`.
+"""
 
 from femfatigue.criteria.assess import assess, measure_owner
 from femfatigue.criteria.base import MAX_SAFETY_FACTOR, Criterion

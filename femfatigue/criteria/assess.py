@@ -1,15 +1,21 @@
-"""From a block of stresses to its fields."""
+"""Compute the safety factors of a block of nodes, and the measures behind the factors."""
 
 from collections.abc import Sequence
 from functools import partial, reduce
+from operator import or_
 
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
-from femfatigue.criteria.base import MAX_SAFETY_FACTOR, Criterion
-from femfatigue.criteria.factors import factors_of
-from femfatigue.criteria.fixed_preload import first_multiplier_at_limit, multiplier_at_limit
-from femfatigue.kernels import Loads
+from femfatigue._core.errors import InputError
+from femfatigue.criteria.base import MAX_SAFETY_FACTOR, Criterion, compute_safety_factor
+from femfatigue.criteria.dang_van import compute_dang_van_sensitivity
+from femfatigue.criteria.fixed_preload import (
+    find_first_multiplier_at_limit,
+    find_multiplier_at_limit,
+)
+from femfatigue.criteria.static import compute_tension_to_compression
+from femfatigue.kernels import Loads, PlaneCriterion
 from femfatigue.material import Strength
 
 
@@ -22,28 +28,45 @@ def assess(
     *,
     scale_steady: bool = True,
 ) -> Fields:
-    """Safety factors and the measures behind them, NaN where a node's stress is not finite.
+    """Compute every criterion's safety factor for one stress cycle.
 
-    `stress` in MPa is (nodes, channels, 6) with `loads`, or (nodes, steps, 6). `steady` is
-    (nodes, 6) and adds to every step; without `scale_steady` the factors multiply all but it. The
-    measures are those of the stresses as given. The limits in `strength` may be (nodes,).
+    Args:
+        criteria: The criteria to apply.
+        strength: The part's limits in MPa. Each fatigue limit is a number or (nodes,).
+        stress: (nodes, channels, 6) unit stresses if `loads` is given, or else (nodes, steps, 6)
+            stress states, in MPa.
+        loads: The factor on each channel at each step, or None.
+        steady: (nodes, 6) constant stress in MPa that is added to every step, or None.
+        scale_steady: If False, the safety factors multiply the varying stress alone.
+
+    Returns:
+        The fields by name, each (nodes,) or (nodes, 3): `sf_<criterion>` and `sf_min`, both capped
+            at `MAX_SAFETY_FACTOR`, then `von_mises_max` and the criteria's measures. The measures
+            are those of the stresses as given. A node whose stress is not finite gets NaN.
     """
-    fields = factors_of(criteria, strength, *add_constant_stress(stress, loads, steady))
+    fields = _compute_factors(criteria, strength, *add_constant_stress(stress, loads, steady))
     names = [f"sf_{criterion.name}" for criterion in criteria]
     if steady is not None and not scale_steady:
-        at_rest = factors_of(criteria, strength, steady[:, None], None)
+        at_rest = _compute_factors(criteria, strength, steady[:, None], None)
 
-        def utilisation(criterion: Criterion, nodes: IntArray, scale: FloatArray) -> FloatArray:
+        def compute_utilisation(
+            criterion: Criterion, nodes: IntArray, scale: FloatArray
+        ) -> FloatArray:
             scaled = add_constant_stress(stress[nodes] * scale[:, None, None], loads, steady[nodes])
-            return 1 / factors_of([criterion], strength.at(nodes), *scaled)[f"sf_{criterion.name}"]
+            return (
+                1
+                / _compute_factors([criterion], strength.at(nodes), *scaled)[f"sf_{criterion.name}"]
+            )
 
         with np.errstate(divide="ignore"):
             for criterion, name in zip(criteria, names, strict=True):
-                own, start = partial(utilisation, criterion), 1 / at_rest[name]
-                fields[name] = multiplier_at_limit(own, start, 1 / fields[name])
+                utilisation_at, start = partial(compute_utilisation, criterion), 1 / at_rest[name]
+                fields[name] = find_multiplier_at_limit(utilisation_at, start, 1 / fields[name])
                 if not criterion.is_convex:
                     preloaded = np.flatnonzero(steady.any(axis=1))
-                    fields[name] = first_multiplier_at_limit(own, start, fields[name], preloaded)
+                    fields[name] = find_first_multiplier_at_limit(
+                        utilisation_at, start, fields[name], preloaded
+                    )
     factors = {name: np.minimum(fields.pop(name), MAX_SAFETY_FACTOR) for name in names}
     return factors | {"sf_min": reduce(np.minimum, factors.values()).copy()} | fields
 
@@ -51,7 +74,16 @@ def assess(
 def add_constant_stress(
     stress: FloatArray, loads: Loads | None, steady: FloatArray | None
 ) -> tuple[FloatArray, Loads | None]:
-    """The stress and loads with a (nodes, 6) `steady` stress added to every step."""
+    """Add a constant stress to every step of a cycle.
+
+    Args:
+        stress: (nodes, channels, 6) unit stresses, or (nodes, steps, 6) stress states, in MPa.
+        loads: The factors on the unit stresses, or None for stress states.
+        steady: (nodes, 6) constant stress in MPa, or None.
+
+    Returns:
+        The stress and the loads in the same form. Unit stresses gain one channel, whose load is 1.
+    """
     if steady is None:
         return stress, loads
     if loads is None:
@@ -60,5 +92,42 @@ def add_constant_stress(
 
 
 def measure_owner(field: str, criteria: Sequence[Criterion]) -> str | None:
-    """The first criterion that uses a measure; its governing condition supplies the value."""
+    """Return the name of the first criterion that writes this field, or None if none does.
+
+    With several conditions, the field's value comes from the condition in which that criterion has
+    its lowest factor.
+    """
     return next((criterion.name for criterion in criteria if field in criterion.fields), None)
+
+
+def _compute_factors(
+    criteria: Sequence[Criterion], strength: Strength, stress: FloatArray, loads: Loads | None
+) -> Fields:
+    """Return `sf_<criterion>`, not yet capped, then `von_mises_max` and the criteria's fields."""
+    from femfatigue.kernels.block import measure
+    from femfatigue.kernels.planes.worst_plane import worst_plane
+
+    needs = reduce(or_, (criterion.needs for criterion in criteria))
+    ratio = compute_tension_to_compression(strength)
+    cycle = measure(stress, loads, needs, compute_dang_van_sensitivity(strength), ratio)
+    is_missing = np.isnan(cycle.von_mises_max + strength.bending_limit_mpa)
+    factors: Fields = {}
+    measures = {"von_mises_max": cycle.von_mises_max}
+    for criterion in criteria:
+        with np.errstate(divide="ignore"):  # an unloaded node has an infinite factor
+            result = criterion.formula(cycle, strength)
+        if isinstance(result, PlaneCriterion):
+            plane = worst_plane(stress, loads, result)
+            start = len(criterion.name) + 1
+            measures |= {name: getattr(plane, name[start:]) for name in criterion.fields}
+            result = compute_safety_factor(1.0, plane.utilisation)
+        else:
+            measures |= {name: getattr(cycle, name) for name in criterion.fields}
+        if np.shape(result) != is_missing.shape or np.any(result < 0):
+            raise InputError(
+                f"The criterion '{criterion.name}' must return a safety factor of zero or more "
+                "for each node, and infinity for a node without stress. Correct the criterion's "
+                "function."
+            )
+        factors[f"sf_{criterion.name}"] = np.where(is_missing, np.nan, result)
+    return factors | measures

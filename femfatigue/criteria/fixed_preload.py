@@ -1,8 +1,9 @@
-"""Safety factors on the varying stress alone, while a preload stays as it is.
+"""Find safety factors that multiply the varying stress alone, while a preload stays fixed.
 
-The factor is the multiplier s at which fixed + s × varying is just at the limit. Its utilisation
-u(s), the reciprocal of the ordinary factor, is straight in s for the invariant criteria and nearly
-so for the rest. A bracketed secant method therefore needs one to four more evaluations.
+The factor is the multiplier s at which fixed stress + s × varying stress just reaches the limit.
+The utilisation u(s) is the reciprocal of the ordinary safety factor of that sum. u is linear in s
+for the invariant criteria and nearly linear for the others, so a bracketed secant method needs only
+one to four more evaluations.
 """
 
 from collections.abc import Callable
@@ -15,18 +16,28 @@ from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.criteria.base import MAX_SAFETY_FACTOR
 
 Utilisation: TypeAlias = Callable[[IntArray, FloatArray], FloatArray]
-"""u at some nodes, for a multiplier at each."""
+"""Gives u at the nodes with the given indices, for one multiplier s at each node."""
 
 _TOLERANCE = 2e-4
 _SHARES = 0.8 ** np.arange(12, 0, -1)
-"""The shares of a multiplier, from 7 % up, at which an earlier crossing is looked for."""
+"""The fractions of a multiplier, from 7 % up, at which to look for an earlier crossing."""
 
 
-def multiplier_at_limit(
+def find_multiplier_at_limit(
     utilisation: Utilisation, at_rest: FloatArray, as_loaded: FloatArray
 ) -> FloatArray:
-    """(nodes,) from u(0) and u(1): 0 if the preload alone is past the limit, at most the cap."""
-    found = np.where(np.isnan(at_rest + as_loaded), np.nan, 0.0)
+    """Solve u(s) = 1 at each node.
+
+    Args:
+        utilisation: Evaluates u at some of the nodes.
+        at_rest: (nodes,) u(0), the utilisation by the preload alone.
+        as_loaded: (nodes,) u(1), the utilisation by the stresses as given.
+
+    Returns:
+        (nodes,) multipliers of at most `MAX_SAFETY_FACTOR`. The multiplier is 0 where the preload
+            alone is past the limit, and NaN where either utilisation is NaN.
+    """
+    multipliers = np.where(np.isnan(at_rest + as_loaded), np.nan, 0.0)
     nodes: IntArray = np.flatnonzero((at_rest < 1) & ~np.isnan(as_loaded))
     before: FloatArray
     last: FloatArray
@@ -40,45 +51,46 @@ def multiplier_at_limit(
         is_close = is_inside & (np.abs(secant - last) <= _TOLERANCE * last)
         # Where u jumps past 1, as at a tie between planes, the bracket closes on the safe side.
         is_done = is_close | (high - low <= _TOLERANCE * low + 1e-9) | (low >= MAX_SAFETY_FACTOR)
-        found[nodes] = np.where(is_close, np.minimum(secant, MAX_SAFETY_FACTOR), low)
-        # Halving every other round from the sixth keeps a poor secant from creeping.
+        multipliers[nodes] = np.where(is_close, np.minimum(secant, MAX_SAFETY_FACTOR), low)
+        # From the sixth round on, bisect in every other round, so a poor secant cannot stall.
         is_trusted = is_inside & (round_ < 6 or round_ % 2 == 1)
         trial = np.minimum(np.where(is_trusted, secant, 0.5 * (low + high)), MAX_SAFETY_FACTOR)
-        left = ~is_done
-        nodes, low, high = nodes[left], low[left], high[left]
-        before, u_before, last = last[left], u_last[left], trial[left]
+        is_open = ~is_done
+        nodes, low, high = nodes[is_open], low[is_open], high[is_open]
+        before, u_before, last = last[is_open], u_last[is_open], trial[is_open]
         if not len(nodes):
             break
         u_last = utilisation(nodes, last)
         low, high = np.where(u_last < 1, last, low), np.where(u_last < 1, high, last)
-    return found
+    return multipliers
 
 
-def first_multiplier_at_limit(
-    utilisation: Utilisation, at_rest: FloatArray, found: FloatArray, nodes: IntArray
+def find_first_multiplier_at_limit(
+    utilisation: Utilisation, at_rest: FloatArray, multipliers: FloatArray, nodes: IntArray
 ) -> FloatArray:
-    """Look below each multiplier for an earlier one at the limit, as where u(s) is not convex.
+    """Look below each multiplier for a smaller one at the limit, as a non-convex u(s) can have.
 
     Args:
-        at_rest: (nodes,) u(0).
-        found: (nodes,) the multipliers that `multiplier_at_limit` found.
+        utilisation: Evaluates u at some of the nodes.
+        at_rest: (nodes,) u(0), the utilisation by the preload alone.
+        multipliers: (nodes,) the multipliers that `find_multiplier_at_limit` found.
         nodes: The indices of the nodes to look at.
 
     Returns:
-        (nodes,) `found`, with the earlier multiplier where there is one.
+        (nodes,) a copy of `multipliers`, with the smaller multiplier wherever there is one.
     """
-    found, nodes = found.copy(), nodes[found[nodes] > 0]
+    multipliers, nodes = multipliers.copy(), nodes[multipliers[nodes] > 0]
     for share in _SHARES:
         if not len(nodes):
             break
-        trial = share * found[nodes]
+        trial = share * multipliers[nodes]
         reached = utilisation(nodes, trial)
         is_past = reached >= 1
         past, unit = nodes[is_past], trial[is_past]
         scaled = partial(_rescale, utilisation, past, unit)
-        found[past] = unit * multiplier_at_limit(scaled, at_rest[past], reached[is_past])
+        multipliers[past] = unit * find_multiplier_at_limit(scaled, at_rest[past], reached[is_past])
         nodes = nodes[~is_past]
-    return found
+    return multipliers
 
 
 def _rescale(

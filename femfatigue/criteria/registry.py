@@ -1,31 +1,49 @@
-"""The criteria by name: the built-in ones, and those that users and other packages add."""
+"""Look up criteria by name: the built-in ones, and the ones that users and other packages add."""
 
 import re
 from collections.abc import Callable, Iterable
 from functools import wraps
 from importlib.metadata import entry_points
+from pkgutil import resolve_name
 from typing import TypeAlias
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError, suggest
 from femfatigue.criteria.base import Criterion
-from femfatigue.criteria.critical_plane import MATAKE, MCDIARMID
-from femfatigue.criteria.dang_van import DANG_VAN, DANG_VAN_AMPLITUDE
-from femfatigue.criteria.integral import LIU_ZENNER, PAPADOPOULOS
-from femfatigue.criteria.invariants import CROSSLAND, KAKUNO_KAWADA, SINES
-from femfatigue.criteria.mean_stress import MEAN_STRESS
-from femfatigue.criteria.static import STATIC
-from femfatigue.criteria.worst_plane import FINDLEY, PAPUGA
 from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
 Formula: TypeAlias = Callable[[Measures, Strength], FloatArray]
 
 ENTRY_POINTS = "femfatigue.criteria"
-_DEFAULTS = (MATAKE, MCDIARMID, DANG_VAN, SINES, CROSSLAND, KAKUNO_KAWADA)
-_FURTHER = (DANG_VAN_AMPLITUDE, FINDLEY, PAPADOPOULOS, PAPUGA, LIU_ZENNER, *MEAN_STRESS, *STATIC)
-BUILT_IN = {criterion.name: criterion for criterion in (*_DEFAULTS, *_FURTHER)}
-DEFAULT_CRITERIA = tuple(criterion.name for criterion in _DEFAULTS)
+_DEFINITIONS = (
+    "critical_plane:MATAKE",
+    "critical_plane:MCDIARMID",
+    "dang_van:DANG_VAN",
+    "invariants:SINES",
+    "invariants:CROSSLAND",
+    "invariants:KAKUNO_KAWADA",
+    "dang_van:DANG_VAN_AMPLITUDE",
+    "worst_plane:FINDLEY",
+    "integral:PAPADOPOULOS",
+    "worst_plane:PAPUGA",
+    "integral:LIU_ZENNER",
+    "mean_stress:GOODMAN",
+    "mean_stress:SODERBERG",
+    "mean_stress:GERBER",
+    "mean_stress:ASME_ELLIPTIC",
+    "mean_stress:HAIGH",
+    "static:VON_MISES",
+    "static:TRESCA",
+    "static:RANKINE",
+    "static:COULOMB_MOHR",
+)
+"""Each built-in `Criterion`, as "module:NAME" in this package. A new criterion adds one line."""
+BUILT_IN: dict[str, Criterion] = {
+    criterion.name: criterion
+    for criterion in (resolve_name(f"femfatigue.criteria.{place}") for place in _DEFINITIONS)
+}
+DEFAULT_CRITERIA = ("matake", "mcdiarmid", "dang_van", "sines", "crossland", "kakuno_kawada")
 _ALL_BUT_MEANS = (
     MeasureGroup.INVARIANTS
     | MeasureGroup.DANG_VAN
@@ -36,32 +54,38 @@ _added: dict[str, Criterion] = {}
 
 
 def register_criterion(formula: Formula) -> Formula:
-    """Make `formula(cycle, strength)` a criterion under its own name; usable as a decorator.
+    """Register a function as a criterion under the function's name. This works as a decorator.
 
-    It gets a `Measures` and a `Strength`, and returns a safety factor for each node. The
-    means over all planes, which are dear, are NaN unless another criterion uses them.
+    Args:
+        formula: A function `formula(cycle, strength)` that takes a `Measures` and a `Strength`, and
+            returns (nodes,) safety factors. The averages over all planes are slow to compute, so
+            they are NaN in `cycle` unless a built-in criterion of the same run uses them.
+
+    Returns:
+        The function, unchanged.
     """
     name = getattr(formula, "__name__", "")
     if name in BUILT_IN or name == "min" or not re.fullmatch(r"[a-z][a-z0-9_]*", name):
         raise InputError(
-            f"A criterion cannot be called '{name}'. Give its function a name of its own, in "
-            "lower-case letters, digits and underscores."
+            f"A criterion cannot be called '{name}'. Give the function a name that no built-in "
+            "criterion has, in lower-case letters, digits and underscores."
         )
-    _added[name] = Criterion(formula, _ALL_BUT_MEANS, (), is_convex=False)
+    _added[name] = Criterion(formula, _ALL_BUT_MEANS, {}, is_convex=False)
     return formula
 
 
 def select(names: Iterable[str]) -> tuple[Criterion, ...]:
-    """The named criteria, in order and each once."""
+    """Return the criteria with these names, in the order given and each one once."""
     wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
     if not wanted:
         raise InputError(
-            "no criterion is named. Name one, or leave `criteria` out for the default."
+            "no criterion is named. Name one, or leave `criteria` out to get the default criteria."
         )
-    return tuple(BUILT_IN.get(name) or _added.get(name) or _installed(name) for name in wanted)
+    return tuple(BUILT_IN.get(name) or _added.get(name) or _load_installed(name) for name in wanted)
 
 
-def _installed(name: str) -> Criterion:
+def _load_installed(name: str) -> Criterion:
+    """Load and register a criterion that another package offers through an entry point."""
     offered = entry_points(group=ENTRY_POINTS)
     if name not in offered.names:
         known = [*BUILT_IN, *_added, *offered.names]
@@ -71,7 +95,7 @@ def _installed(name: str) -> Criterion:
     except Exception as error:
         raise InputError(
             f"the criterion '{name}' cannot be loaded from {offered[name].value}: {error}. "
-            "Install its package again."
+            "Install the criterion's package again."
         ) from error
 
     @wraps(loaded)

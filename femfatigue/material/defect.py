@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from femfatigue._core.notes import NoteLog
 from femfatigue._core.ranges import HV, MICROMETRES, SQUARE_MICROMETRES, limit_to
 from femfatigue._core.spec import JobTable, Positive
-from femfatigue.material.chain import Notes
 
 _LOCATION = {"surface": 1.43, "inside": 1.56}
 _ADI_HARDNESS = 910
@@ -37,7 +37,7 @@ class Defect(JobTable):
         return self
 
 
-def defect_limit(defect: Defect, notes: Notes) -> tuple[float, str]:
+def defect_limit(defect: Defect, notes: NoteLog) -> tuple[float, str]:
     """The reversed limit in MPa, c (HV + 120)/sqrt(area)^(1/6), and that formula with its numbers.
 
     By Murakami and Endo (1994). For austempered ductile iron, Carmo et al. (2004) put 910 - HV in
@@ -50,9 +50,10 @@ def defect_limit(defect: Defect, notes: Notes) -> tuple[float, str]:
     }
     for key, (value, low, high) in ranges.items():
         if not low <= value <= high:
-            notes.warnings.append(
+            notes.warn(
+                "defect_outside_model",
                 f"defect.{key} = {value:g} is outside {low} to {high}, where the {defect.model} "
-                "model holds, so the limit may be too high. Check the value, or test the material."
+                "model holds, so the limit may be too high. Check the value, or test the material.",
             )
     if defect.model == "adi":
         name, matrix, term = "ADI", _ADI_HARDNESS - hardness, f"{_ADI_HARDNESS} - {hardness:g}"

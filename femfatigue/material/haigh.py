@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, Values
+from femfatigue._core.notes import Note
 from femfatigue.material.haigh_points import Points
 from femfatigue.material.strength import Strength
 
@@ -29,19 +30,21 @@ def haigh_curve(strength: Strength) -> FloatArray:
     return np.stack(columns, axis=-1, dtype=float).reshape(*columns[0].shape, len(corners), 2)
 
 
-def haigh_assumption(strength: Strength) -> str:
-    """A sentence on which form the curve has."""
-    points, level = strength.haigh_points_mpa, " A compressive mean earns no credit."
+def haigh_assumption(strength: Strength) -> Note:
+    """Say which form the Haigh curve has, and how the curve treats a compressive mean stress."""
+    points = strength.haigh_points_mpa
     if points is not None:
-        return "The Haigh curve is haigh_points_mpa, with the factors on its amplitudes alone." + (
-            level if points[0][0] == 0 else ""
+        text = "The Haigh curve is haigh_points_mpa, with the factors on its amplitudes alone."
+    elif strength.haigh_form == "yield_lines":
+        text = "The Haigh curve is the Goodman line, cut by the yield lines."
+    else:
+        text = (
+            "The Haigh curve joins the reversed, repeated and ultimate strengths, and ignores "
+            "yield."
         )
-    if strength.haigh_form == "yield_lines":
-        return "The Haigh curve is the Goodman line, cut by the yield lines." + level
-    return (
-        "The Haigh curve joins the reversed, repeated and ultimate strengths, and ignores yield."
-        + level
-    )
+    if points is None or points[0][0] == 0:
+        text += " A compressive mean stress does not raise the allowed amplitude."
+    return Note.assumption("haigh_curve_form", text)
 
 
 def _compressive(strength: Strength) -> float:

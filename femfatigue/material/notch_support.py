@@ -4,7 +4,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
-from femfatigue.material.chain import Notes
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.material.classes import CLASSES, MaterialClass
 from femfatigue.material.spec import Material
 
@@ -23,45 +23,55 @@ def support_factor(material: Material, gradient_per_mm: FloatArray) -> FloatArra
     return support / _specimen_support(material)
 
 
-def support_notes(material: Material, gradient_per_mm: FloatArray) -> Notes:
+def support_notes(material: Material, gradient_per_mm: FloatArray) -> list[Note]:
     """What to say of `support_factor` at these gradients."""
-    kind, notes, keys = _class_of(material), Notes(), material.factors
-    notes.assumptions.append(
+    kind, notes, keys = _class_of(material), NoteLog(), material.factors
+    notes.assume(
+        "notch_support_model",
         f"Notch support follows the FKM guideline for {material.material_class} "
         f"(a_G = {kind.support_a:g}, b_G = {kind.support_b_mpa:g} MPa), with the factor for "
-        "normal stress on every fatigue limit."
+        "normal stress on every fatigue limit.",
     )
     if material.specimen_diameter_mm is not None:
-        notes.assumptions.append(
-            f"Notch support is divided by the specimen's own, {_specimen_support(material):.4g}."
+        notes.assume(
+            "specimen_support",
+            "Notch support is divided by the support factor of the bending specimens, "
+            f"{_specimen_support(material):.4g}.",
         )
         if _is_axial(material):
-            notes.warnings.append(
-                "The limit is already that of tension and compression, so specimen_diameter_mm "
-                "takes the specimen's support out a second time. Remove it."
+            notes.warn(
+                "specimen_support_counted_twice",
+                "The fatigue limit is already that of tension and compression, so "
+                "specimen_diameter_mm takes the specimen's support out a second time. Remove "
+                "specimen_diameter_mm.",
             )
     elif _is_axial(material):
-        notes.assumptions.append(
-            "The limit is that of tension and compression, so it holds no support to divide out."
+        notes.assume(
+            "specimen_support",
+            "The fatigue limit is that of tension and compression, so the specimen had no notch "
+            "support that must be divided out.",
         )
     else:
-        notes.assumptions.append(
-            "specimen_diameter_mm is not given; the bending limit is taken to come from specimens "
-            f"of {_SPECIMEN_MM:g} mm, whose own support of {_specimen_support(material):.4g} is "
-            "divided out."
+        notes.assume(
+            "specimen_diameter_assumed",
+            "specimen_diameter_mm is not given, so the bending limit is taken to come from "
+            f"specimens of {_SPECIMEN_MM:g} mm. Their support factor of "
+            f"{_specimen_support(material):.4g} is divided out.",
         )
     if keys.diameter_mm is not None or keys.size is not None:
-        notes.assumptions.append(
-            "The size factor applies beside notch support, though both allow for the flatter "
-            "gradient of a large part."
+        notes.assume(
+            "size_factor_with_notch_support",
+            "The size factor and notch support are both applied, although each of them allows "
+            "for the flatter stress gradient of a large part.",
         )
     if steep := np.count_nonzero(gradient_per_mm > _STEEPEST_PER_MM):
-        notes.warnings.append(
-            f"The relative stress gradient passes {_STEEPEST_PER_MM} per mm at {steep:,} nodes, "
-            "where the support is held at its value there. Check length_unit, and look for "
-            "singular corners."
+        notes.warn(
+            "steep_stress_gradient",
+            f"The relative stress gradient exceeds {_STEEPEST_PER_MM} per mm at {steep:,} nodes. "
+            f"These nodes get the support factor of {_STEEPEST_PER_MM} per mm. Check length_unit, "
+            "and look for sharp corners where the stress is singular.",
         )
-    return notes
+    return list(notes)
 
 
 def _class_of(material: Material) -> MaterialClass:

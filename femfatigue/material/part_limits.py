@@ -7,7 +7,8 @@ from statistics import NormalDist
 import numpy as np
 
 from femfatigue._core.errors import InputError
-from femfatigue.material.chain import Notes, Step
+from femfatigue._core.notes import NoteLog
+from femfatigue.material.chain import Step
 from femfatigue.material.classes import CLASSES
 from femfatigue.material.factors import FINISHES, LOADS
 from femfatigue.material.spec import Material
@@ -23,29 +24,24 @@ _HIGHEST_RELIABILITY = 99.9999
 
 def strength_of(material: Material) -> Strength:
     """The part's limits, with every estimate named and the chain that leads to them."""
-    notes = Notes()
+    notes = NoteLog()
     strength = specimen_strength(material, notes)
     chain = list(strength.chain)
     for name, factor, basis in _factors(material, notes):
         strength = strength.scaled(factor)
         chain.append(Step(name, factor, float(strength.bending_limit_mpa), basis))
         if basis != _GIVEN:
-            notes.assumptions.append(f"The {name} factor is {factor:.4g} ({basis}).")
+            notes.assume("strength_factor", f"The {name} factor is {factor:.4g} ({basis}).")
     if strength.bending_limit_mpa > material.ultimate_strength_mpa:
         raise InputError(
             f"material: the part's bending limit comes to {strength.bending_limit_mpa:.5g} MPa, "
             f"above ultimate_strength_mpa = {material.ultimate_strength_mpa:g}. Check the factors "
             "and the defect; for a hardened layer, give that layer's ultimate strength."
         )
-    return replace(
-        strength,
-        assumptions=tuple(notes.assumptions),
-        warnings=tuple(notes.warnings),
-        chain=tuple(chain),
-    )
+    return replace(strength, notes=tuple(notes), chain=tuple(chain))
 
 
-def _factors(material: Material, notes: Notes) -> Iterator[tuple[str, float, str]]:
+def _factors(material: Material, notes: NoteLog) -> Iterator[tuple[str, float, str]]:
     """The name, value and basis of each factor that the material asks for."""
     keys = material.factors
     if isinstance(keys.surface, str):
@@ -57,24 +53,31 @@ def _factors(material: Material, notes: Notes) -> Iterator[tuple[str, float, str
     elif keys.diameter_mm is not None:
         yield "size", *_size(keys.diameter_mm, keys.size_model, notes)
     elif keys.size_model is not None:
-        notes.warnings.append("factors.size_model has no effect without diameter_mm; add it.")
+        notes.warn(
+            "size_model_unused",
+            "factors.size_model has no effect without diameter_mm. Add factors.diameter_mm.",
+        )
     if keys.reliability_percent is not None:
         yield "reliability", *_reliability(keys.reliability_percent, notes)
     if keys.temperature_c is not None:
         celsius = np.array([keys.temperature_c])
         basis = f"{keys.temperature_c:g} °C; {temperature_basis(material)}"
         yield "temperature", float(thermal_loss(material, celsius)[0]), basis
-        notes.warnings += temperature_notes(material, celsius).warnings
+        notes.extend(
+            note for note in temperature_notes(material, celsius) if note.severity != "assumption"
+        )
     elif keys.temperature_table or keys.temperature_model:
         key = "temperature_table" if keys.temperature_table else "temperature_model"
-        notes.assumptions.append(
+        notes.assume(
+            "temperature_model_unused",
             f"There is no temperature_c, so {key} has no effect unless the job has a "
-            "[temperature] field."
+            "[temperature] field.",
         )
     if keys.load == "axial" and material.has_axial_limits:
-        notes.warnings.append(
-            f"The limits of {material.name} are already those of tension and compression, so "
-            'load = "axial" lowers them a second time. Remove it.'
+        notes.warn(
+            "axial_factor_counted_twice",
+            f"The limits of {material.name} are already those of tension and compression, so load "
+            '= "axial" lowers them a second time. Remove factors.load.',
         )
     if isinstance(keys.load, str):
         yield "load", LOADS[keys.load], keys.load
@@ -84,30 +87,35 @@ def _factors(material: Material, notes: Notes) -> Iterator[tuple[str, float, str
         yield "other", keys.other, _GIVEN
 
 
-def _surface(material: Material, finish: str, notes: Notes) -> tuple[float, str]:
+def _surface(material: Material, finish: str, notes: NoteLog) -> tuple[float, str]:
     if finish == "polished":
         return 1.0, "polished, as the specimen"
     (a, b), ultimate = FINISHES[finish], material.ultimate_strength_mpa
     low, high = _SURFACE_RANGE_MPA
     is_steel = CLASSES[material.material_class or "steel"].family == "steel"
     if not (is_steel and low <= ultimate <= high):
-        notes.warnings.append(
+        notes.warn(
+            "surface_factor_outside_model",
             f"The surface factor's formula is for steel of {low} to {high} MPa, not for "
             f"{material.material_class or 'a material'} of {ultimate:g} MPa. If you know the "
-            "factor, give factors.surface as a number."
+            "factor, give factors.surface as a number.",
         )
     return min(a * ultimate**b, 1.0), f"{finish}: {a:g} Su^{b:g}, at most 1"
 
 
-def _size(diameter: float, model: str | None, notes: Notes) -> tuple[float, str]:
+def _size(diameter: float, model: str | None, notes: NoteLog) -> tuple[float, str]:
     if diameter > _LARGEST_DIAMETER_MM:
-        notes.warnings.append(
-            f"factors.diameter_mm = {diameter:g} is past the {_LARGEST_DIAMETER_MM} mm up to which "
-            "the size factor holds, so it may be too high. If you know it, give factors.size."
+        notes.warn(
+            "size_factor_outside_model",
+            f"factors.diameter_mm = {diameter:g} is past the {_LARGEST_DIAMETER_MM} mm up to "
+            "which the formula for the size factor holds, so the factor may be too high. If you "
+            "know the factor, give factors.size.",
         )
     elif diameter < 1:
-        notes.warnings.append(
-            f"factors.diameter_mm = {diameter:g} gives a size factor of 1. Check that it is in mm."
+        notes.warn(
+            "implausible_diameter",
+            f"factors.diameter_mm = {diameter:g} gives a size factor of 1. Check that the "
+            "diameter is in mm.",
         )
     if model == "steps":
         factor = 1.0 if diameter <= 7.6 else 0.85 if diameter <= 50 else 0.75
@@ -115,11 +123,13 @@ def _size(diameter: float, model: str | None, notes: Notes) -> tuple[float, str]
     return min(1.189 * diameter**-0.097, 1.0), f"{diameter:g} mm: 1.189 d^-0.097, at most 1"
 
 
-def _reliability(percent: float, notes: Notes) -> tuple[float, str]:
+def _reliability(percent: float, notes: NoteLog) -> tuple[float, str]:
     if percent > _HIGHEST_RELIABILITY:
-        notes.warnings.append(
-            f"factors.reliability_percent = {percent} is past {_HIGHEST_RELIABILITY}; no tests "
-            "show the scatter to be normal so far out."
+        notes.warn(
+            "reliability_outside_model",
+            f"factors.reliability_percent = {percent} is past {_HIGHEST_RELIABILITY}. No tests "
+            "show that the scatter is normal so far from the mean, so treat the reliability "
+            "factor as a guess.",
         )
     z = NormalDist().inv_cdf(percent / 100)
     return 1 - 0.08 * z, f"{percent:.12g} %: 1 - 0.08 z, for a normal scatter of 8 %"

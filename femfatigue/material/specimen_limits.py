@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from femfatigue._core.errors import InputError
-from femfatigue.material.chain import Notes, Step
+from femfatigue._core.notes import NoteLog
+from femfatigue.material.chain import Step
 from femfatigue.material.classes import CLASSES
 from femfatigue.material.defect import defect_limit, repeated_to_reversed
 from femfatigue.material.library import NAMED
@@ -18,7 +19,7 @@ _HIGHEST_USUAL_RATIO = 0.6
 _USUAL_ULTIMATE_MPA = (50, 3000)
 
 
-def specimen_strength(material: Material, notes: Notes) -> Strength:
+def specimen_strength(material: Material, notes: NoteLog) -> Strength:
     """With t = f/sqrt(3) (von Mises) and f0 = f/(1 + f/Su) (Goodman) where they are missing."""
     _credit_source(material, notes)
     chain = _chain(material, notes)
@@ -29,16 +30,18 @@ def specimen_strength(material: Material, notes: Notes) -> Strength:
     whose = " for the specimen" if material.factors.model_dump(exclude_none=True) else ""
     if torsion is None:
         torsion = first.bending_limit_mpa / sqrt(3)
-        notes.assumptions.append(
-            "torsion_limit_mpa is not given; taken as bending limit/sqrt(3) = "
-            f"{torsion * factor:.5g} MPa{whose}."
+        notes.assume(
+            "torsion_limit_estimated",
+            "torsion_limit_mpa is not given, so it is taken as bending limit/sqrt(3) = "
+            f"{torsion * factor:.5g} MPa{whose}.",
         )
     if repeated is None:
         amplitude, source = _repeated_limit(material, chain)
         repeated = amplitude / factor
-        notes.assumptions.append(
-            f"repeated_bending_limit_mpa is not given; taken from {source} as "
-            f"{repeated * factor:.5g} MPa{whose}."
+        notes.assume(
+            "repeated_bending_limit_estimated",
+            f"repeated_bending_limit_mpa is not given, so it is taken from {source} as "
+            f"{repeated * factor:.5g} MPa{whose}.",
         )
     strength = Strength(
         ultimate_strength_mpa=ultimate,
@@ -72,24 +75,26 @@ def _repeated_limit(material: Material, chain: tuple[Step, ...]) -> tuple[float,
     return amplitude, "Murakami-Endo at R = 0"
 
 
-def _credit_source(material: Material, notes: Notes) -> None:
+def _credit_source(material: Material, notes: NoteLog) -> None:
     if material.name is None:
         return
     named = NAMED[material.name]
     taken = {k: v for k, v in {**named.keys, **named.limits}.items() if getattr(material, k) == v}
-    notes.assumptions.append(
+    notes.assume(
+        "named_material",
         f"{material.name} ({named.description}) is from {named.source}: "
         f"{', '.join(f'{key} = {value}' for key, value in taken.items()) or 'no value is kept'}. "
-        "Your own material may differ."
+        "Your own material may differ.",
     )
     if "bending_limit_mpa" in taken and "ultimate_strength_mpa" not in taken:
-        notes.warnings.append(
-            f"ultimate_strength_mpa is not that of {material.name}, but the fatigue limits still "
-            "are. Give bending_limit_mpa too."
+        notes.warn(
+            "named_material_changed",
+            f"ultimate_strength_mpa differs from that of {material.name}, but the fatigue limits "
+            f"are still those of {material.name}. Give bending_limit_mpa too.",
         )
 
 
-def _chain(material: Material, notes: Notes) -> tuple[Step, ...]:
+def _chain(material: Material, notes: NoteLog) -> tuple[Step, ...]:
     """The sound material's limit, the defect's, or the first and then the lower of the two."""
     sound = _sound_limit(material, notes)
     if material.defect is None:
@@ -97,30 +102,33 @@ def _chain(material: Material, notes: Notes) -> tuple[Step, ...]:
     limit, basis = defect_limit(material.defect, notes)
     if sound and limit >= sound.bending_limit_mpa:
         basis += f" = {limit:.5g} MPa, which does not govern"
-        notes.assumptions.append(f"The defect's limit is {basis}.")
+        notes.assume("defect_does_not_govern", f"The defect's limit is {basis}.")
         return sound, Step("defect", 1.0, sound.bending_limit_mpa, basis)
-    notes.assumptions.append(
+    notes.assume(
+        "defect_limit",
         f"The defect sets the bending limit to {limit:.5g} MPa ({basis})."
-        + (" The other limits fall in proportion." if sound else "")
+        + (" The other limits fall in proportion." if sound else ""),
     )
     if sound:
         return sound, Step("defect", limit / sound.bending_limit_mpa, limit, basis)
     if given := [key for key in FATIGUE_LIMITS if getattr(material, key) is not None]:
-        notes.warnings.append(
-            f"The defect does not lower {' or '.join(given)}, since there is no sound bending "
-            "limit to compare it with. If the tests were of sound material, give its "
-            "bending_limit_mpa too."
+        notes.warn(
+            "limit_not_lowered_by_defect",
+            f"The defect does not lower {' or '.join(given)}, because the job gives no bending "
+            "limit of the sound material to compare the defect with. If the tests were made on "
+            "sound material, give its bending_limit_mpa too.",
         )
     if limit > _HIGHEST_USUAL_RATIO * material.ultimate_strength_mpa:
-        notes.warnings.append(
+        notes.warn(
+            "implausible_defect_limit",
             f"The defect's limit, {limit:.5g} MPa, is over {_HIGHEST_USUAL_RATIO} of the ultimate "
             "strength, which sound material seldom reaches. Check the hardness, or give "
-            "bending_limit_mpa as an upper bound."
+            "bending_limit_mpa as an upper bound.",
         )
     return (Step("defect", None, limit, basis),)
 
 
-def _sound_limit(material: Material, notes: Notes) -> Step | None:
+def _sound_limit(material: Material, notes: NoteLog) -> Step | None:
     if (given := material.bending_limit_mpa) is not None:
         named = NAMED.get(material.name or "")
         if named and named.limits.get("bending_limit_mpa") == given:
@@ -137,23 +145,27 @@ def _sound_limit(material: Material, notes: Notes) -> Step | None:
     basis = (
         f"{material.material_class}: {kind.limit_ratio} Su, at most {kind.highest_limit_mpa} MPa"
     )
-    notes.assumptions.append(
-        f"bending_limit_mpa is not given; estimated as {limit:.5g} MPa ({basis})."
+    notes.assume(
+        "bending_limit_estimated",
+        f"bending_limit_mpa is not given, so it is estimated as {limit:.5g} MPa ({basis}).",
     )
     if not _USUAL_ULTIMATE_MPA[0] <= ultimate <= _USUAL_ULTIMATE_MPA[1]:
-        notes.warnings.append(
-            f"ultimate_strength_mpa = {ultimate:g} is unlikely for {material.material_class}, so "
-            "the estimate is too. Check that it is in MPa."
+        notes.warn(
+            "implausible_ultimate_strength",
+            f"ultimate_strength_mpa = {ultimate:g} is unlikely for {material.material_class}, and "
+            "so is the bending limit estimated from it. Check that the strength is in MPa.",
         )
     if kind.family == "aluminium":
-        notes.warnings.append(
-            "Aluminium has no fatigue limit: the estimate is a strength at finite life, and the "
-            "safety factors do not promise infinite life."
+        notes.warn(
+            "no_fatigue_limit",
+            "Aluminium has no fatigue limit. The estimated bending limit is a strength at finite "
+            "life, so the safety factors do not promise infinite life.",
         )
     if material.material_class in ("stainless_steel", "cast_steel"):
-        notes.warnings.append(
-            "The estimate is that of wrought steel, and may be high for this class. "
-            "Give bending_limit_mpa."
+        notes.warn(
+            "wrought_steel_estimate",
+            "The bending limit is estimated as for wrought steel, and may be too high for this "
+            "class of material. Give bending_limit_mpa.",
         )
     return Step("specimen", None, limit, f"estimated for {basis}")
 
@@ -165,7 +177,7 @@ def _haigh_form(material: Material) -> Literal["yield_lines", "strengths", "poin
     return material.haigh_form or ("yield_lines" if is_cut else "strengths")
 
 
-def _check_consistent(specimen: Strength, notes: Notes) -> None:
+def _check_consistent(specimen: Strength, notes: NoteLog) -> None:
     """What `Material` cannot check, because a limit may be an estimate."""
     for key in ("bending_limit_mpa", "torsion_limit_mpa"):
         repeated, reversed_ = getattr(specimen, f"repeated_{key}"), getattr(specimen, key)
@@ -178,7 +190,9 @@ def _check_consistent(specimen: Strength, notes: Notes) -> None:
         means, amplitudes = np.transpose(specimen.haigh_points_mpa)
         at_zero = float(np.interp(0.0, means, amplitudes))
         if not 0.98 <= at_zero / specimen.bending_limit_mpa <= 1.02:
-            notes.warnings.append(
+            notes.warn(
+                "haigh_points_disagree",
                 f"haigh_points_mpa gives {at_zero:.5g} MPa at mean 0, but bending_limit_mpa is "
-                f"{specimen.bending_limit_mpa:g}. haigh uses the first, other criteria the second."
+                f"{specimen.bending_limit_mpa:g}. The haigh criterion uses the first value, and "
+                "the other criteria use the second. Check both values.",
             )

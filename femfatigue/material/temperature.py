@@ -4,7 +4,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
-from femfatigue.material.chain import Notes
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.material.classes import CLASSES
 from femfatigue.material.factors import ABSOLUTE_ZERO_C
 from femfatigue.material.spec import Material
@@ -48,29 +48,40 @@ def temperature_basis(material: Material) -> str:
     return "for steel, 1 up to 450 °C, then 1 - 0.0058 (T - 450)"
 
 
-def temperature_notes(material: Material, celsius: FloatArray) -> Notes:
+def temperature_notes(material: Material, celsius: FloatArray) -> list[Note]:
     """What to say of `temperature_factor` at these temperatures."""
     table, uniform = material.factors.temperature_table, material.factors.temperature_c
-    notes = Notes([f"Temperature lowers the fatigue limits ({temperature_basis(material)})."])
+    notes = NoteLog()
+    notes.assume(
+        "temperature_model",
+        f"Temperature lowers the fatigue limits ({temperature_basis(material)}).",
+    )
     if uniform is not None:
-        notes.assumptions.append(f"The temperature field replaces temperature_c = {uniform:g}.")
+        notes.assume(
+            "uniform_temperature_replaced",
+            f"The temperature field replaces temperature_c = {uniform:g}.",
+        )
     coldest, hottest = _extremes(celsius)
     if coldest < (cold_end := table[0][0] if table else _COLDEST_C):
-        notes.warnings.append(
-            f"{coldest:.4g} °C is below {cold_end:g} °C, where the temperature model begins; the "
-            "factor is held at its value there, and brittleness is not considered."
+        notes.warn(
+            "temperature_below_model",
+            f"{coldest:.4g} °C is below {cold_end:g} °C, where the temperature model begins. The "
+            f"factor for {cold_end:g} °C is used, and brittleness is not considered. Check that "
+            "the material stays ductile in this cold.",
         )
     if hottest > _WARM_C:
-        notes.warnings.append(
+        notes.warn(
+            "static_strength_at_temperature",
             f"The temperature reaches {hottest:.4g} °C, but lowers only the fatigue limits. Give "
-            "the yield and ultimate strengths at that temperature; creep is not considered."
+            "the yield and ultimate strengths at that temperature. Creep is not considered.",
         )
         if table is None and _family(material) != "steel":
-            notes.warnings.append(
+            notes.warn(
+                "temperature_formula_for_steel",
                 "The temperature formula is for steel, and material_class is "
-                f"{material.material_class or 'not given'}. Give factors.temperature_table."
+                f"{material.material_class or 'not given'}. Give factors.temperature_table.",
             )
-    return notes
+    return list(notes)
 
 
 def _family(material: Material) -> str | None:

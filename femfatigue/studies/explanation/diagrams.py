@@ -4,21 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, FloatArray
+from femfatigue._core.arrays import FloatArray
 from femfatigue._core.tensors import tensors
-from femfatigue.criteria import select
-from femfatigue.criteria.dang_van import dang_van_sensitivity
+from femfatigue.criteria import Criterion
+from femfatigue.criteria.critical_plane import MATAKE
+from femfatigue.criteria.dang_van import DANG_VAN, compute_dang_van_sensitivity
+from femfatigue.criteria.mean_stress import HAIGH
 from femfatigue.studies.explanation.ball import centre_weights
-from femfatigue.studies.explanation.formulas import haigh_corners, scalar
+from femfatigue.studies.explanation.formulas import scalar
 from femfatigue.studies.explanation.situation import GoverningCase
-
-_MEAN_STRESS_LINES = {
-    "goodman": ("ultimate_strength_mpa", 1, 1),
-    "soderberg": ("yield_strength_mpa", 1, 1),
-    "gerber": ("ultimate_strength_mpa", 2, 1),
-    "asme_elliptic": ("yield_strength_mpa", 2, 2),
-}
-"""The strength S and the powers i and j in (m/S)^i + (a/f)^j = 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +52,14 @@ class HaighDiagram:
     amplitude: float
 
 
-def shear_path(situation: GoverningCase, stress: FloatArray, criterion: str) -> ShearPath:
+def shear_path(situation: GoverningCase, stress: FloatArray, criterion: Criterion) -> ShearPath:
     """On the criterion's own plane if it rates shear there, else on that of the largest."""
-    if criterion in ("findley", "papuga"):
-        plane, field = f"the worst plane by {criterion}", f"{criterion}_plane_normal"
+    if f"{criterion.name}_shear_amplitude" in criterion.fields:
+        plane, field = f"the worst plane by {criterion.name}", f"{criterion.name}_plane_normal"
     else:
         plane, field = "the plane of largest shear amplitude", "critical_plane_normal"
-        criterion = "matake"
-    normal = situation.measures(select(criterion))[field][0].astype(np.float64)
+        criterion = MATAKE
+    normal = situation.measures([criterion])[field][0].astype(np.float64)
     normal /= np.linalg.norm(normal)
     first = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
     axes = np.array([first, np.cross(normal, first)]) / np.linalg.norm(first)
@@ -81,21 +75,20 @@ def dang_van_loop(situation: GoverningCase, stress: FloatArray, weights: FloatAr
     return DangVanLoop(
         hydrostatic=stress[:, :3].mean(axis=1),
         shear=(principal[:, 2] - principal[:, 0]) / 2,
-        critical_step=int(situation.measures(select("dang_van"))["critical_step"][0]),
-        sensitivity=scalar(dang_van_sensitivity(situation.strength)),
+        critical_step=int(situation.measures([DANG_VAN])["critical_step"][0]),
+        sensitivity=scalar(compute_dang_van_sensitivity(situation.strength)),
         limit=scalar(situation.strength.torsion_limit_mpa),
     )
 
 
-def haigh_diagram(situation: GoverningCase, criterion: str) -> HaighDiagram:
-    """Of the criterion if it is a mean-stress line, else of the material's Haigh curve."""
-    if criterion in _MEAN_STRESS_LINES:
-        key, i, j = _MEAN_STRESS_LINES[criterion]
-        static, share = getattr(situation.strength, key), np.sin(np.linspace(0, np.pi / 2, 46))
-        amplitude = scalar(situation.strength.bending_limit_mpa) * (1 - share**i) ** (1 / j)
-        curve = np.vstack([[-static, amplitude[0]], np.column_stack([static * share, amplitude])])
-    else:
-        criterion, curve = "haigh", haigh_corners(situation)
-    fields: Fields = situation.measures(select(criterion))
-    found = (scalar(fields[f"{criterion}_normal_{key}"]) for key in ("mean", "amplitude"))
-    return HaighDiagram(criterion, curve, *found)
+def haigh_diagram(situation: GoverningCase, criterion: Criterion) -> HaighDiagram:
+    if criterion.limit_curve is None:
+        criterion = HAIGH
+    assert criterion.limit_curve is not None
+    fields = situation.measures([criterion])
+    return HaighDiagram(
+        criterion.name,
+        criterion.limit_curve(situation.strength),
+        mean=scalar(fields[f"{criterion.name}_normal_mean"]),
+        amplitude=scalar(fields[f"{criterion.name}_normal_amplitude"]),
+    )

@@ -10,7 +10,6 @@ from femfatigue._core.errors import InputError
 from femfatigue._core.tensors import deviators, von_mises
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.conditions.histories import SuperposedHistory
-from femfatigue.criteria.static import STATIC
 from femfatigue.material import temperature_factor
 from femfatigue.studies.explanation import diagrams
 from femfatigue.studies.explanation.ball import centre_weights
@@ -69,18 +68,20 @@ def _explanation(
         raise InputError(f"Node {plan.model.node_ids[point]} is not assessed in this job.")
     formulas = {each.name: formula_of(each, *lowest[each.name]) for each in plan.task.criteria}
     factor, situation = lowest["min"]
-    criterion = next(name for name in formulas if lowest[name] == (factor, situation))
+    criterion = next(
+        each for each in plan.task.criteria if lowest[each.name] == (factor, situation)
+    )
     cycle, stress = situation.stage.cycle, situation.history()
     weights = centre_weights(deviators(stress))
     loop = diagrams.dang_van_loop(situation, stress, weights)
-    is_static = any(each.name == criterion for each in STATIC)
+    is_static = criterion.is_static
     step = int(von_mises(stress).argmax()) if is_static else loop.critical_step
     split = None if is_static else (weights, loop.sensitivity)
     return Explanation(
         node_id=int(plan.model.node_ids[point]),
         position=tuple(plan.mesh.points[point].tolist()) if plan.model.located else None,
         safety_factor=factor,
-        criterion=criterion,
+        criterion=criterion.name,
         condition=situation.stage.condition,
         speed_rpm=cycle.speed_rpm,
         notes=tuple(_notes(plan, point, situation)),

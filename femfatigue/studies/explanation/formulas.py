@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femfatigue._core.arrays import FloatArray, Values
+from femfatigue._core.arrays import Values
 from femfatigue.criteria import MAX_SAFETY_FACTOR, Criterion
-from femfatigue.criteria.integral import repeated_torsion_limit
-from femfatigue.material import haigh_curve
-from femfatigue.studies.explanation.notation import LIMITS, LINES, MEANINGS, MEASURES
+from femfatigue.studies.explanation.notation import LIMITS, MEANINGS, MEASURES
 from femfatigue.studies.explanation.situation import GoverningCase
 
 _SYMBOL = re.compile(r"\b[A-Za-z]\w*\b(?!\()")
@@ -47,22 +45,21 @@ def scalar(value: Values) -> float:
     return float(np.ravel(value)[0])
 
 
-def haigh_corners(situation: GoverningCase) -> FloatArray:
-    """(points, 2) of mean and amplitude in MPa."""
-    return haigh_curve(situation.strength).reshape(-1, 2)
-
-
 def formula_of(criterion: Criterion, factor: float, situation: GoverningCase) -> Formula:
     """`factor` is the run's; the lines are worked out apart from it, and arrive at it."""
     inputs: dict[str, float] = {}
     lines: list[Line] = []
     notes = ["Your own criterion: its formula is not known here."]
-    if criterion.name in LINES:
+    if (printed := criterion.printed) is not None:
         known = _known(criterion, situation, factor if situation.holds_steady else 1.0)
-        notes = _notes(criterion.name, factor, situation.holds_steady, known["n"])
-        for text in LINES[_variant(criterion.name, known)]:
+        form = printed(situation.strength, known) if callable(printed) else printed
+        known |= form.inputs
+        notes = _notes(form.remark, factor, situation.holds_steady, known["n"])
+        for text in form.lines:
             symbol, formula = text.split(" = ")
-            inputs |= {s: known[s] for s in _SYMBOL.findall(formula) if s in MEANINGS}
+            inputs |= {
+                s: known[s] for s in _SYMBOL.findall(formula) if s in MEANINGS or s in form.inputs
+            }
             known[symbol] = value = _value(formula, known)
             if np.isfinite(value) and (symbol != "n" or value > 0):
                 numbers = _SYMBOL.sub(lambda found: _written(known[found[0]]), formula)
@@ -75,37 +72,16 @@ def formula_of(criterion: Criterion, factor: float, situation: GoverningCase) ->
 def _known(criterion: Criterion, situation: GoverningCase, multiplier: float) -> dict[str, float]:
     strength, name = situation.strength, criterion.name
     limits = {symbol: getattr(strength, key) for symbol, (key, _) in LIMITS.items()}
-    limits |= {"t0": repeated_torsion_limit(strength), "Suc": limits["Suc"] or limits["Su"]}
+    limits["Suc"] = limits["Suc"] or limits["Su"]
     known = {symbol: scalar(value) for symbol, value in limits.items() if value is not None}
     fields = situation.measures([criterion], multiplier)
     fields = {key.removeprefix(f"{name}_"): values for key, values in fields.items()} | fields
     known |= {s: scalar(fields[key]) for s, (key, _) in MEASURES.items() if key in fields}
     known["n"] = scalar(fields["sf_min"])
-    if name == "haigh":
-        known |= _segment(haigh_corners(situation), known["N_m"], known["N_a"])
     return known
 
 
-def _segment(corners: FloatArray, mean: float, amplitude: float) -> dict[str, float]:
-    """The ends of the segment that the ray from the origin through this stress meets."""
-    ends = [
-        (m1, a1, m2, a2)
-        for (m1, a1), (m2, a2) in zip(corners[:-1].tolist(), corners[1:].tolist(), strict=True)
-        if m2 * a1 - m1 * a2 > 1e-9 * (m1**2 + a1**2)
-    ]
-    passed = [each for each in ends if mean * each[1] >= amplitude * each[0]] or ends[:1]
-    return dict(zip(("m1", "a1", "m2", "a2"), passed[-1], strict=True))
-
-
-def _variant(name: str, known: dict[str, float]) -> str:
-    if name == "mcdiarmid" and "t_B" in known:
-        return "mcdiarmid, case B"
-    if name == "papuga" and (known["f"] / known["t"]) ** 2 < 4 / 3:
-        return "papuga, brittle"
-    return name
-
-
-def _notes(name: str, factor: float, holds_steady: bool, n: float) -> list[str]:
+def _notes(remark: str, factor: float, holds_steady: bool, n: float) -> list[str]:
     notes = []
     if holds_steady and factor == 0:
         notes.append("The steady stress alone, shown here, is past the limit, so the factor is 0.")
@@ -121,8 +97,8 @@ def _notes(name: str, factor: float, holds_steady: bool, n: float) -> list[str]:
         notes.append(
             f"The limit is far or out of reach, so the factor is the cap of {MAX_SAFETY_FACTOR:g}."
         )
-    elif name == "liu_zenner":
-        notes.append(f"n = {n:.6g} is the least multiplier that makes the check 1.")
+    elif remark:
+        notes.append(remark)
     return notes
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from femfatigue._core.arrays import Fields, FloatArray
 from femfatigue._core.blocks import gather, split, thread_count
 from femfatigue._core.errors import InputError
-from femfatigue._core.log import log_remarks
+from femfatigue._core.log import log_notes
 from femfatigue.criteria import DEFAULT_CRITERIA, assess, assumptions_of, criterion_warnings, select
 from femfatigue.kernels import Loads
 from femfatigue.material import Material, strength_of
@@ -79,9 +79,7 @@ def _evaluate(
     criteria = select(DEFAULT_CRITERIA if names is None else names)
     strength = strength_of(material)
     unsafe = criterion_warnings(criteria, strength)
-    log_remarks(
-        [*strength.assumptions, *assumptions_of(criteria, strength)], [*strength.warnings, *unsafe]
-    )
+    log_notes([*strength.notes, *assumptions_of(criteria, strength), *unsafe])
     fixed = None if fixed_stress is None else _fixed(fixed_stress, len(stress))
     threads = thread_count(threads)
     steps = stress.shape[1] if loads is None else loads.shape[1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from femfatigue._core.arrays import Fields, IntArray
 from femfatigue._core.blocks import Progress, thread_count
 from femfatigue._core.errors import InputError
-from femfatigue._core.log import log, log_remarks
+from femfatigue._core.log import log, log_notes
+from femfatigue._core.notes import Note
 from femfatigue._core.paths import expand_home
 from femfatigue.assessment.checkpoint import check_start, checkpointed, discard
 from femfatigue.assessment.cluster import Cluster, connected
@@ -25,6 +26,7 @@ from femfatigue.output.folder.replace import check_folder
 from femfatigue.output.paraview.series import check_series_folder, series_of
 from femfatigue.output.report import report_writer
 from femfatigue.output.write_run import files_of, write_output
+from femfatigue.studies.engine import engine_figures
 
 if TYPE_CHECKING:
     import meshio
@@ -44,6 +46,8 @@ class Result:
     summary: dict[str, Any]
     """The content of `summary.json`."""
     mesh: "meshio.Mesh" = field(repr=False)
+    notes: tuple[Note, ...] = field(default=(), repr=False)
+    """The assumptions and warnings, which `summary["notes"]` has as plain data."""
 
 
 def run(
@@ -82,10 +86,8 @@ def run(
         cluster = connection and Cluster(connection, inputs)
         with checkpointed(cluster or Threads(threads), folder, valid, inputs) as resuming:
             assessment = assess_job(plan, resuming, progress)
-        if cluster:
-            assessment = replace(assessment, warnings=assessment.warnings + cluster.warnings)
-        summary = summarise(valid, plan, assessment, inputs)
-        log_remarks(summary["assumptions"], summary["warnings"])
+        summary = summarise(valid, assessment, engine_figures(plan.loads), inputs)
+        log_notes(assessment.notes)
         log.info(_LOWEST, summary["lowest"])
         mesh, page, series = plan.mesh, None, None
         if folder is not None and wanted.report:
@@ -100,7 +102,7 @@ def run(
             write_output(folder, mesh, assessment.fields, summary, page, series)
             discard(folder)
             log.info("The results are in %s", output)
-    return Result(assessment.fields, assessment.fields["node_id"], summary, mesh)
+    return Result(assessment.fields, assessment.fields["node_id"], summary, mesh, assessment.notes)
 
 
 @contextmanager

@@ -3,12 +3,16 @@
 import logging
 from collections.abc import Iterable
 
+from femfatigue._core.notes import Note
+
 log = logging.getLogger("femfatigue")
 log.addHandler(logging.NullHandler())
 
 
-def log_remarks(assumptions: Iterable[str], warnings: Iterable[str]) -> None:
-    for sentence in assumptions:
-        log.info("Assumed: %s", sentence)
-    for sentence in warnings:
-        log.warning("%s", sentence)
+def log_notes(notes: Iterable[Note]) -> None:
+    """Log each assumption as information, and every other note as a warning."""
+    for note in notes:
+        if note.severity == "assumption":
+            log.info("Assumed: %s", note)
+        else:
+            log.warning("%s", note)

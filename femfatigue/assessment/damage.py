@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, IntArray
+from femfatigue._core.arrays import Fields, IntArray, shortest
 from femfatigue._core.errors import InputError
 from femfatigue.assessment.prepare import PreparedJob
-from femfatigue.life.duty_cycle import LIFE_CAP
+from femfatigue.assessment.result import ConditionDamage, LifeResult, NodeDamage
+from femfatigue.life.duty_cycle import LIFE_CAP, repeats_of
 from femfatigue.life.node_cycles import NodeLife, count_node_cycles
-from femfatigue.life.warnings import life_warnings_at_node
 from femfatigue.mesh.local_minima import find_hotspots
 
 HOTSPOTS_CHECKED = 5
@@ -38,13 +38,31 @@ def damage_hotspots(plan: PreparedJob, fields: Fields) -> IntArray:
     return find_hotspots(mesh, fields["life_repeats"] ** 0.2, 0.999 * LIFE_CAP**0.2)
 
 
-def life_warnings(plan: PreparedJob, fields: Fields, hotspots: IntArray) -> list[str]:
-    """Each kind once, from the worst hot spots, the lowest factor and the highest stress."""
-    assert plan.task.duty is not None
-    others = np.nanargmin(fields["sf_min"]), np.nanargmax(fields["von_mises_max"])
-    found: dict[str, str] = {}
-    for point in dict.fromkeys(map(int, (*hotspots[:HOTSPOTS_CHECKED], *others))):
-        node, peak = node_life(plan, point), float(fields["von_mises_max"][point])
-        for kind, sentence in life_warnings_at_node(plan.task.duty.life, node, peak):
-            found.setdefault(kind, f"At node {fields['node_id'][point]}, {sentence}")
-    return list(found.values())
+def read_damage(fields: Fields, point: int) -> NodeDamage:
+    """The damage and the life at the point with this index."""
+    damage, life = (shortest(fields[name][point]) for name in ("damage", "life_repeats"))
+    return NodeDamage(int(fields["node_id"][point]), damage, life)
+
+
+def summarise_life(plan: PreparedJob, fields: Fields) -> tuple[LifeResult, list[int]]:
+    """The highest damage by condition, and the point indices of the places of most damage."""
+    job, point = plan.job, int(np.nanargmax(fields["damage"]))
+    worst, hours = read_damage(fields, point), [each.hours or 0 for each in job.condition]
+    conditions = {}
+    for condition in job.condition:
+        damage = shortest(fields.get(f"damage.{condition.name}", fields["damage"])[point])
+        repeats, share = sum(repeats_of(job, condition)), damage and damage / worst.damage
+        conditions[condition.name] = ConditionDamage(repeats, damage, share)
+    points = damage_hotspots(plan, fields).tolist()
+    life_hours = worst.life_repeats * sum(hours) if all(hours) else None
+    hotspots = tuple(read_damage(fields, each) for each in points)
+    return LifeResult(worst, life_hours, conditions, hotspots), points
+
+
+def count_decisive_cycles(
+    plan: PreparedJob, fields: Fields, hotspots: list[int]
+) -> dict[int, NodeLife]:
+    """Count the cycles at the worst `hotspots`, at the lowest factor and at the highest stress."""
+    others = int(np.nanargmin(fields["sf_min"])), int(np.nanargmax(fields["von_mises_max"]))
+    points = dict.fromkeys([*hotspots[:HOTSPOTS_CHECKED], *others])
+    return {point: node_life(plan, point) for point in points}

@@ -5,17 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from femfatigue._core.arrays import Fields
-from femfatigue.criteria import Criterion, measure_owner
-from femfatigue.life.duty_cycle import is_life_field
-
-WITH_LOWEST = (
-    "governing_condition",
-    "governing_speed_rpm",
-    "region",
-    "stress_gradient",
-    "support_factor",
-)
-"""The fields that describe `sf_min`."""
+from femfatigue.assessment.fields import Merge, find_field_rule
+from femfatigue.criteria import Criterion
 
 
 def envelope(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fields:
@@ -42,17 +33,13 @@ def envelope(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fie
 
 def keep_worse(criteria: Sequence[Criterion], worst: Fields, other: Fields) -> None:
     """Lower `worst` in place to `other`, each measure together with the factor that it explains."""
-    is_lower = {name: other[name] < worst[name] for name in other if name.startswith("sf_")}
-    is_more_damaged = other["damage"] > worst["damage"] if "damage" in other else None
-    for name, values in other.items():
-        if is_more_damaged is not None and is_life_field(name):
-            nodes = is_more_damaged
-        elif name in is_lower:
-            nodes = is_lower[name]
-        elif name in WITH_LOWEST:
-            nodes = is_lower["sf_min"]
-        elif owner := measure_owner(name, criteria):
-            nodes = is_lower[f"sf_{owner}"]
-        else:
-            nodes = values > worst[name]
-        worst[name][nodes] = values[nodes]
+    is_worse = {}
+    for name in other:
+        rule = find_field_rule(name, criteria)
+        leader = rule.leader or name
+        if rule.merge in (Merge.LOWEST, Merge.WITH_LOWEST):
+            is_worse[name] = other[leader] < worst[leader]
+        elif rule.merge is not Merge.NEVER:
+            is_worse[name] = other[leader] > worst[leader]
+    for name, nodes in is_worse.items():
+        worst[name][nodes] = other[name][nodes]

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from femfatigue._core.arrays import Fields, IntArray
 from femfatigue._core.blocks import in_order, split
+from femfatigue._core.notes import Note
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.part.regions import NodeGroup
@@ -31,6 +32,10 @@ class Executor(Protocol):
     def threads(self) -> int:
         """How many blocks it takes at once. The size of the blocks depends on it."""
 
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What the user should know about how the blocks were worked out."""
+
     def __call__(
         self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
@@ -42,6 +47,7 @@ class Threads:
     """The executor of one machine."""
 
     threads: int
+    notes: tuple[Note, ...] = ()
 
     def __call__(
         self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]

@@ -1,4 +1,4 @@
-"""Everything that is read and checked before a job's first node is assessed."""
+"""Read and check everything that a job needs before its first node is assessed."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -10,14 +10,17 @@ import numpy as np
 
 from femfatigue._core.arrays import IntArray
 from femfatigue._core.errors import InputError
-from femfatigue._core.remarks import Remarks, describe_missing_nodes
+from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.assessment.block import BlockAssessor
-from femfatigue.checks.stresses import scan_stresses
+from femfatigue.assessment.result import NodeCounts
+from femfatigue.checks import check_job
+from femfatigue.checks.stress_scan import scan_stresses
+from femfatigue.checks.subjects import JobFacts
 from femfatigue.conditions.build import build_histories, compute_load_cycles
-from femfatigue.conditions.excitation import resonance_warnings
+from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.criteria import select
 from femfatigue.job import Job, Model, Region
-from femfatigue.life.assumptions import life_remarks
+from femfatigue.life.assumptions import list_life_notes
 from femfatigue.life.duty_cycle import duty_of
 from femfatigue.material import Material
 from femfatigue.mesh.vtk import drawn_mesh, surface_points
@@ -39,89 +42,106 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class PreparedJob:
-    """A valid job with its files open."""
+class PreparedJob(HasNotes):
+    """A valid job with its loads computed and its files open."""
 
-    model: Results
+    facts: JobFacts
     mesh: "meshio.Mesh"
-    """The model's, or a stand-in if it has no coordinates."""
-    superposition: Superposition
+    """The model's mesh, or a stand-in if the model has no coordinates."""
     task: BlockAssessor
-    """For the job's own material; `for_nodes` fits it to a block."""
+    """The assessor for the job's own material; `for_nodes` fits it to a block."""
     layout: RegionMap
-    """Its patches hold `points`."""
     local: NodeProperties
     points: IntArray
-    """Ascending indices of the points that are assessed."""
-    excluded: int
-    """How many more a region leaves out."""
-    without_stress: int
-    """How many more were to be assessed, but lack stress in some case."""
-    without_temperature: int
-    """Likewise, of those that have stress."""
+    """The ascending indices of the points that are assessed."""
+    nodes: NodeCounts
     files: tuple[Path, ...]
-    warnings: tuple[str, ...]
-    assumptions: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def job(self) -> Job:
+        return self.facts.job
+
+    @property
+    def loads(self) -> JobLoads:
+        return self.facts.loads
+
+    @property
+    def model(self) -> Results:
+        return self.facts.files.model
+
+    @property
+    def superposition(self) -> Superposition:
+        return self.facts.superposition
 
     @property
     def stress_unit(self) -> str:
-        """That of the model's file or, if it only gives the mesh, of the job's first case."""
-        sources = [source for source, _ in self.superposition.cases]
-        return next((s for s in sources if s.results is self.model), sources[0]).stress_unit
+        """The unit of the model's file or, if that file only gives the mesh, of the first case."""
+        files = [file for file, _ in self.superposition.cases]
+        return next((file for file in files if file.results is self.model), files[0]).stress_unit
 
 
 @contextmanager
 def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
-    """Read the job's loads and open its result files, which stay open inside the `with`."""
-    model_keys, material = _needed_tables(job)
-    criteria, remarks = select(job.analysis.criteria), Remarks()
-    rest = zone_of((), job.region, material, criteria)
-    cycles = compute_load_cycles(job, remarks)
-    remarks.warnings += resonance_warnings(job)
+    """Compute the job's loads, open its result files and check them.
+
+    The files stay open inside the `with` block. Bad input raises `InputError` or `ReadError`.
+    """
+    model_keys, material = _require_tables(job)
+    criteria, notes = select(job.analysis.criteria), NoteLog()
+    own_properties = zone_of((), job.region, material, criteria)
 
     with ExitStack() as open_files:
-        sources = ResultFiles(model_keys, open_files)
-        superposition, conditions = build_histories(job, cycles, sources, remarks)
-        remarks.assumptions += sources.assumptions
-        remarks.warnings += sources.warnings
-        _note_sides(sources, superposition, remarks)
-        task = BlockAssessor(criteria, rest.strength, conditions, job.analysis.scaling == "all")
-        task = replace(task, duty=duty_of(job, conditions))
+        loads = open_files.enter_context(JobLoads(job))
+        cycles = compute_load_cycles(loads, notes)
+        files = ResultFiles(model_keys, open_files)
+        superposition, conditions = build_histories(loads, cycles, files, notes)
+        scale_steady = job.analysis.scaling == "all"
+        assessor = BlockAssessor(criteria, own_properties.strength, conditions, scale_steady)
+        assessor = replace(assessor, duty=duty_of(job, conditions))
 
-        wanted = _wanted(job, sources.model, remarks)
-        layout = assign_regions(job.region, rest, criteria, sources, wanted)
-        kept = points_of(layout.patches)
-        ultimate = max(patch.zone.strength.ultimate_strength_mpa for patch in layout.patches)
-        largest = task.largest_factors(len(superposition.cases))
-        found = scan_stresses(superposition, largest, ultimate, kept, threads, sources.sides)
-        remarks.warnings += found.gaps(sources.model.node_ids)
-        found.check_unit()
-        stressed = kept[found.complete]
+        wanted = _select_points(job, files.model, notes)
+        region_map = assign_regions(job.region, own_properties, criteria, files, wanted)
+        kept = points_of(region_map.patches)
+        ultimate = max(group.zone.strength.ultimate_strength_mpa for group in region_map.patches)
+        largest = assessor.largest_factors(len(superposition.cases))
+        scan = scan_stresses(superposition, largest, ultimate, kept, threads, files.sides)
+        scan.check_some_node_is_complete()
+        scan.check_unit()
+        stressed = kept[scan.complete]
 
-        local = build_node_properties(job, conditions, superposition, sources, remarks)
-        points = _with_temperature(stressed, local, sources.model, remarks)
-        patches = _narrowed(layout.patches, points)
-        remarks = _on_zones(job.region, patches, local, len(wanted) - len(kept)) + remarks
-        remarks += life_remarks(job, zones_of(patches))
-        files = [*sources.files, *(file for cycle in cycles.values() for file in cycle.files)]
+        node_properties = build_node_properties(job, conditions, superposition, files, notes)
+        points, without_temperature = _split_by_temperature(stressed, node_properties)
+        groups = _narrow_groups(region_map.patches, points)
+        facts = JobFacts(
+            job, loads, cycles, conditions, files, superposition, scan, groups, without_temperature
+        )
+        excluded = len(wanted) - len(kept)
+        all_notes = NoteLog(_list_strength_notes(job.region, groups, node_properties, excluded))
+        for more in (notes, files.list_notes(), check_job(facts)):
+            all_notes.extend(more)
+        all_notes.extend(list_life_notes(job, zones_of(groups)))
+        paths = [*files.files, *(path for cycle in cycles.values() for path in cycle.files)]
         yield PreparedJob(
-            model=sources.model,
-            mesh=drawn_mesh(sources.model),
-            superposition=superposition,
-            task=task,
-            layout=replace(layout, patches=patches),
-            local=local,
+            facts=facts,
+            mesh=drawn_mesh(files.model),
+            task=assessor,
+            layout=replace(region_map, patches=groups),
+            local=node_properties,
             points=points,
-            excluded=len(wanted) - len(kept),
-            without_stress=len(kept) - len(stressed),
-            without_temperature=len(stressed) - len(points),
-            files=tuple(dict.fromkeys(files)),
-            warnings=tuple(dict.fromkeys(remarks.warnings)),
-            assumptions=tuple(dict.fromkeys(remarks.assumptions)),
+            nodes=NodeCounts(
+                total=len(files.model.node_ids),
+                assessed=len(points),
+                without_stress=len(kept) - len(stressed),
+                without_temperature=len(without_temperature),
+                excluded=excluded,
+            ),
+            files=tuple(dict.fromkeys(paths)),
+            notes=tuple(all_notes),
         )
 
 
-def _needed_tables(job: Job) -> tuple[Model, Material]:
+def _require_tables(job: Job) -> tuple[Model, Material]:
     only_states = bool(job.condition) and all(c.lists_states for c in job.condition)
     tables = {
         "[model]": job.model,
@@ -140,12 +160,14 @@ def _needed_tables(job: Job) -> tuple[Model, Material]:
     return job.model, job.material
 
 
-def _wanted(job: Job, model: Results, remarks: Remarks) -> IntArray:
+def _select_points(job: Job, model: Results, notes: NoteLog) -> IntArray:
     """The points that `analysis.nodes` asks for."""
     if not model.located:
-        remarks.assumptions.append(
-            f"{model.path.name} has no coordinates, so its points are drawn on the x axis at "
-            "their numbers, and the hot spots are simply the points with the lowest factors."
+        notes.assume(
+            "no_coordinates",
+            "The file has no coordinates, so its points are drawn on the x axis at their numbers, "
+            "and the hot spots are simply the points with the lowest factors.",
+            model.path.name,
         )
     if job.analysis.nodes == "all":
         return np.arange(len(model.node_ids))
@@ -154,64 +176,49 @@ def _wanted(job: Job, model: Results, remarks: Remarks) -> IntArray:
             f"analysis.nodes: {model.path} has no elements, so its surface is not known. "
             'Use "all", or name a file with the mesh as model.file.'
         )
-    remarks.assumptions.append("Only surface nodes are assessed; those inside are NaN.")
+    notes.assume("surface_only", "Only surface nodes are assessed. The nodes inside are NaN.")
     return surface_points(model.mesh)
 
 
-def _note_sides(sources: ResultFiles, superposition: Superposition, remarks: Remarks) -> None:
-    if (sides := sources.sides) is None or not sides.shared:
-        return
-    remarks.assumptions.append(
-        f"{len(sides.between):,} nodes lie between materials; each is assessed for every material "
-        "there and keeps the lowest factor."
-    )
-    for source, case in superposition.solved_cases:
-        if not all(source.has_side(case, material) for material in sides.shared):
-            remarks.warnings.append(
-                f"Between materials, {source.describe(case)} has one stress for all sides, so "
-                "each side is assessed with it. An average understates the stiffer side."
-            )
-            return
-
-
-def _with_temperature(
-    points: IntArray, local: NodeProperties, model: Results, remarks: Remarks
-) -> IntArray:
-    if local.celsius is None or not (lacks := np.isnan(local.celsius[points])).any():
-        return points
+def _split_by_temperature(
+    points: IntArray, properties: NodeProperties
+) -> tuple[IntArray, IntArray]:
+    """The points that can be assessed, and the points that lack a temperature."""
+    if properties.celsius is None or not (lacks := np.isnan(properties.celsius[points])).any():
+        return points, points[:0]
     if lacks.all():
-        raise InputError("temperature: no node to be assessed has one; check the file and case.")
-    remarks.warnings.append(
-        f"{describe_missing_nodes('temperature', model.node_ids[points[lacks]])}."
-    )
-    return points[~lacks]
-
-
-def _narrowed(patches: Sequence[NodeGroup], points: IntArray) -> tuple[NodeGroup, ...]:
-    """The patches cut down to `points`, which are some of theirs."""
-    if len(patches) == 1:
-        return (replace(patches[0], points=points),)
-    is_kept = np.zeros(max(patch.points[-1] for patch in patches) + 1, np.bool_)
-    is_kept[points] = True
-    narrowed = (replace(patch, points=patch.points[is_kept[patch.points]]) for patch in patches)
-    return tuple(patch for patch in narrowed if len(patch.points))
-
-
-def _on_zones(
-    regions: Sequence[Region], patches: Sequence[NodeGroup], local: NodeProperties, excluded: int
-) -> Remarks:
-    """What is to be said of each strength in use. A region does not repeat the job's own."""
-    remarks, zones = Remarks(), zones_of(patches)
-    for zone in zones:
-        own = zone.remarks + local.remarks(zone, points_of([p for p in patches if p.zone is zone]))
-        remarks.add_new(own, zone.label)
-    used = {number for zone in zones for number in zone.regions}
-    for number, region in enumerate(regions, start=1):
-        if not region.exclude and number not in used:
-            remarks.warnings.append(f"No node of region '{region.name}' is assessed.")
-    if names := [f"'{region.name}'" for region in regions if region.exclude]:
-        remarks.assumptions.append(
-            f"{excluded:,} nodes are left out (NaN) by region {', '.join(names)}; the verdict says "
-            "nothing of them."
+        raise InputError(
+            "temperature: no node to be assessed has a temperature. Check the file and the case."
         )
-    return remarks
+    return points[~lacks], points[lacks]
+
+
+def _narrow_groups(groups: Sequence[NodeGroup], points: IntArray) -> tuple[NodeGroup, ...]:
+    """Cut the groups down to `points`, and drop the groups that become empty."""
+    if len(groups) == 1:
+        return (replace(groups[0], points=points),)
+    is_kept = np.zeros(max(group.points[-1] for group in groups) + 1, np.bool_)
+    is_kept[points] = True
+    narrowed = (replace(group, points=group.points[is_kept[group.points]]) for group in groups)
+    return tuple(group for group in narrowed if len(group.points))
+
+
+def _list_strength_notes(
+    regions: Sequence[Region],
+    groups: Sequence[NodeGroup],
+    node_properties: NodeProperties,
+    excluded: int,
+) -> NoteLog:
+    """The notes on each strength in use. A region does not repeat those of the job's material."""
+    notes = NoteLog()
+    for properties in zones_of(groups):
+        points = points_of([group for group in groups if group.zone is properties])
+        own = [*properties.notes, *node_properties.list_notes(properties, points)]
+        notes.extend(own, properties.place)
+    if names := [f"'{region.name}'" for region in regions if region.exclude]:
+        notes.assume(
+            "nodes_excluded",
+            f"{excluded:,} nodes are left out (NaN) by region {', '.join(names)}. The verdict says "
+            "nothing about those nodes.",
+        )
+    return notes

@@ -1,1 +1,39 @@
-"""Checks on a job and on its result. Each one returns notes or raises, and changes nothing."""
+"""Checks on a job and on its result. Each one yields notes or raises, and changes nothing.
+
+A new check is one function, and one line in one of the two lists below.
+"""
+
+from collections.abc import Callable, Iterable
+
+from femfatigue._core.notes import Note
+from femfatigue.checks import channels, results, stresses
+from femfatigue.checks.subjects import JobFacts, ResultFacts
+
+BEFORE_ASSESSING: tuple[Callable[[JobFacts], Iterable[Note]], ...] = (
+    channels.check_resonances,
+    channels.check_loads_vary,
+    channels.check_preload_is_added,
+    channels.check_torque_counts_once,
+    channels.check_every_rod_has_a_channel,
+    channels.check_steady_stress_is_fixed,
+    stresses.check_interface_stresses,
+    stresses.check_missing_stress,
+    stresses.check_missing_temperature,
+    stresses.check_regions_are_assessed,
+    stresses.check_model_size,
+)
+AFTER_ASSESSING: tuple[Callable[[ResultFacts], Iterable[Note]], ...] = (
+    results.check_yield,
+    results.check_cap,
+    results.check_life,
+)
+
+
+def check_job(facts: JobFacts) -> list[Note]:
+    """Run the checks that need no safety factor, and return their notes."""
+    return [note for check in BEFORE_ASSESSING for note in check(facts)]
+
+
+def check_result(facts: ResultFacts) -> list[Note]:
+    """Run the checks on the finished fields, and return their notes."""
+    return [note for check in AFTER_ASSESSING for note in check(facts)]

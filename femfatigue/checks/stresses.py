@@ -1,138 +1,97 @@
-"""One pass over every stress of a job: what is missing, and whether the unit can be right."""
+"""Check that every node has the stress and the other data that its safety factor needs."""
 
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue._core.blocks import in_order, split
-from femfatigue._core.errors import InputError
-from femfatigue._core.remarks import NODES_TO_NAME, describe_missing_nodes
-from femfatigue.model.interfaces import MaterialInterfaces
-from femfatigue.model.superposition import Superposition
-from femfatigue_readers.units import MPA_PER_UNIT
+from femfatigue._core.arrays import IntArray
+from femfatigue._core.notes import Note
+from femfatigue.checks.subjects import JobFacts
+from femfatigue.job.values import MM_PER_UNIT
 
-IMPOSSIBLE = ((10, 0.5, 1), (100, 0.05, 20))
-"""(multiple of the ultimate strength, share of the stressed nodes, number of nodes). A case with
-more than both above that multiple is refused; a singularity lifts only the few nodes around it."""
-NEGLIGIBLE = 1e-5
-"""Of the ultimate strength. No fatigue job has a peak below it, unless MPa was taken for Pa."""
+MAX_NAMED = 5
+"""A note names this many nodes or cases at most."""
+USUAL_SIZE_MM = (2.0, 20_000.0)
 
 
-@dataclass(frozen=True)
-class StressScan:
-    """Each case's largest component at its largest load, over the nodes to be assessed."""
+def describe_missing_nodes(what: str, node_ids: IntArray) -> str:
+    """The sentence on the nodes, (nodes,) by the solver's numbers, that lack `what`."""
+    count = "1 node has" if len(node_ids) == 1 else f"{len(node_ids):,} nodes have"
+    listed = ", ".join(map(str, node_ids[:MAX_NAMED]))
+    more = ", ..." if len(node_ids) > MAX_NAMED else "."
+    return f"{count} no {what} and so no safety factor (NaN): node {listed}{more}"
 
-    superposition: Superposition
-    ultimate_mpa: float
-    wanted: IntArray
-    complete: NDArray[np.bool_]
-    """(wanted,) whether the point has a stress in every case."""
-    lacking: IntArray
-    """(cases,) the number of nodes without a stress."""
-    stressed: IntArray
-    """(cases,) the number of nodes whose stress is not zero."""
-    above: IntArray
-    """(cases, 2) the number of nodes above each multiple of `IMPOSSIBLE`."""
-    peak_mpa: FloatArray
-    """(cases,)."""
 
-    def check_unit(self) -> None:
-        """Refuse stresses that no part of this material can carry, or that are next to nothing."""
-        for above, (multiple, share, nodes) in zip(self.above.T, IMPOSSIBLE, strict=True):
-            absurd = above > np.maximum(share * self.stressed, nodes)
-            if absurd.any():
-                column = int(np.where(absurd, self.peak_mpa, 0).argmax())
-                raise self._wrong_unit(
-                    column,
-                    f"{above[column]:,} of {self.stressed[column]:,} stressed nodes exceed "
-                    f"{multiple} times the ultimate strength",
-                )
-        column = int(self.peak_mpa.argmax())
-        in_small_unit = MPA_PER_UNIT[self.superposition.cases[column][0].stress_unit] < 1
-        if in_small_unit and 0 < self.peak_mpa[column] < NEGLIGIBLE * self.ultimate_mpa:
-            raise self._wrong_unit(column, "the job's largest stress is next to nothing")
-
-    def _wrong_unit(self, column: int, finding: str) -> InputError:
-        source, name = self.superposition.cases[column][0], self.superposition.describe(column)
-        # A Python float overflows to infinity without NumPy's warning.
-        unit, peak = source.stress_unit, float(self.peak_mpa[column])
-        peaks = {name: peak * size / MPA_PER_UNIT[unit] for name, size in MPA_PER_UNIT.items()}
-        del peaks[unit]
-        fitting = [name for name in peaks if 1e-3 <= peaks[name] / self.ultimate_mpa <= 10]
-        if not fitting and peaks.get("Pa", 0) > self.ultimate_mpa:
-            fitting = ["Pa"]
-        hints = " or ".join(f"{name} (a peak of {peaks[name]:.4g} MPa)" for name in fitting)
-        return InputError(
-            f"model.stress_unit: the stresses cannot be in {unit}. In {name}, "
-            f"at its largest load, {finding}, with a peak of {peak:.4g} MPa. "
-            + (f"The unit is likely {hints}. " if hints else "")
-            + "Correct the unit or, if it is right, the loads, unit_load and the strengths."
+def check_missing_stress(facts: JobFacts) -> Iterator[Note]:
+    """Warn of cases without any stress, and of nodes that lack a stress in some case."""
+    scan = facts.scan
+    unloaded = [
+        facts.superposition.describe(k) for k in np.flatnonzero(scan.stressed == 0).tolist()
+    ]
+    if len(unloaded) > MAX_NAMED:
+        unloaded = [f"{unloaded[0]} and {len(unloaded) - 1:,} more"]
+    for name in unloaded:
+        yield Note.warning(
+            "case_without_stress",
+            f"The stress is zero at every assessed node in {name}. Check that the FE run applied "
+            "a load in that step.",
+        )
+    if len(absent := facts.files.model.node_ids[scan.wanted[~scan.complete]]):
+        yield Note.warning(
+            "nodes_without_stress",
+            f"{describe_missing_nodes('stress in one or more cases', absent)} The largest gap is "
+            f"that {scan.describe_largest_gap()}. Have the solver write the missing stresses, or "
+            "exclude the nodes with a region.",
         )
 
-    def gaps(self, node_ids: IntArray) -> list[str]:
-        """Warnings on missing and zero stress. Raises if no node is left to assess."""
-        names = list(map(self.superposition.describe, range(len(self.superposition.cases))))
-        most = self.lacking.argmax()
-        worst = f"{names[most]} lacks {self.lacking[most]:,} of {len(self.wanted):,}"
-        if not self.complete.any():
-            raise InputError(
-                f"No node to be assessed has a stress in every case: {worst}. "
-                "Have the solver write nodal stresses for the same nodes in every step."
+
+def check_missing_temperature(facts: JobFacts) -> Iterator[Note]:
+    """Warn of nodes that the temperature field does not reach."""
+    if len(absent := facts.files.model.node_ids[facts.without_temperature]):
+        yield Note.warning(
+            "nodes_without_temperature",
+            f"{describe_missing_nodes('temperature', absent)} Give a temperature field that "
+            "covers the whole model, or exclude the nodes with a region.",
+        )
+
+
+def check_interface_stresses(facts: JobFacts) -> Iterator[Note]:
+    """Warn if a file gives a node between materials one stress for all of them."""
+    if (interfaces := facts.files.sides) is None:
+        return
+    for file, case in facts.superposition.solved_cases:
+        if not all(file.has_side(case, material) for material in interfaces.shared):
+            yield Note.warning(
+                "interface_stress_averaged",
+                f"Between materials, {file.describe(case)} has one stress for all sides, so each "
+                "side is assessed with that stress. An average understates the stiffer side. Have "
+                "the solver write the stress of each material, or leave a margin there.",
             )
-        unloaded = [names[column] for column in np.flatnonzero(self.stressed == 0)]
-        if len(unloaded) > NODES_TO_NAME:
-            unloaded = [f"{unloaded[0]} and {len(unloaded) - 1:,} more"]
-        warnings = [
-            f"The stress is zero at every assessed node in {name}; check that it was loaded."
-            for name in unloaded
-        ]
-        absent = node_ids[self.wanted[~self.complete]]
-        if len(absent):
-            warnings.append(
-                f"{describe_missing_nodes('stress in one or more cases', absent)}; {worst}."
+            return
+
+
+def check_regions_are_assessed(facts: JobFacts) -> Iterator[Note]:
+    """Warn of each region none of whose nodes gets a safety factor."""
+    used = {number for group in facts.groups for number in group.zone.regions}
+    for number, region in enumerate(facts.job.region, start=1):
+        if not region.exclude and number not in used:
+            yield Note.warning(
+                "region_not_assessed",
+                "No node of the region is assessed. Check its selection, and any region that "
+                "excludes the same nodes.",
+                f"Region '{region.name}'",
             )
-        return warnings
 
 
-def scan_stresses(
-    superposition: Superposition,
-    largest_factors: FloatArray,
-    ultimate_mpa: float,
-    wanted: IntArray,
-    threads: int,
-    sides: MaterialInterfaces | None = None,
-) -> StressScan:
-    """Read every stress at the points `wanted`, on each side. `largest_factors` is (cases,)."""
-    cases = len(superposition.cases)
-    complete, peak = np.zeros(len(wanted), bool), np.zeros(cases)
-    counts = np.zeros((2 + len(IMPOSSIBLE), cases), int)
-
-    def look(block: slice) -> tuple[NDArray[np.bool_], IntArray, FloatArray]:
-        points = wanted[block]
-        stress = np.abs(superposition.unit_stress(points))
-        for material, shared in sides.shared.items() if sides else ():
-            if len(rows := np.flatnonzero(np.isin(points, shared))):
-                own = np.abs(superposition.unit_stress(points[rows], material))
-                stress[rows] = np.maximum(stress[rows], own)
-        size = stress[..., 0].copy()
-        for component in range(1, 6):  # several times as fast as max(axis=2)
-            np.maximum(size, stress[..., component], out=size)
-        known = np.isfinite(size)
-        size[~known] = 0
-        with np.errstate(over="ignore"):
-            loaded = size * largest_factors
-        marks = [~known, size > 0, *(loaded > rule[0] * ultimate_mpa for rule in IMPOSSIBLE)]
-        everywhere = np.asarray(known.all(axis=1))
-        return everywhere, np.count_nonzero(marks, axis=1), loaded.max(axis=0, initial=0)
-
-    blocks = split(len(wanted), 1, threads, cases)
-    with closing(in_order(look, blocks, threads)) as looks:
-        for block, (known, counted, highest) in zip(blocks, looks, strict=True):
-            complete[block] = known
-            counts += counted
-            np.maximum(peak, highest, out=peak)
-    lacking, stressed, above = counts[0], counts[1], counts[2:].T
-    return StressScan(superposition, ultimate_mpa, wanted, complete, lacking, stressed, above, peak)
+def check_model_size(facts: JobFacts) -> Iterator[Note]:
+    """Warn if the model's size suggests another length unit, which would scale every gradient."""
+    unit = facts.job.model.length_unit if facts.job.model else None
+    if unit is None or not facts.job.analysis.notch_support:
+        return
+    size_mm = float(np.ptp(facts.files.model.mesh.points, axis=0).max()) * MM_PER_UNIT[unit]
+    if not USUAL_SIZE_MM[0] <= size_mm <= USUAL_SIZE_MM[1]:
+        yield Note.warning(
+            "unusual_size",
+            f"In model.length_unit = '{unit}', the model is {size_mm:,.6g} mm long, which is "
+            "unusual. Check that key, because notch support depends on it.",
+        )

@@ -31,4 +31,4 @@ def check(job: JobFile) -> None:
         for region, size in zip(valid.region, plan.layout.sizes, strict=True):
             rows.append(("Region", f"{region.name}: {size:,} nodes{', left out' * region.exclude}"))
         print_table(rows, "<<")
-        print_engine(engine_figures(valid))
+        print_engine(engine_figures(plan.loads))

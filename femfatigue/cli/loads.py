@@ -7,6 +7,7 @@ import typer
 
 from femfatigue._core.errors import InputError
 from femfatigue.cli.shared.printing import JobFile, print_engine, print_notes
+from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import load_job
 from femfatigue.output.folder.inputs import named_files
 from femfatigue.output.load_tables import load_tables, write_load_tables
@@ -25,7 +26,8 @@ def loads(
         raise InputError(f"{job_file}: there is no [[condition]] to give loads for; add one.")
     if all(condition.lists_states for condition in job.condition):
         raise InputError(f"{job_file}: every condition lists stress states, so there are no loads.")
-    found, figures = load_tables(job), engine_figures(job)
+    with JobLoads(job) as job_loads:
+        found, figures = load_tables(job), engine_figures(job_loads)
     removed = write_load_tables(output, found, named_files(job_file, job))
     for name, table in found.tables.items():
         typer.echo(f"{output / name}: {table.loads} loads, {table.steps} steps")

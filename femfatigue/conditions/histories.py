@@ -8,7 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.conditions.operating_points import SweepPoints
+from femfatigue.conditions.job_loads import JobLoads
+from femfatigue.job import Condition
 from femfatigue.kernels import Loads
 from femfatigue.loads import LoadCycle
 
@@ -73,9 +74,10 @@ class StateSequence:
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """A condition with a cycle for each speed. The cycles are made as needed and never kept."""
+    """A condition with a cycle for each speed. The cycles are fetched one at a time."""
 
-    points: SweepPoints
+    loads: JobLoads
+    condition: Condition
     scaled: Callable[[LoadCycle, float], SuperposedHistory]
     """From the loads at a speed in rpm."""
     steps: int
@@ -83,7 +85,7 @@ class Sweep:
 
     @property
     def speeds_rpm(self) -> tuple[float, ...]:
-        return self.points.condition.speeds_rpm
+        return self.condition.speeds_rpm
 
     @property
     def varies(self) -> bool:
@@ -96,7 +98,8 @@ AnyCondition: TypeAlias = SuperposedHistory | StateSequence | Sweep
 def iter_speeds(condition: AnyCondition) -> Iterator[SuperposedHistory | StateSequence]:
     """A sweep's cycles by rising speed, or any other condition's one."""
     if isinstance(condition, Sweep):
-        yield from (condition.scaled(point.cycle, point.speed_rpm) for point in condition.points)
+        for point in condition.loads.iter_points(condition.condition):
+            yield condition.scaled(point.cycle, point.speed_rpm)
     else:
         yield condition
 

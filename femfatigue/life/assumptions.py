@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from femfatigue._core.remarks import Remarks
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.job import Job, Life
 from femfatigue.life.duty_cycle import LIFE_CAP, curve_of, repeats_of
 from femfatigue.material import haigh_assumption
@@ -29,64 +29,78 @@ _MEANS = {
 }
 
 
-def life_remarks(job: Job, zones: Sequence[RegionProperties]) -> Remarks:
-    """All that can be said before any cycle is counted."""
+def list_life_notes(job: Job, strengths: Sequence[RegionProperties]) -> NoteLog:
+    """All that can be said of the damage before any cycle is counted."""
+    notes = NoteLog()
     if (life := job.life) is None:
-        given = any(c.repeats or c.hours for c in job.condition) or any(
-            z.material.sn for z in zones
-        )
-        unused = "The job has no [life] table, so material.sn, repeats and hours are not used."
-        return Remarks([unused] if given else [])
-    remarks = Remarks()
-    remarks.assumptions += [
-        f"Damage comes from rainflow cycles of {_METHODS[life.method]}.",
+        has_durations = any(condition.repeats or condition.hours for condition in job.condition)
+        if has_durations or any(properties.material.sn for properties in strengths):
+            notes.warn(
+                "life_keys_unused",
+                "The job has no [life] table, so material.sn, repeats and hours are not used. Add "
+                "the table to get a damage.",
+            )
+        return notes
+    notes.assume("life_method", f"Damage comes from rainflow cycles of {_METHODS[life.method]}.")
+    notes.assume(
+        "miner_rule",
         f"Miner's rule has its {_RULES[life.miner]}. The part fails at a damage of 1, whatever "
         f"the order of the cycles. life_repeats is capped at {LIFE_CAP:.0e}.",
-        _MEANS[life.mean_stress],
+    )
+    notes.assume("life_mean_stress", _MEANS[life.mean_stress])
+    notes.assume(
+        "sn_curve_scaled",
         "Every factor on the fatigue limit multiplies the amplitudes of the whole S-N curve.",
-        *_durations(job),
-    ]
+    )
+    notes.extend(_describe_durations(job))
     if job.analysis.notch_support and len(job.condition) > 1:
-        remarks.assumptions.append("For damage, a node has its lowest support of any condition.")
-    if len(job.condition) > 1 or job.condition[0].is_sweep:
-        remarks.assumptions.append(
-            "Each condition or speed is counted alone. The cycles of starting, stopping and "
-            "changing between them do no damage unless a condition describes them."
+        notes.assume(
+            "life_notch_support", "For damage, a node has its lowest support of any condition."
         )
-    for zone in zones:
-        remarks.add_new(_on_material(life, zone), zone.label)
-    return remarks
+    if len(job.condition) > 1 or job.condition[0].is_sweep:
+        notes.assume(
+            "conditions_counted_alone",
+            "Each condition or speed is counted alone. The cycles of starting, stopping and "
+            "changing between them do no damage unless a condition describes them.",
+        )
+    for properties in strengths:
+        notes.extend(_describe_curve(life, properties), properties.place)
+    return notes
 
 
-def _durations(job: Job) -> Iterator[str]:
+def _describe_durations(job: Job) -> Iterator[Note]:
     for condition in job.condition:
-        name, count = condition.name, sum(repeats_of(job, condition))
+        count, texts = sum(repeats_of(job, condition)), []
         if condition.hours is not None:
-            yield f"The {condition.hours:g} hours of condition '{name}' are {count:.6g} repeats."
+            texts.append(f"The condition's {condition.hours:g} hours are {count:.6g} repeats.")
         elif condition.repeats is None:
-            yield f"Condition '{name}' has neither repeats nor hours, so it occurs once."
+            texts.append("The condition has neither repeats nor hours, so it occurs once.")
         if condition.is_sweep:
             what = "repeats" if condition.hours is None else "hours"
-            yield f"Sweep '{name}' shares its {what} evenly among its speeds."
+            texts.append(f"The sweep shares its {what} evenly among its speeds.")
+        if texts:
+            yield Note.assumption("repeats", " ".join(texts), f"Condition '{condition.name}'")
 
 
-def _on_material(life: Life, zone: RegionProperties) -> Remarks:
-    remarks, material, curve = Remarks(), zone.material, curve_of(life, zone.material)
+def _describe_curve(life: Life, properties: RegionProperties) -> Iterator[Note]:
+    material, curve = properties.material, curve_of(life, properties.material)
     assert material.sn is not None
     if material.sn.points is not None:
-        remarks.assumptions.append(
+        yield Note.assumption(
+            "sn_points",
             "The S-N curve joins sn.points by straight lines in log-log, and continues the end "
             f"ones. Its knee is at {curve.ratios[0]:.3g} times the limit and "
-            f"{curve.cycles[0]:.4g} cycles, with a slope of {curve.slope:.3g}."
+            f"{curve.cycles[0]:.4g} cycles, with a slope of {curve.slope:.3g}.",
         )
     elif material.sn.knee_cycles is None:
-        remarks.assumptions.append(f"The S-N curve's knee is at {DEFAULT_KNEE_CYCLES:,.0f} cycles.")
+        text = f"The S-N curve's knee is at {DEFAULT_KNEE_CYCLES:,.0f} cycles."
+        yield Note.assumption("sn_knee", text)
     if life.mean_stress == "haigh":
-        remarks.assumptions.append(haigh_assumption(zone.strength))
+        yield haigh_assumption(properties.strength)
     family = CLASSES[material.material_class or "steel"].family
     if life.miner == "original" and family == "aluminium":
-        remarks.warnings.append(
+        yield Note.warning(
+            "life_without_fatigue_limit",
             "Aluminium has no fatigue limit, so Miner's original rule overrates its life. Set "
-            'life.miner = "elementary".'
+            'life.miner = "elementary".',
         )
-    return remarks

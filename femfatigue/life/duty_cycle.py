@@ -31,11 +31,6 @@ MAX_SWEPT_STEPS = 300_000
 _NODES_AT_ONCE = 128
 
 
-def is_life_field(name: str) -> bool:
-    """Whether the field goes with `damage`."""
-    return name in ("damage", "life_repeats", "damage_plane_normal") or name.startswith("damage.")
-
-
 def curve_of(life: Life, material: Material) -> SNCurve:
     """A material's S-N curve under the job's form of Miner's rule."""
     assert material.sn is not None, "the job has checked it"

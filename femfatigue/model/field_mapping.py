@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.mesh.elements import solids
 from femfatigue.mesh.interpolation import interpolate
 from femfatigue_readers import ReadError, Results
@@ -23,8 +24,7 @@ class MappedField:
     """`values` are (the model's points,) or (points, components), NaN where there is none."""
 
     values: FloatArray
-    assumptions: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def map_field(
@@ -48,24 +48,20 @@ def map_field(
         with suppress(ReadError):
             match = match_nodes(source, model, (source.path, model.path))
     if match is None:
-        values, assumptions = _interpolated(source, values, model, scale, what)
+        values, notes = _interpolated(source, values, model, scale, what)
     else:
         if match.rows is not None:
             values = values[match.rows]
             values[match.rows < 0] = np.nan
             values = fill_midside(values, match.midside)
-        assumptions = [f"{what} is on the model's mesh and taken node by node.", *match.assumptions]
-    missing = np.isnan(values).reshape(len(values), -1).any(axis=1)
-    warning = (
-        f"{what} has no value at {missing.sum():,} nodes of the model, "
-        f"such as node {model.node_ids[missing.argmax()]}."
-    )
-    return MappedField(values, tuple(assumptions), (warning,) if missing.any() else ())
+        text = f"{what} is on the model's mesh and taken node by node."
+        notes = [Note.assumption("field_on_same_mesh", text), *match.notes]
+    return MappedField(values, tuple(notes))
 
 
 def _interpolated(
     source: Results, values: FloatArray, model: Results, scale: float | None, what: str
-) -> tuple[FloatArray, list[str]]:
+) -> tuple[FloatArray, list[Note]]:
     blocks = solids(source.mesh)
     if not (blocks and source.located and model.located):
         raise InputError(
@@ -95,4 +91,4 @@ def _interpolated(
             f" {near.size:,} nodes lie outside it by up to {near.max():.3g} (in the model's "
             "length unit) and take the value at the nearest cell's surface."
         )
-    return mapped, [sentence]
+    return mapped, [Note.assumption("field_interpolated", sentence)]

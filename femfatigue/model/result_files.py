@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 import femfatigue_readers
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.job import Model
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.values import CaseKey
 from femfatigue.model.interfaces import MaterialInterfaces, sides_of
 from femfatigue_readers import Case, ReadError, Results
-from femfatigue_readers.io.options import OPTIONS, mark_unused
-from femfatigue_readers.mesh.element_kinds import describe_beam_nodes, find_beam_nodes
+from femfatigue_readers.io.options import OPTIONS, get_unused_option
+from femfatigue_readers.mesh.element_kinds import find_beam_nodes, note_beam_nodes
 from femfatigue_readers.mesh.matching import Match, match_nodes
 from femfatigue_readers.registry import paths_of
 from femfatigue_readers.units import MPA_PER_UNIT
@@ -79,27 +80,17 @@ class ResultFile:
         return stress
 
 
-class Notes:
-    """Sentences on files. One that hundreds of files share is said once."""
-
-    def __init__(self) -> None:
-        self._alike: dict[tuple[str, ...], dict[str, None]] = {}
-        self.withdrawn: set[str] = set()
-        """A sentence that holds one of these phrases is not said."""
-
-    def add(self, path: Path, sentences: Iterable[str]) -> None:
-        for sentence in sentences:
-            wording = sentence.replace(str(path), path.name).split(path.name, 1)
-            self._alike.setdefault(tuple(wording), {})[sentence] = None
-
-    def __iter__(self) -> Iterator[str]:
-        for first, *others in self._alike.values():
-            if any(phrase in first for phrase in self.withdrawn):
-                continue
-            if len(others) < FILES_TO_NAME:
-                yield from (first, *others)
-            else:
-                yield f"{first} The same holds for {len(others):,} more files."
+def _merge_alike(notes: Iterable[tuple[Path, Note]]) -> Iterator[Note]:
+    """Give each file's notes, but only once where many files have the same code and text."""
+    alike: dict[tuple[str, str], dict[Note, None]] = {}
+    for path, note in notes:
+        alike.setdefault((note.code, note.text.replace(path.name, "")), {})[note] = None
+    for first, *others in alike.values():
+        if len(others) < FILES_TO_NAME:
+            yield from (first, *others)
+        else:
+            text = f"{first.text} The same holds for {len(others):,} more files."
+            yield Note(first.code, first.severity, text, first.where)
 
 
 class ResultFiles:
@@ -107,8 +98,8 @@ class ResultFiles:
 
     def __init__(self, keys: Model, open_files: ExitStack) -> None:
         self.files: list[Path] = []
-        self.warnings = Notes()
-        self.assumptions = Notes()
+        self._notes: list[tuple[Path, Note]] = []
+        self._used_options: set[str] = set()
         self.open_files = open_files
         self.materials: tuple[int, ...] = ()
         self.sides: MaterialInterfaces | None = None
@@ -117,6 +108,22 @@ class ResultFiles:
         self._open: dict[tuple[Path, ...] | Results, ResultFile] = {}
         self.model = self._read(keys.file, open_files)
         self._note_materials(self.model, Match())
+
+    def list_notes(self) -> list[Note]:
+        """The notes on all files so far. An option that acts on one file is not called unused."""
+        used = self._used_options
+        kept = [each for each in self._notes if get_unused_option(each[1]) not in used]
+        notes = list(_merge_alike(kept))
+        if self.sides is not None and self.sides.shared:
+            text = (
+                f"{len(self.sides.between):,} nodes lie between materials. Each of them is "
+                "assessed for every material there, and keeps the lowest factor."
+            )
+            notes.append(Note.assumption("interface_nodes", text))
+        return notes
+
+    def _add_notes(self, results: Results, notes: Iterable[Note]) -> None:
+        self._notes += [(results.path, note) for note in notes]
 
     def open(self, file: ResultInput | None, until: ExitStack | None = None) -> ResultFile:
         """A file, or for None the model's. It stays open for the job, or as long as `until`."""
@@ -145,10 +152,7 @@ class ResultFiles:
             options = {option: getattr(self._keys, option) for option in OPTIONS}
             results = femfatigue_readers.read(file, **options)
             until.enter_context(results)
-            # An option that acts on one of the job's files need not act on the others.
-            for phrase in map(mark_unused, OPTIONS):
-                if not any(phrase in warning for warning in results.warnings):
-                    self.warnings.withdrawn.add(phrase)
+            self._used_options |= set(OPTIONS) - set(map(get_unused_option, results.notes))
         self.files += results.files
         return results
 
@@ -161,8 +165,8 @@ class ResultFiles:
         points, cases = np.flatnonzero(self._on_beams), source.results.cases[:1]
         if not len(points) or not cases or np.isnan(source.stress_mpa(cases, points)).all():
             return source
-        path = source.results.path
-        self.warnings.add(path, [f"{path.name}: {describe_beam_nodes(len(points))}"])
+        note = note_beam_nodes(len(points)).at(source.results.path.name)
+        self._add_notes(source.results, [note])
         return replace(source, on_beams=self._on_beams)
 
     def _check_no_options(self, results: Results) -> None:
@@ -201,10 +205,9 @@ class ResultFiles:
         if self.sides is None and len(results.materials) > len(self.materials):
             self.materials = results.materials
             self.sides = sides_of(results, match, self.model) if len(self.materials) > 1 else None
-        warnings = results.warnings
-        if self.sides is not None and results.materials == self.materials:
-            warnings = tuple(text for text in warnings if "takes the side with" not in text)
-        self.warnings.add(results.path, warnings)
+        has_sides = self.sides is not None and results.materials == self.materials
+        dropped = "interface_stress" if has_sides else None
+        self._add_notes(results, (note for note in results.notes if note.code != dropped))
 
     def _unit(self, results: Results) -> str:
         stated, named = results.stress_unit, self._keys.stress_unit
@@ -226,8 +229,7 @@ class ResultFiles:
             match = match_nodes(results, self.model, (results.path, self.model.path))
         except ReadError as error:
             raise InputError(str(error)) from None
-        self.warnings.add(results.path, match.warnings)
-        self.assumptions.add(results.path, match.assumptions)
+        self._add_notes(results, match.notes)
         return match
 
 

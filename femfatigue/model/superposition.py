@@ -12,6 +12,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.errors import InputError, suggest
+from femfatigue._core.notes import Note
 from femfatigue.job import Channel
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.values import CaseKey
@@ -128,8 +129,8 @@ class Superposition:
                 factors[term.negative_column] += np.maximum(-factor, 0)
         return factors
 
-    def assumptions(self, cycles: Sequence[LoadCycle]) -> Iterator[str]:
-        """Sentences on order numbers, baselines, and forces that reverse with only one case."""
+    def list_assumptions(self, cycles: Sequence[LoadCycle]) -> Iterator[Note]:
+        """Notes on order numbers, baselines, and forces that reverse with only one case."""
         ordered = [
             source.describe(case)
             for source, case in self.solved_cases
@@ -138,11 +139,15 @@ class Superposition:
         if len(ordered) > _CASES_TO_NAME:
             ordered[_CASES_TO_NAME - 1 : -1] = ["..."]
         if ordered:
-            yield f"The job's cases have these order numbers in the solver: {', '.join(ordered)}."
+            yield Note.assumption(
+                "order_numbers",
+                f"The job's cases have these order numbers in the solver: {', '.join(ordered)}.",
+            )
         for source, case in dict.fromkeys(self.baselines.values()):
-            yield (
+            yield Note.assumption(
+                "baseline_subtracted",
                 f"Channels subtract {source.describe(case)} from their cases and scale the rest in "
-                "proportion to the load; contact that opens or slips is not followed."
+                "proportion to the load; contact that opens or slips is not followed.",
             )
         reversing = [
             load
@@ -152,28 +157,10 @@ class Superposition:
             if term.negative_column is None and any(c.loads[load].min() < 0 for c in cycles)
         ]
         if reversing:
-            yield (
+            yield Note.assumption(
+                "no_negative_case",
                 f"No negative_case is given for {', '.join(dict.fromkeys(reversing))}; "
-                "a reversed force is taken to pull on the face that it otherwise presses."
-            )
-
-    def warnings(self) -> Iterator[str]:
-        """A sentence if a preload may be lost, or the pins' torque counted twice."""
-        whole = {self.cases[t.column] for t in self.terms if t.column not in self.baselines}
-        if all(isinstance(term.channel.load, str) for term in self.terms):
-            for source, case in dict.fromkeys(self.baselines.values()):
-                if (source, case) not in whole:
-                    yield (
-                        f"Channels subtract {source.describe(case)} and none adds it back, so "
-                        "the preload is left out. To include it, give it a channel with load = 1.0."
-                    )
-        loads = [str(term.channel.load) for term in self.terms]
-        shafts = [load for load in loads if re.fullmatch(r"shaft\d+_torque", load)]
-        if shafts and any(re.fullmatch(r"pin\d+_tangential", load) for load in loads):
-            yield (
-                f"{shafts[0]} includes the torque of the tangential pin forces, which have "
-                "channels too. If their cases twist the same segment, that torque counts twice: "
-                "use massK_torque instead."
+                "a reversed force is taken to pull on the face that it otherwise presses.",
             )
 
 

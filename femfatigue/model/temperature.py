@@ -7,7 +7,7 @@ import numpy as np
 import femfatigue_readers
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
-from femfatigue._core.remarks import Remarks
+from femfatigue._core.notes import NoteLog
 from femfatigue.job import Temperature
 from femfatigue.job.values import MM_PER_UNIT
 from femfatigue.material.factors import ABSOLUTE_ZERO_C
@@ -16,12 +16,14 @@ from femfatigue.model.result_files import ResultFiles
 from femfatigue_readers import ReadError, Results
 
 USUAL_NAMES = ("ndtemp", "temp", "temperature", "nt", "nt11")
+_ON_STRESS_ALONE = ("unassessed_elements", "interface_stress", "shell_face", "equal_cases")
+"""A reader's notes with these codes say nothing about the file's temperatures."""
 _TO_CELSIUS = {"C": (0.0, 1.0), "K": (ABSOLUTE_ZERO_C, 1.0), "F": (-32.0, 5 / 9)}
 """(offset, then scale)."""
 
 
 def temperature_of(
-    keys: Temperature, length_unit: str | None, sources: ResultFiles, remarks: Remarks
+    keys: Temperature, length_unit: str | None, sources: ResultFiles, notes: NoteLog
 ) -> FloatArray:
     """(points,), NaN where the file gives none. `length_unit` is the model's."""
     scale = None
@@ -36,6 +38,8 @@ def temperature_of(
             elif keys.file is not None and (keys.file.resolve(),) != results.files[:1]:
                 results = only_now.enter_context(femfatigue_readers.read(keys.file))
             sources.files += results.files
+            if results is not sources.model:
+                notes.extend(note for note in results.notes if note.code not in _ON_STRESS_ALONE)
             name = keys.array or _usual_name(results)
             mapped = map_field(results, name, keys.case, sources.model, scale=scale)
     except (InputError, ReadError) as error:
@@ -52,10 +56,11 @@ def temperature_of(
             f"temperature.unit: in {keys.unit}, {what} is at or below absolute zero at node "
             f"{sources.model.node_ids[np.nanargmin(celsius)]}. Correct the unit or the field."
         )
-    remarks.assumptions += mapped.assumptions
-    remarks.assumptions.append(
+    notes.extend(mapped.notes)
+    notes.assume(
+        "temperature_field",
         f"The temperature is {what}, read in {keys.unit}: from {coldest:.4g} to {hottest:.4g} °C. "
-        "It holds in every condition, and adds no thermal stress."
+        "It holds in every condition, and adds no thermal stress.",
     )
     return celsius
 

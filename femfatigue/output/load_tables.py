@@ -60,8 +60,10 @@ def load_tables(job: Job) -> LoadTables:
         else:
             notes = condition_loads(job, condition)
             found.tables[f"{name}.csv"] = _table(notes, partial(condition_loads, job, condition))
-        found.assumptions |= dict.fromkeys(notes.assumptions)
-        found.warnings += (f"condition '{name}': {text}" for text in notes.warnings)
+        found.assumptions |= {str(n): None for n in notes.notes if n.severity == "assumption"}
+        found.warnings += (
+            f"condition '{name}': {n}" for n in notes.notes if n.severity == "warning"
+        )
     files = {name.casefold() for name in found.tables}
     for sweep in job.condition:
         if sweep.is_sweep and sweep.name.casefold() in files:

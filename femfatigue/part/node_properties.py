@@ -1,6 +1,6 @@
 """What differs from node to node besides the stress, and the task of a block with it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.errors import InputError
-from femfatigue._core.remarks import Remarks
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.conditions.histories import AnyCondition
 from femfatigue.job import Job
 from femfatigue.material import (
@@ -18,7 +18,6 @@ from femfatigue.material import (
     temperature_factor,
     temperature_notes,
 )
-from femfatigue.material.chain import Notes
 from femfatigue.mesh.surface import along_surface
 from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
@@ -40,28 +39,31 @@ class NodeProperties:
     along_surface: FloatArray | None
     """(points, 6) the tensor of a unit residual stress in the surface."""
 
-    def remarks(self, zone: RegionProperties, points: IntArray) -> Remarks:
-        """What these values do to a zone's limits. Raises if its material cannot take them."""
-        models: list[tuple[str, _Model[FloatArray], _Model[Notes], FloatArray]] = []
+    def list_notes(self, properties: RegionProperties, points: IntArray) -> NoteLog:
+        """Say what these values do to the limits at `points`. Raises if the material cannot say."""
+        models: list[tuple[str, str, _Model[FloatArray], _Model[Iterable[Note]], FloatArray]] = []
         if self.celsius is not None:
-            models.append(
-                ("Temperature", temperature_factor, temperature_notes, self.celsius[points])
-            )
+            functions = temperature_factor, temperature_notes
+            models.append(("temperature_range", "Temperature", *functions, self.celsius[points]))
         if self.gradients:
             gradients = np.concatenate([each[points] for each in self.gradients.values()])
-            models.append(("Notch support", support_factor, support_notes, gradients))
-        remarks = Remarks()
-        for cause, factor_of, notes_on, values in models:
-            try:
-                factor, notes = factor_of(zone.material, values), notes_on(zone.material, values)
-            except InputError as error:
-                raise InputError(f"{zone.label}{error}") from None
-            remarks += Remarks(notes.warnings, notes.assumptions)
-            remarks.assumptions.append(
-                f"{cause} multiplies the fatigue limits node by node, by {factor.min():.3f} to "
-                f"{factor.max():.3f}."
+            models.append(
+                ("support_range", "Notch support", support_factor, support_notes, gradients)
             )
-        return remarks
+        notes = NoteLog()
+        for code, cause, compute_factor, list_notes, values in models:
+            try:
+                factor = compute_factor(properties.material, values)
+                notes.extend(list_notes(properties.material, values))
+            except InputError as error:
+                place = f"{properties.place}: " if properties.place else ""
+                raise InputError(f"{place}{error}") from None
+            notes.assume(
+                code,
+                f"{cause} multiplies the fatigue limits node by node, by {factor.min():.3f} to "
+                f"{factor.max():.3f}.",
+            )
+        return notes
 
 
 def build_node_properties(
@@ -69,21 +71,20 @@ def build_node_properties(
     conditions: Mapping[str, AnyCondition],
     superposition: Superposition,
     sources: ResultFiles,
-    remarks: Remarks,
+    notes: NoteLog,
 ) -> NodeProperties:
     """Read or work out those that the job asks for."""
     length_unit = job.model.length_unit if job.model else None
     celsius = in_surface = None
     gradients = {}
     if job.temperature is not None:
-        celsius = temperature_of(job.temperature, length_unit, sources, remarks)
+        celsius = temperature_of(job.temperature, length_unit, sources, notes)
     if job.analysis.notch_support:
         assert length_unit is not None, "the job has checked it"
         gradients = notch_support.gradients_of(conditions, superposition, sources, length_unit)
-        remarks.assumptions.append(notch_support.ASSUMPTION)
-        remarks.warnings += notch_support.size_warnings(sources.model.mesh.points, length_unit)
+        notes.assume("stress_gradient", notch_support.ASSUMPTION)
         if any(condition.is_sweep for condition in job.condition):
-            remarks.assumptions.append(notch_support.IN_A_SWEEP)
+            notes.assume("stress_gradient_in_sweep", notch_support.IN_A_SWEEP)
     for number, region in enumerate(job.region, start=1):
         if isinstance(stress := region.residual_stress_mpa, float):
             if not any(cells.dim == 3 for cells in sources.model.mesh.cells):
@@ -92,9 +93,10 @@ def build_node_properties(
                     "elements, so its surface is not known. Give [xx, yy, zz, xy, yz, xz]."
                 )
             in_surface = along_surface(sources.model.mesh) if in_surface is None else in_surface
-            remarks.assumptions.append(
-                f"Region '{region.name}': the residual stress of {stress:g} MPa acts in every "
-                "direction along the surface. Nodes below it get none, not even the stress that "
-                "balances it."
+            notes.assume(
+                "residual_stress_on_surface",
+                f"The residual stress of {stress:g} MPa acts in every direction along the surface. "
+                "Nodes below the surface get none, not even the stress that balances it.",
+                f"Region '{region.name}'",
             )
     return NodeProperties(celsius, gradients, in_surface)

@@ -21,23 +21,13 @@ from femfatigue.model.superposition import Superposition
 MINOR = 0.1
 """A stress below this share of a node's largest has no say in its gradient."""
 ASSUMPTION = (
-    "Notch support scales the fatigue limits with the gradient. In each condition it is the "
-    "lowest relative gradient among the varying stresses that reach a tenth of the node's largest: "
-    "the amplitude of each channel, those in proportion taken as one, or each listed state less "
-    "their mean. Nodes inside or between materials count as having no gradient."
+    "Notch support scales the fatigue limits with the relative stress gradient. The gradient is "
+    "computed for each channel's stress amplitude, and each node uses the lowest. Channels that "
+    "vary in proportion are summed first. A channel below 10 % of the node's largest amplitude is "
+    "ignored. With stress states, each state minus the mean state takes a channel's place. Nodes "
+    "inside the part or between materials count as having no gradient."
 )
 IN_A_SWEEP = "In a sweep, a node's notch support at every speed is that of its lowest gradient."
-USUAL_SIZE_MM = (2.0, 20_000.0)
-
-
-def size_warnings(points: FloatArray, length_unit: str) -> Iterator[str]:
-    """A sentence if the model's size suggests another unit, which would scale every gradient."""
-    size_mm = float(np.ptp(points, axis=0).max()) * MM_PER_UNIT[length_unit]
-    if not USUAL_SIZE_MM[0] <= size_mm <= USUAL_SIZE_MM[1]:
-        yield (
-            f"In model.length_unit = '{length_unit}', the model is {size_mm:,.6g} mm long, which "
-            "is unusual. Check that key, as notch support depends on it."
-        )
 
 
 def gradients_of(

@@ -7,7 +7,7 @@ import numpy as np
 
 from femfatigue._core.arrays import BoolArray, IntArray
 from femfatigue._core.errors import InputError
-from femfatigue._core.remarks import Remarks
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue.criteria import Criterion, assumptions_of, criterion_warnings
 from femfatigue.job import Region
 from femfatigue.material import Material, Strength, strength_of
@@ -22,12 +22,12 @@ class RegionProperties:
 
     regions: tuple[int, ...]
     """Their numbers, from 1 and ascending; none for the rest of the model."""
-    label: str
-    """Leads a sentence on the zone."""
+    place: str | None
+    """How a message names these regions; None for the rest of the model."""
     material: Material
     strength: Strength
     residual: float | tuple[float, ...] | None
-    remarks: Remarks
+    notes: tuple[Note, ...]
 
     @property
     def number(self) -> int:
@@ -72,7 +72,7 @@ def zone_of(
 ) -> RegionProperties:
     """The last material given, under each region's factors in turn; the last residual stress."""
     own = [regions[number - 1] for number in numbers]
-    label = "Region " + " with ".join(f"'{region.name}'" for region in own) + ": " if own else ""
+    place = "Region " + " with ".join(f"'{region.name}'" for region in own) if own else None
     replaced, residual = material, None
     for region in own:
         material = region.material or material
@@ -82,19 +82,18 @@ def zone_of(
         for region in own:
             material = material.with_factors(region.factors)
         strength = strength_of(material)
-        warnings = [*strength.warnings, *criterion_warnings(criteria, strength)]
+        notes = NoteLog([*strength.notes, *criterion_warnings(criteria, strength)])
     except InputError as error:
-        raise InputError(f"{label}{error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
     lost = [key for key in _factors(replaced) if key not in _factors(material)]
     if lost and any(region.material for region in own):
-        warnings.append(
-            f"its own material takes none of the job's material.factors, and so lacks "
-            f"{', '.join(lost)}. Repeat in the region's factors those that should apply."
+        notes.warn(
+            "region_lacks_factors",
+            "The region's own material takes none of the job's material.factors, and so lacks "
+            f"{', '.join(lost)}. Repeat in the region's factors those that should apply.",
         )
-    assumptions = [*strength.assumptions, *assumptions_of(criteria, strength)]
-    return RegionProperties(
-        numbers, label, material, strength, residual, Remarks(warnings, assumptions)
-    )
+    notes.extend(assumptions_of(criteria, strength))
+    return RegionProperties(numbers, place, material, strength, residual, tuple(notes))
 
 
 def _factors(material: Material) -> list[str]:

@@ -3,21 +3,18 @@
 from dataclasses import asdict
 from typing import Any
 
-from femfatigue.conditions.operating_points import operating_points
-from femfatigue.job import Job
-from femfatigue.loads import engine_cycle
+from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.loads.balance import balance_of
 
 
-def engine_figures(job: Job) -> dict[str, Any]:
+def engine_figures(loads: JobLoads) -> dict[str, Any]:
     """The summary's `indicated` and `balance`, in JSON's own types."""
+    job = loads.job
     if job.engine is None:
         return {"indicated": [], "balance": None}
-    mechanism = job.engine.replace(torsion=None, bearings=None)
     indicated = []
-    for point in operating_points(job):
-        misfiring = point.condition.misfiring_cylinders or ()
-        output = engine_cycle(mechanism, point.speed_rpm, point.pressure, misfiring).indicated
+    for point in loads.iter_points():
+        output = point.cycle.indicated
         assert output is not None
         indicated.append({"condition": point.name, **asdict(output)})
     if job.engine.bearings is None or not indicated:

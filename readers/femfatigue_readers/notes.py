@@ -1,12 +1,14 @@
 """What a user should know beside a result: each note has a code, a severity, a text and a place."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 Severity: TypeAlias = Literal["assumption", "warning", "reservation"]
 
 
-class Note(str):
+@dataclass(frozen=True)
+class Note:
     """One thing that the user should know. `str(note)` gives the place, then the text.
 
     Attributes:
@@ -21,15 +23,10 @@ class Note(str):
     code: str
     severity: Severity
     text: str
-    where: str | None
+    where: str | None = None
 
-    def __new__(cls, code: str, severity: Severity, text: str, where: str | None = None) -> "Note":
-        note = super().__new__(cls, text if where is None else f"{where}: {text}")
-        note.code, note.severity, note.text, note.where = code, severity, text, where
-        return note
-
-    def __getnewargs__(self) -> tuple[str, Severity, str, str | None]:  # type: ignore[override]
-        return self.code, self.severity, self.text, self.where
+    def __str__(self) -> str:
+        return self.text if self.where is None else f"{self.where}: {self.text}"
 
     @classmethod
     def assumption(cls, code: str, text: str, where: str | None = None) -> "Note":

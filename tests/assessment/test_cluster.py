@@ -96,7 +96,7 @@ def test_the_command_gives_the_local_result(cluster, path, sent):
 
 
 def test_the_example_in_the_manual(cluster, path, monkeypatch):
-    page = (DOCS / "cluster.md").read_text("utf-8")
+    page = (DOCS / "large-runs.md").read_text("utf-8")
     code = page.split("```python\n")[1].split("```")[0]
     before, after = code.split("tcp://127.0.0.1:8786")
     monkeypatch.chdir(path.parent)

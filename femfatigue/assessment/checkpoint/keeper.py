@@ -10,6 +10,7 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.checkpoint.folder import Record, Records, check_spared, has_kept_blocks
 from femfatigue.assessment.checkpoint.identity import identity_of
@@ -57,6 +58,10 @@ class CheckpointExecutor:
     @property
     def threads(self) -> int:
         return self._executor.threads
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return self._executor.notes
 
     def __call__(
         self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]

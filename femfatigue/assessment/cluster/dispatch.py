@@ -13,6 +13,7 @@ from uuid import uuid4
 from femfatigue._core.arrays import Fields
 from femfatigue._core.blocks import STRESSES_PER_BLOCK
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.cluster import connection as limits
 from femfatigue.assessment.cluster.connection import Connection, version_checked_task
@@ -42,7 +43,7 @@ class Cluster:
         self.connection = connection
         self.threads = connection.threads
         self.digests = {entry["path"]: entry["sha256"] for entry in inputs}
-        self.warnings: tuple[str, ...] = ()
+        self.notes: tuple[Note, ...] = ()
         self.stores_are_shared = True
 
     def __call__(
@@ -164,10 +165,12 @@ class _Dispatch:
             return
         if answer is MissingOnWorker.STORE:
             self._cluster.stores_are_shared = False
-            self._cluster.warnings = (
+            text = (
                 f"A worker does not see the same {', '.join(sorted(map(str, self._stores)))} as "
-                "this machine, so the stresses were sent to the workers, which is slower.",
+                "this machine, so the stresses were sent to the workers, which is slower. Put the "
+                "store on a file system that all workers share."
             )
+            self._cluster.notes = (Note.warning("store_not_shared", text),)
         self._orders_to_send = self._window
         self._submit(bundle)
 

@@ -10,16 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, shortest
+from femfatigue._core.arrays import shortest
+from femfatigue._core.notes import Note
 from femfatigue._version import __version__
 from femfatigue.assessment.curves import SpeedCurve
-from femfatigue.assessment.damage import damage_hotspots, life_warnings
-from femfatigue.assessment.prepare import PreparedJob
-from femfatigue.assessment.run import Assessment
+from femfatigue.assessment.result import (
+    Assessment,
+    HotSpot,
+    LifeResult,
+    LowestFactor,
+    RegionResult,
+    StrengthResult,
+)
 from femfatigue.job import Job
-from femfatigue.life.duty_cycle import LIFE_CAP, repeats_of
-from femfatigue.part.regions import RegionProperties, points_of, zones_of
-from femfatigue.studies.engine import engine_figures
+from femfatigue.life.duty_cycle import LIFE_CAP
 
 FORMAT_VERSION = 1
 
@@ -35,53 +39,52 @@ def checksums(files: Iterable[Path]) -> list[dict[str, str]]:
 
 
 def summarise(
-    job: Job, plan: PreparedJob, assessment: Assessment, inputs: list[dict[str, str]]
+    job: Job, result: Assessment, engine: dict[str, Any], inputs: list[dict[str, str]]
 ) -> dict[str, Any]:
-    """The summary, in JSON's own types. docs/output.md describes each key."""
-    fields = assessment.fields
-    criteria = [criterion.name for criterion in plan.task.criteria]
-    conditions = list(plan.task.conditions)
-    lowest = {name: _lowest(fields, name, conditions) for name in criteria}
-    for column, low in enumerate(lowest.values() if assessment.curves else ()):
-        curve = assessment.curves.get(low["condition"])
-        single = job.condition[conditions.index(low["condition"])].speed_rpm
-        low["governing_speed_rpm"] = curve.worst_speed_rpm(column) if curve else single
-    governing = min(criteria, key=lambda name: lowest[name]["safety_factor"])
-    required = job.analysis.required_safety_factor
-    life, on_life = _life(job, plan, fields) if job.life else (None, [])
+    """Format a result in JSON's own types. docs/output.md describes each key.
+
+    Args:
+        engine: The entries `indicated` and `balance`.
+        inputs: The path and the checksum of each file that was read.
+    """
+    criteria = {name: _format_lowest(result, lowest) for name, lowest in result.criteria.items()}
+    for entry in criteria.values():
+        del entry["criterion"]
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "title": job.title,
-        "required_safety_factor": required,
-        "passed": None if required is None else lowest[governing]["safety_factor"] >= required,
-        "lowest": {"criterion": governing, **lowest[governing]},
-        "criteria": lowest,
-        "conditions": conditions,
-        **({"life": life} if life else {}),
-        "sweeps": {
-            name: _sweep(curve, criteria, fields) for name, curve in assessment.curves.items()
-        },
-        **engine_figures(job),
-        "nodes": {
-            "total": len(fields["node_id"]),
-            "assessed": len(plan.points),
-            "without_stress": plan.without_stress,
-            "without_temperature": plan.without_temperature,
-            "excluded": plan.excluded,
-        },
-        "regions": [_region(job, plan, assessment, n + 1) for n in range(len(job.region))],
-        "strengths": [_strength(job, plan, assessment, z) for z in zones_of(plan.layout.patches)],
-        "hotspots": [
-            {"rank": rank, **_hotspot(job, plan, fields, point)}
-            for rank, point in enumerate(assessment.hotspots.tolist(), start=1)
+        "required_safety_factor": result.verdict.required_safety_factor,
+        "passed": result.verdict.passed,
+        "lowest": _format_lowest(result, result.lowest),
+        "criteria": criteria,
+        "conditions": [condition.name for condition in job.condition],
+        **({"life": _format_life(result.life)} if result.life else {}),
+        "sweeps": {name: _format_sweep(result, curve) for name, curve in result.curves.items()},
+        **engine,
+        "nodes": asdict(result.nodes),
+        "regions": [
+            _format_region(job, result, number, region)
+            for number, region in enumerate(result.regions, start=1)
         ],
-        "warnings": [*assessment.warnings, *on_life],
-        "assumptions": list(plan.assumptions),
-        "stress_unit": plan.stress_unit,
+        "strengths": [_format_strength(job, result, strength) for strength in result.strengths],
+        "hotspots": [
+            {"rank": rank, **_format_hotspot(job, result, hotspot)}
+            for rank, hotspot in enumerate(result.hotspots, start=1)
+        ],
+        "notes": [format_note(note) for note in result.notes],
+        "warnings": list(result.warnings),
+        "assumptions": list(result.assumptions),
+        "stress_unit": result.stress_unit,
         "job": job.model_dump(mode="json", by_alias=True, exclude_none=True),
         "inputs": inputs,
     }
+
+
+def format_note(note: Note) -> dict[str, Any]:
+    """A note in JSON's own types. `where` is left out if the note has no place."""
+    entry = {"code": note.code, "severity": note.severity, "text": note.text}
+    return entry if note.where is None else entry | {"where": note.where}
 
 
 def write_summary(path: Path, summary: dict[str, Any]) -> None:
@@ -100,127 +103,86 @@ def worst_speed_rpm(sweep: dict[str, Any]) -> float:
     return float(sweep["speed_rpm"][factors.argmin()])
 
 
-def _lowest(fields: Fields, criterion: str, conditions: list[str]) -> dict[str, Any]:
-    name = f"sf_{criterion}"
-    point = np.nanargmin(fields[name])
-    condition = conditions[0]
-    if len(conditions) > 1:
-        condition = min(conditions, key=lambda each: fields[f"{name}.{each}"][point])
+def _format_speed(result: Assessment, lowest: LowestFactor) -> dict[str, float | None]:
+    """The key that a job with a sweep adds. It is null for a condition without a speed."""
+    return {"governing_speed_rpm": lowest.speed_rpm} if result.curves else {}
+
+
+def _format_lowest(result: Assessment, lowest: LowestFactor) -> dict[str, Any]:
+    entry = asdict(lowest)
+    del entry["speed_rpm"]
+    return entry | _format_speed(result, lowest)
+
+
+def _format_life(life: LifeResult) -> dict[str, Any]:
     return {
-        "safety_factor": shortest(fields[name][point]),
-        "node_id": int(fields["node_id"][point]),
-        "condition": condition,
-    }
-
-
-def _life(job: Job, plan: PreparedJob, fields: Fields) -> tuple[dict[str, Any], list[str]]:
-    """The entry `life`, and the warnings that go with it."""
-    point, hotspots = int(np.nanargmax(fields["damage"])), damage_hotspots(plan, fields)
-    worst, hours = _damage(fields, point), [c.hours or 0 for c in job.condition]
-    conditions = {}
-    for condition in job.condition:
-        damage = shortest(fields.get(f"damage.{condition.name}", fields["damage"])[point])
-        conditions[condition.name] = {
-            "repeats": sum(repeats_of(job, condition)),
-            "damage": damage,
-            "share": damage and damage / worst["damage"],
-        }
-    life = {
-        **worst,
-        "life_hours": worst["life_repeats"] * sum(hours) if all(hours) else None,
+        **asdict(life.worst),
+        "life_hours": life.life_hours,
         "life_cap": LIFE_CAP,
-        "conditions": conditions,
-        "hotspots": [_damage(fields, each) for each in hotspots.tolist()],
+        "conditions": {name: asdict(own) for name, own in life.conditions.items()},
+        "hotspots": [asdict(hotspot) for hotspot in life.hotspots],
     }
-    return life, life_warnings(plan, fields, hotspots)
 
 
-def _damage(fields: Fields, point: int) -> dict[str, Any]:
-    values = {name: shortest(fields[name][point]) for name in ("damage", "life_repeats")}
-    return {"node_id": int(fields["node_id"][point]), **values}
-
-
-def _sweep(curve: SpeedCurve, criteria: list[str], fields: Fields) -> dict[str, Any]:
+def _format_sweep(result: Assessment, curve: SpeedCurve) -> dict[str, Any]:
     return {
         "speed_rpm": list(curve.speeds_rpm),
         "criteria": {
             name: {
                 "safety_factor": [shortest(factor) for factor in curve.factor[:, column]],
-                "node_id": fields["node_id"][curve.point[:, column]].tolist(),
+                "node_id": result.fields["node_id"][curve.point[:, column]].tolist(),
             }
-            for column, name in enumerate(criteria)
+            for column, name in enumerate(result.criteria)
         },
     }
 
 
-def _speed(speed_rpm: np.floating[Any] | None) -> dict[str, float | None]:
-    """The key that a job with a sweep adds; null for a condition without a speed."""
-    if speed_rpm is None:
-        return {}
-    return {"governing_speed_rpm": None if np.isnan(speed_rpm) else shortest(speed_rpm)}
-
-
-def _region(job: Job, plan: PreparedJob, assessment: Assessment, number: int) -> dict[str, Any]:
-    """Over all its nodes, whatever else overlaps them; the chain is that of the lowest."""
-    region = job.region[number - 1]
-    patches = [patch for patch in plan.layout.patches if number in patch.zone.regions]
-    worst = min(zones_of(patches), key=assessment.lowest.__getitem__, default=None)
+def _format_region(
+    job: Job, result: Assessment, number: int, region: RegionResult
+) -> dict[str, Any]:
     return {
         "number": number,
-        "name": region.name,
-        "excluded": region.exclude,
-        "nodes": plan.layout.sizes[number - 1],
-        "assessed": len(points_of(patches)) if patches else 0,
-        "lowest": worst and _lowest_in(worst, assessment),
-        "chain": worst and _chain(worst),
+        "name": job.region[number - 1].name,
+        "excluded": job.region[number - 1].exclude,
+        "nodes": region.nodes,
+        "assessed": region.assessed,
+        "lowest": region.worst and _format_lowest(result, region.worst.lowest),
+        "chain": region.worst and _format_chain(region.worst),
     }
 
 
-def _strength(
-    job: Job, plan: PreparedJob, assessment: Assessment, zone: RegionProperties
-) -> dict[str, Any]:
-    limits = {key: value for key, value in vars(zone.strength).items() if key.endswith("_mpa")}
-    residual = list(zone.residual) if isinstance(zone.residual, tuple) else zone.residual
+def _format_strength(job: Job, result: Assessment, strength: StrengthResult) -> dict[str, Any]:
+    properties, residual = strength.properties, strength.properties.residual
+    limits = {
+        key: value for key, value in vars(properties.strength).items() if key.endswith("_mpa")
+    }
     return {
-        "regions": [job.region[number - 1].name for number in zone.regions],
-        "assessed": len(points_of([patch for patch in plan.layout.patches if patch.zone is zone])),
-        "lowest": _lowest_in(zone, assessment),
+        "regions": [job.region[number - 1].name for number in properties.regions],
+        "assessed": strength.assessed,
+        "lowest": _format_lowest(result, strength.lowest),
         "limits": {key: float(v) for key, v in limits.items() if isinstance(v, int | float)},
-        "residual_stress_mpa": residual,
-        "chain": _chain(zone),
+        "residual_stress_mpa": list(residual) if isinstance(residual, tuple) else residual,
+        "chain": _format_chain(strength),
     }
 
 
-def _chain(zone: RegionProperties) -> list[dict[str, Any]]:
-    return [asdict(step) for step in zone.strength.chain]
+def _format_chain(strength: StrengthResult) -> list[dict[str, Any]]:
+    return [asdict(step) for step in strength.properties.strength.chain]
 
 
-def _lowest_in(zone: RegionProperties, assessment: Assessment) -> dict[str, Any]:
-    lowest = assessment.lowest[zone]
+def _format_hotspot(job: Job, result: Assessment, hotspot: HotSpot) -> dict[str, Any]:
+    x, y, z = hotspot.position or (None, None, None)
     return {
-        "criterion": lowest.criterion,
-        "safety_factor": shortest(lowest.safety_factor),
-        "node_id": int(assessment.fields["node_id"][lowest.point]),
-        "condition": lowest.condition,
-        **_speed(lowest.speed_rpm),
-    }
-
-
-def _hotspot(job: Job, plan: PreparedJob, fields: Fields, point: int) -> dict[str, Any]:
-    factors = {c.name: shortest(fields[f"sf_{c.name}"][point]) for c in plan.task.criteria}
-    x, y, z = plan.mesh.points[point].tolist() if plan.model.located else (None, None, None)
-    names = [None, *(region.name for region in job.region)]
-    return {
-        "node_id": int(fields["node_id"][point]),
+        "node_id": hotspot.lowest.node_id,
         "x": x,
         "y": y,
         "z": z,
-        "sf_min": shortest(fields["sf_min"][point]),
-        "criterion": min(factors, key=factors.__getitem__),
-        "condition": list(plan.task.conditions)[fields["governing_condition"][point] - 1],
-        **_speed(fields["governing_speed_rpm"][point] if plan.task.sweeps else None),
-        "von_mises_max": shortest(fields["von_mises_max"][point]),
-        **{f"sf_{name}": factor for name, factor in factors.items()},
-        **({"region": names[fields["region"][point]]} if job.region else {}),
-        **(_damage(fields, point) if job.life else {}),
+        "sf_min": hotspot.lowest.safety_factor,
+        "criterion": hotspot.lowest.criterion,
+        "condition": hotspot.lowest.condition,
+        **_format_speed(result, hotspot.lowest),
+        "von_mises_max": hotspot.von_mises_max,
+        **{f"sf_{name}": factor for name, factor in hotspot.factors.items()},
+        **({"region": hotspot.region} if job.region else {}),
+        **(asdict(hotspot.damage) if hotspot.damage else {}),
     }

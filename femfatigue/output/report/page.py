@@ -11,7 +11,7 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields
 from femfatigue.assessment.prepare import PreparedJob
-from femfatigue.assessment.run import Assessment
+from femfatigue.assessment.result import Assessment
 from femfatigue.job import Job
 from femfatigue.output.data.summary import rounded_down
 from femfatigue.output.figures.criteria import criteria_figure
@@ -43,7 +43,11 @@ def report_writer(
     job: Job, plan: PreparedJob, assessment: Assessment, summary: dict[str, Any]
 ) -> Callable[[Path], None]:
     """What writes a run's page. It keeps nothing of the open `plan` but the mesh."""
-    explained = explain_points(plan, assessment.hotspots) if summary["hotspots"] else []
+    explained = (
+        explain_points(plan, [each.point for each in assessment.hotspots])
+        if summary["hotspots"]
+        else []
+    )
     mesh, fields = plan.mesh, assessment.fields
     damaged = []
     if "damage" in fields:

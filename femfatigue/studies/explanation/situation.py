@@ -39,7 +39,7 @@ class GoverningCase:
     @property
     def region(self) -> str | None:
         """As in "Region 'fillet'"."""
-        return self.patch.zone.label.removesuffix(": ") or None
+        return self.patch.zone.place
 
     @property
     def parts(self) -> tuple[FloatArray, FloatArray | None]:

@@ -1,0 +1,130 @@
+"""Turn the assessed fields into a finished result: minima, hot spots, life, checks and verdict."""
+
+from collections.abc import Iterable
+from dataclasses import astuple
+
+import numpy as np
+
+from femfatigue._core.arrays import Fields, shortest
+from femfatigue._core.notes import Note, NoteLog
+from femfatigue.assessment.damage import count_decisive_cycles, read_damage, summarise_life
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.assessment.result import (
+    Assessment,
+    HotSpot,
+    LowestFactor,
+    RegionResult,
+    StrengthResult,
+    Verdict,
+)
+from femfatigue.assessment.statistics import MinimumFactor, RunStatistics
+from femfatigue.checks import check_result
+from femfatigue.checks.subjects import ResultFacts
+from femfatigue.criteria import MAX_SAFETY_FACTOR
+from femfatigue.mesh.local_minima import find_hotspots
+from femfatigue.part.regions import points_of, zones_of
+
+
+def finish_result(
+    prepared: PreparedJob, fields: Fields, statistics: RunStatistics, notes: Iterable[Note] = ()
+) -> Assessment:
+    """Work out all that the summary and the report say.
+
+    Args:
+        fields: The point fields of all the model's nodes.
+        statistics: What was gathered block by block while the fields were computed.
+        notes: What the executor has to say about the run itself.
+    """
+    job, model = prepared.job, prepared.model
+    criteria = {
+        criterion.name: _find_lowest(prepared, fields, statistics, column)
+        for column, criterion in enumerate(prepared.task.criteria)
+    }
+    lowest = min(criteria.values(), key=lambda each: each.safety_factor)
+    mesh = model.mesh if model.located else None
+    points = find_hotspots(mesh, fields["sf_min"], MAX_SAFETY_FACTOR).tolist()
+    life, damaged = summarise_life(prepared, fields) if job.life else (None, [])
+    node_lives = count_decisive_cycles(prepared, fields, damaged) if job.life else {}
+
+    log = NoteLog([*prepared.notes, *notes])
+    log.extend(check_result(ResultFacts(prepared.facts, fields, statistics.inelastic, node_lives)))
+    required = job.analysis.required_safety_factor
+    strengths = _list_strengths(prepared, fields, statistics)
+    return Assessment(
+        fields=fields,
+        verdict=Verdict(required, None if required is None else lowest.safety_factor >= required),
+        lowest=lowest,
+        criteria=criteria,
+        hotspots=tuple(_describe_hotspot(prepared, fields, point) for point in points),
+        life=life,
+        curves=statistics.curves,
+        nodes=prepared.nodes,
+        regions=_list_regions(prepared, statistics, strengths),
+        strengths=strengths,
+        stress_unit=prepared.stress_unit,
+        notes=tuple(log),
+    )
+
+
+def _find_lowest(
+    prepared: PreparedJob, fields: Fields, statistics: RunStatistics, column: int
+) -> LowestFactor:
+    """The lowest factor of the job's criterion number `column`."""
+    criterion, conditions = prepared.task.criteria[column].name, prepared.job.condition
+    name = f"sf_{criterion}"
+    point, condition = np.nanargmin(fields[name]), conditions[0]
+    if len(conditions) > 1:
+        condition = min(conditions, key=lambda each: fields[f"{name}.{each.name}"][point])
+    speed_rpm = condition.speed_rpm if statistics.curves else None
+    if curve := statistics.curves.get(condition.name):
+        speed_rpm = curve.worst_speed_rpm(column)
+    factor, node_id = shortest(fields[name][point]), int(fields["node_id"][point])
+    return LowestFactor(criterion, factor, node_id, condition.name, speed_rpm)
+
+
+def _name_node(minimum: MinimumFactor, fields: Fields) -> LowestFactor:
+    factor, point, criterion, condition, speed = astuple(minimum)
+    speed_rpm = None if speed is None or np.isnan(speed) else shortest(speed)
+    node_id = int(fields["node_id"][point])
+    return LowestFactor(criterion, shortest(factor), node_id, condition, speed_rpm)
+
+
+def _describe_hotspot(prepared: PreparedJob, fields: Fields, point: int) -> HotSpot:
+    job, assessor = prepared.job, prepared.task
+    number = fields["region"][point] if job.region else 0
+    x, y, z = prepared.mesh.points[point].tolist()
+    return HotSpot(
+        point=point,
+        position=(x, y, z) if prepared.model.located else None,
+        lowest=_name_node(MinimumFactor.read(assessor, fields, point, point), fields),
+        factors={c.name: shortest(fields[f"sf_{c.name}"][point]) for c in assessor.criteria},
+        von_mises_max=shortest(fields["von_mises_max"][point]),
+        region=job.region[number - 1].name if number else None,
+        damage=read_damage(fields, point) if job.life else None,
+    )
+
+
+def _list_strengths(
+    prepared: PreparedJob, fields: Fields, statistics: RunStatistics
+) -> tuple[StrengthResult, ...]:
+    groups = prepared.layout.patches
+    return tuple(
+        StrengthResult(
+            properties,
+            len(points_of([group for group in groups if group.zone is properties])),
+            _name_node(statistics.lowest[properties], fields),
+        )
+        for properties in zones_of(groups)
+    )
+
+
+def _list_regions(
+    prepared: PreparedJob, statistics: RunStatistics, strengths: tuple[StrengthResult, ...]
+) -> tuple[RegionResult, ...]:
+    regions = []
+    for number, size in enumerate(prepared.layout.sizes, start=1):
+        groups = [group for group in prepared.layout.patches if number in group.zone.regions]
+        inside = [each for each in strengths if number in each.properties.regions]
+        worst = min(inside, key=lambda each: statistics.lowest[each.properties], default=None)
+        regions.append(RegionResult(size, len(points_of(groups)) if groups else 0, worst))
+    return tuple(regions)

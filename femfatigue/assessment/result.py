@@ -1,0 +1,123 @@
+"""The finished result of a job. Writing it computes nothing more."""
+
+from dataclasses import dataclass
+
+from femfatigue._core.arrays import Fields
+from femfatigue._core.notes import HasNotes, Note
+from femfatigue.assessment.curves import SpeedCurve
+from femfatigue.part.regions import RegionProperties
+
+
+@dataclass(frozen=True)
+class LowestFactor:
+    """The lowest safety factor of some nodes, and where it comes from."""
+
+    criterion: str
+    safety_factor: float
+    node_id: int
+    condition: str
+    speed_rpm: float | None
+    """None if the job has no sweep, or the condition has no speed."""
+
+
+@dataclass(frozen=True)
+class NodeDamage:
+    """What one repeat of the duty cycle does to a node."""
+
+    node_id: int
+    damage: float
+    life_repeats: float
+
+
+@dataclass(frozen=True)
+class HotSpot:
+    """A distinct local minimum of the safety factor."""
+
+    point: int
+    """The index in the mesh."""
+    position: tuple[float, float, float] | None
+    lowest: LowestFactor
+    factors: dict[str, float]
+    """By criterion."""
+    von_mises_max: float
+    region: str | None
+    damage: NodeDamage | None
+
+
+@dataclass(frozen=True)
+class ConditionDamage:
+    """One condition's part of the highest damage."""
+
+    repeats: float
+    damage: float
+    share: float
+
+
+@dataclass(frozen=True)
+class LifeResult:
+    """The highest damage, and the places of most damage."""
+
+    worst: NodeDamage
+    life_hours: float | None
+    """None unless every condition states its hours."""
+    conditions: dict[str, ConditionDamage]
+    hotspots: tuple[NodeDamage, ...]
+
+
+@dataclass(frozen=True)
+class NodeCounts:
+    """How many nodes were assessed, and why the others were not."""
+
+    total: int
+    assessed: int
+    without_stress: int
+    without_temperature: int
+    excluded: int
+
+
+@dataclass(frozen=True)
+class StrengthResult:
+    """The nodes that share one strength, because the same regions overlap there."""
+
+    properties: RegionProperties
+    assessed: int
+    lowest: LowestFactor
+
+
+@dataclass(frozen=True)
+class RegionResult:
+    """All the nodes of one `[[region]]`, whatever else overlaps them."""
+
+    nodes: int
+    assessed: int
+    worst: StrengthResult | None
+    """The part of the region with its lowest factor; None if no node is assessed."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether the part meets the job's requirement."""
+
+    required_safety_factor: float | None
+    passed: bool | None
+    """None if the job requires nothing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment(HasNotes):
+    """All that a run found."""
+
+    fields: Fields
+    verdict: Verdict
+    lowest: LowestFactor
+    criteria: dict[str, LowestFactor]
+    hotspots: tuple[HotSpot, ...]
+    """Worst first."""
+    life: LifeResult | None
+    curves: dict[str, SpeedCurve]
+    """By the name of each sweep."""
+    nodes: NodeCounts
+    regions: tuple[RegionResult, ...]
+    strengths: tuple[StrengthResult, ...]
+    stress_unit: str
+    notes: tuple[Note, ...]

@@ -1,0 +1,128 @@
+"""One pass over every stress of a job: what is missing, and whether the unit can be right."""
+
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.blocks import in_order, split
+from femfatigue._core.errors import InputError
+from femfatigue.model.interfaces import MaterialInterfaces
+from femfatigue.model.superposition import Superposition
+from femfatigue_readers.units import MPA_PER_UNIT
+
+IMPOSSIBLE = ((10, 0.5, 1), (100, 0.05, 20))
+"""(multiple of the ultimate strength, share of the stressed nodes, number of nodes). A case with
+more than both above that multiple is refused; a singularity lifts only the few nodes around it."""
+NEGLIGIBLE = 1e-5
+"""Of the ultimate strength. No fatigue job has a peak below it, unless MPa was taken for Pa."""
+
+
+@dataclass(frozen=True)
+class StressScan:
+    """Each case's largest component at its largest load, over the nodes to be assessed."""
+
+    superposition: Superposition
+    ultimate_mpa: float
+    wanted: IntArray
+    complete: NDArray[np.bool_]
+    """(wanted,) whether the point has a stress in every case."""
+    lacking: IntArray
+    """(cases,) the number of nodes without a stress."""
+    stressed: IntArray
+    """(cases,) the number of nodes whose stress is not zero."""
+    above: IntArray
+    """(cases, 2) the number of nodes above each multiple of `IMPOSSIBLE`."""
+    peak_mpa: FloatArray
+    """(cases,)."""
+
+    def check_unit(self) -> None:
+        """Refuse stresses that no part of this material can carry, or that are next to nothing."""
+        for above, (multiple, share, nodes) in zip(self.above.T, IMPOSSIBLE, strict=True):
+            absurd = above > np.maximum(share * self.stressed, nodes)
+            if absurd.any():
+                column = int(np.where(absurd, self.peak_mpa, 0).argmax())
+                raise self._wrong_unit(
+                    column,
+                    f"{above[column]:,} of {self.stressed[column]:,} stressed nodes exceed "
+                    f"{multiple} times the ultimate strength",
+                )
+        column = int(self.peak_mpa.argmax())
+        in_small_unit = MPA_PER_UNIT[self.superposition.cases[column][0].stress_unit] < 1
+        if in_small_unit and 0 < self.peak_mpa[column] < NEGLIGIBLE * self.ultimate_mpa:
+            raise self._wrong_unit(column, "the job's largest stress is next to nothing")
+
+    def _wrong_unit(self, column: int, finding: str) -> InputError:
+        source, name = self.superposition.cases[column][0], self.superposition.describe(column)
+        # A Python float overflows to infinity without NumPy's warning.
+        unit, peak = source.stress_unit, float(self.peak_mpa[column])
+        peaks = {name: peak * size / MPA_PER_UNIT[unit] for name, size in MPA_PER_UNIT.items()}
+        del peaks[unit]
+        fitting = [name for name in peaks if 1e-3 <= peaks[name] / self.ultimate_mpa <= 10]
+        if not fitting and peaks.get("Pa", 0) > self.ultimate_mpa:
+            fitting = ["Pa"]
+        hints = " or ".join(f"{name} (a peak of {peaks[name]:.4g} MPa)" for name in fitting)
+        return InputError(
+            f"model.stress_unit: the stresses cannot be in {unit}. In {name}, "
+            f"at its largest load, {finding}, with a peak of {peak:.4g} MPa. "
+            + (f"The unit is likely {hints}. " if hints else "")
+            + "Correct the unit or, if it is right, the loads, unit_load and the strengths."
+        )
+
+    def describe_largest_gap(self) -> str:
+        """Name the case that lacks a stress at the most nodes, and count those nodes."""
+        column = int(self.lacking.argmax())
+        name = self.superposition.describe(column)
+        return f"{name} lacks {self.lacking[column]:,} of {len(self.wanted):,}"
+
+    def check_some_node_is_complete(self) -> None:
+        """Raise if no node is left to assess."""
+        if not self.complete.any():
+            raise InputError(
+                "No node to be assessed has a stress in every case: "
+                f"{self.describe_largest_gap()}. Have the solver write nodal stresses for the "
+                "same nodes in every step."
+            )
+
+
+def scan_stresses(
+    superposition: Superposition,
+    largest_factors: FloatArray,
+    ultimate_mpa: float,
+    wanted: IntArray,
+    threads: int,
+    sides: MaterialInterfaces | None = None,
+) -> StressScan:
+    """Read every stress at the points `wanted`, on each side. `largest_factors` is (cases,)."""
+    cases = len(superposition.cases)
+    complete, peak = np.zeros(len(wanted), bool), np.zeros(cases)
+    counts = np.zeros((2 + len(IMPOSSIBLE), cases), int)
+
+    def look(block: slice) -> tuple[NDArray[np.bool_], IntArray, FloatArray]:
+        points = wanted[block]
+        stress = np.abs(superposition.unit_stress(points))
+        for material, shared in sides.shared.items() if sides else ():
+            if len(rows := np.flatnonzero(np.isin(points, shared))):
+                own = np.abs(superposition.unit_stress(points[rows], material))
+                stress[rows] = np.maximum(stress[rows], own)
+        size = stress[..., 0].copy()
+        for component in range(1, 6):  # several times as fast as max(axis=2)
+            np.maximum(size, stress[..., component], out=size)
+        known = np.isfinite(size)
+        size[~known] = 0
+        with np.errstate(over="ignore"):
+            loaded = size * largest_factors
+        marks = [~known, size > 0, *(loaded > rule[0] * ultimate_mpa for rule in IMPOSSIBLE)]
+        everywhere = np.asarray(known.all(axis=1))
+        return everywhere, np.count_nonzero(marks, axis=1), loaded.max(axis=0, initial=0)
+
+    blocks = split(len(wanted), 1, threads, cases)
+    with closing(in_order(look, blocks, threads)) as looks:
+        for block, (known, counted, highest) in zip(blocks, looks, strict=True):
+            complete[block] = known
+            counts += counted
+            np.maximum(peak, highest, out=peak)
+    lacking, stressed, above = counts[0], counts[1], counts[2:].T
+    return StressScan(superposition, ultimate_mpa, wanted, complete, lacking, stressed, above, peak)

@@ -1,0 +1,46 @@
+"""What the checks look at: a job with its files open, and then its result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from femfatigue._core.arrays import Fields, FloatArray, IntArray
+from femfatigue.checks.stress_scan import StressScan
+from femfatigue.conditions.histories import AnyCondition
+from femfatigue.conditions.job_loads import JobLoads
+from femfatigue.job import Job
+from femfatigue.life.node_cycles import NodeLife
+from femfatigue.loads import LoadCycle
+from femfatigue.model.result_files import ResultFiles
+from femfatigue.model.superposition import Superposition
+from femfatigue.part.regions import NodeGroup
+
+
+@dataclass(frozen=True, eq=False)
+class JobFacts:
+    """All that is known of a job before its first node is assessed."""
+
+    job: Job
+    loads: JobLoads
+    cycles: Mapping[str, LoadCycle]
+    """The loads of each condition that has any. A sweep has one stand-in cycle for all speeds."""
+    conditions: Mapping[str, AnyCondition]
+    files: ResultFiles
+    superposition: Superposition
+    scan: StressScan
+    groups: Sequence[NodeGroup]
+    """The nodes that are assessed, grouped by their strength."""
+    without_temperature: IntArray
+    """The points that have a stress but no temperature."""
+
+
+@dataclass(frozen=True, eq=False)
+class ResultFacts:
+    """All that is known once every node has been assessed."""
+
+    prepared: JobFacts
+    fields: Fields
+    inelastic: Mapping[tuple[str, float], FloatArray]
+    """For each kind and value in MPa of an elastic limit that some node exceeds: the (points,)
+    von Mises stress where it is above that limit, and 0 elsewhere."""
+    node_lives: Mapping[int, NodeLife]
+    """With `[life]`: the counted cycles at the points that matter most, by point index."""

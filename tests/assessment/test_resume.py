@@ -19,7 +19,7 @@ from tests.support.vtk_series import write_piece, write_series
 
 HANGS_MIDWAY = """
 import sys, femfatigue
-from femfatigue.analysis import blocks
+from femfatigue._core import blocks
 from femfatigue.assessment.checkpoint import keeper
 
 keeper.SAVE_EVERY_S, blocks.LARGEST_BLOCK = 0, 16

@@ -41,17 +41,17 @@ print(known, len(double.stats.cache_hits), len(walk_elements.stats.cache_hits))
 # Without the interrupt this run would last for hundreds of blocks. It reports each block it begins.
 SLOW_RUN = """
 import os, signal, time
-from femfatigue.analysis import blocks
-from femfatigue.assessment.block import BlockTask
+from femfatigue._core import blocks
+from femfatigue.assessment.block import BlockAssessor
 from femfatigue.cli import main
 
-def slow(self, stress, assess=BlockTask.__call__):
+def slow(self, stress, assess=BlockAssessor.__call__):
     os.write(1, b"block\\n")
     time.sleep(0.3)
     return assess(self, stress)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell ignores it
-BlockTask.__call__, blocks.SMALLEST_BLOCK, blocks.LARGEST_BLOCK = slow, 1, 1
+BlockAssessor.__call__, blocks.SMALLEST_BLOCK, blocks.LARGEST_BLOCK = slow, 1, 1
 main()
 """
 

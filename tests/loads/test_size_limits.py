@@ -18,7 +18,7 @@ import json, resource, sys
 from pathlib import Path
 from femfatigue.job import load_job
 from femfatigue.loads import LoadCycle, engine_cycle, join_table, PressureCurve
-from femfatigue_readers import stress_table
+from femfatigue_readers.formats import stress_table
 from femfatigue_readers.tables import read_table
 import numpy as np
 

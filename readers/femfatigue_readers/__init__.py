@@ -1,4 +1,4 @@
-"""Finite-element result files as a meshio mesh and stress cases."""
+"""Read finite-element result files as a meshio mesh and a list of stress cases."""
 
 from typing import TYPE_CHECKING
 

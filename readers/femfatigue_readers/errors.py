@@ -1,5 +1,5 @@
-"""The one error that readers raise."""
+"""The error that every reader raises for bad input."""
 
 
 class ReadError(ValueError):
-    """A file cannot be read, or does not hold what was asked of it."""
+    """A file cannot be read, or the file does not hold the data that was asked for."""

@@ -1,4 +1,8 @@
-"""Teach meshio our formats, without paying for its import until someone needs it."""
+"""Let `meshio.read` open .frd and .rst files.
+
+meshio has no entry points, so the formats must be registered after meshio is imported. Importing
+meshio here would slow every command, even `--help`. An import hook therefore waits for meshio.
+"""
 
 import sys
 from collections.abc import Sequence
@@ -14,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def read_mesh(path: str) -> "meshio.Mesh":
-    """The mesh, with `node_id` and a `stress_<step>_<increment>` per case as point data."""
+    """Read a mesh whose point data has `node_id` and a `stress_<step>_<increment>` per case."""
     with read(path) as results:
         mesh = results.mesh
         mesh.point_data["node_id"] = results.node_ids
@@ -35,7 +39,7 @@ def register() -> None:
 
 
 def register_when_imported() -> None:
-    """Register now if meshio is loaded, or else as soon as it is: it has no entry points."""
+    """Register the formats now if meshio is loaded, or else as soon as meshio is imported."""
     if "meshio" in sys.modules:
         register()
     else:
@@ -43,12 +47,16 @@ def register_when_imported() -> None:
 
 
 class _RegisteringLoader(SourceFileLoader):
+    """Runs meshio's own module, and then registers the formats."""
+
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         register()
 
 
 class _MeshioFinder:
+    """Gives meshio, and no other module, a `_RegisteringLoader`."""
+
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:

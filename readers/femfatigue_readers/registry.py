@@ -1,4 +1,4 @@
-"""The registry of result formats, and `read`, which chooses among them."""
+"""List the result formats, and open a file with the reader for its format."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -19,9 +19,16 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Format:
-    """A kind of result file. Its module has `read(path) -> Results` and loads on first use.
+    """A kind of result file, and the module that reads such files.
 
-    With `takes_options` it is `read(path, stress_array=None, component_order=None)`.
+    Attributes:
+        name: The format's name in messages and in meshio.
+        suffixes: The endings of the file names, such as ".frd".
+        module: The dotted name of a module with `read(path) -> Results`. The module is imported
+            when the first such file is read.
+        add_to_meshio: Whether `meshio.read` gains the format.
+        takes_options: Whether the module's function is `read(path, stress_array=None,
+            component_order=None)`.
     """
 
     name: str
@@ -74,34 +81,38 @@ def read(
         sheet: The sheet of a workbook that holds a stress table: its name, or its number from 1.
 
     Returns:
-        The open results. They carry a warning for each option that has no effect on the file.
+        The open results, with a warning for each option that has no effect on the file.
     """
     options = {"stress_array": stress_array, "component_order": component_order}
     try:
         if isinstance(path, Mapping):
-            paths = _component_files(path)
+            paths = _require_component_files(path)
             from femfatigue_readers.formats.ansys_text import read_components
 
-            return _report_unused(read_components(paths), {**options, "sheet": sheet})
-        file = _existing(path)
+            return _note_unused_options(read_components(paths), {**options, "sheet": sheet})
+        file = _require_file(path)
         if refusal := describe_by_contents(file):
             raise ReadError(refusal)
-        kind = _format_of(file)
+        kind = _choose_format(file)
         try:
             reader: Callable[..., Results] = import_module(kind.module).read
         except ImportError as error:
             raise ReadError(
-                f"{file}: the {kind.name} reader cannot be loaded: {error}. Install what it needs."
+                f"{file}: the {kind.name} reader cannot be loaded: {error}. "
+                "Install the package that the reader needs."
             ) from error
         if kind.takes_options:
-            results = _report_unused(reader(file, **options), {"sheet": sheet})
+            results = _note_unused_options(reader(file, **options), {"sheet": sheet})
         elif sheet is not None and kind.name == "text" and _is_workbook(file):
-            results = _report_unused(reader(file, sheet), options)
+            results = _note_unused_options(reader(file, sheet), options)
         else:
-            results = _report_unused(reader(file), {**options, "sheet": sheet})
+            results = _note_unused_options(reader(file), {**options, "sheet": sheet})
     except OSError as error:
         shown = error.filename if isinstance(path, Mapping) else path
-        raise ReadError(f"{shown}: cannot be read: {error.strerror or error}.") from error
+        raise ReadError(
+            f"{shown}: the file cannot be read: {error.strerror or error}. "
+            "Check the path and the file's permissions."
+        ) from error
     except MemoryError as error:
         shown = next(iter(path.values())) if isinstance(path, Mapping) else path
         raise ReadError(
@@ -112,9 +123,9 @@ def read(
 
 
 def paths_of(file: FilePath | Mapping[str, FilePath]) -> list[Path]:
-    """The one path, or those of the six components in the order of a tensor."""
+    """Return the path of one file, or the paths of six component files as xx yy zz xy yz xz."""
     if isinstance(file, Mapping):
-        return list(_component_files(file).values())
+        return list(_require_component_files(file).values())
     return [expand_home(file)]
 
 
@@ -124,12 +135,12 @@ def _is_workbook(file: Path) -> bool:
     return is_workbook(file)
 
 
-def _report_unused(results: Results, options: Mapping[str, object]) -> Results:
+def _note_unused_options(results: Results, options: Mapping[str, object]) -> Results:
     """Add a warning for each option that was given although the file's reader does not take it."""
     reason = "the format fixes the name of the stress and the order of its components"
     if not results.cases:
         reason = "the file holds no stresses"
-    reasons = {"sheet": "it is not a workbook with a stress table"}
+    reasons = {"sheet": "the file is not a workbook with a stress table"}
     results.notes += tuple(
         note_unused_option(option, reasons.get(option, reason)).at(results.path.name)
         for option, value in options.items()
@@ -138,36 +149,41 @@ def _report_unused(results: Results, options: Mapping[str, object]) -> Results:
     return results
 
 
-def _existing(name: FilePath) -> Path:
+def _require_file(name: FilePath) -> Path:
     path = expand_home(name)
     if not path.is_file():
-        problem = "is a folder, not a result file" if path.is_dir() else "no such file"
+        problem = (
+            "this is a folder, not a result file" if path.is_dir() else "there is no such file"
+        )
         raise ReadError(f"{path}: {problem}. Check the path.")
     return path
 
 
-def _component_files(paths: Mapping[str, FilePath]) -> dict[str, Path]:
+def _require_component_files(paths: Mapping[str, FilePath]) -> dict[str, Path]:
     if set(paths) != set(COMPONENTS):
         raise ReadError(
-            f"Name one file for each of {', '.join(COMPONENTS)}; "
-            f"given are {', '.join(map(str, paths)) or 'none'}."
+            f"Name one file for each of {', '.join(COMPONENTS)}. "
+            f"The components given are {', '.join(map(str, paths)) or 'none'}."
         )
-    return {component: _existing(paths[component]) for component in COMPONENTS}
+    return {component: _require_file(paths[component]) for component in COMPONENTS}
 
 
-def _format_of(path: Path) -> Format:
+def _choose_format(path: Path) -> Format:
     known: list[str] = []
-    broken: list[str] = []
-    for candidate in _formats(broken):
+    load_failures: list[str] = []
+    for candidate in _iter_formats(load_failures):
         if path.name.lower().endswith(tuple(suffix.lower() for suffix in candidate.suffixes)):
             return candidate
         known += candidate.suffixes
-    refusal = describe_by_name(path) or f"{path}: not a known kind of result file."
-    raise ReadError(f"{refusal} The name must end in {', '.join(known)}." + "".join(broken))
+    refusal = describe_by_name(path) or f"{path}: this is not a known kind of result file."
+    raise ReadError(f"{refusal} The name must end in {', '.join(known)}." + "".join(load_failures))
 
 
-def _formats(broken: list[str]) -> Iterator[Format]:
-    """Our formats, then those of other packages. A sentence on each faulty one goes to `broken`."""
+def _iter_formats(load_failures: list[str]) -> Iterator[Format]:
+    """Yield the built-in formats, then those that other packages install.
+
+    A sentence about each installed reader that fails to load is added to `load_failures`.
+    """
     yield from FORMATS
     from importlib.metadata import entry_points
 
@@ -175,9 +191,11 @@ def _formats(broken: list[str]) -> Iterator[Format]:
         try:
             found = entry.load()
         except Exception as error:  # one faulty package must not disable the others
-            broken.append(f' The installed reader "{entry.name}" cannot be loaded: {error!r}.')
+            load_failures.append(
+                f' The installed reader "{entry.name}" cannot be loaded: {error!r}.'
+            )
             continue
         if isinstance(found, Format):
             yield found
         else:
-            broken.append(f' The installed reader "{entry.name}" is not a Format.')
+            load_failures.append(f' The installed reader "{entry.name}" is not a Format.')

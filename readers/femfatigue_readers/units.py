@@ -1,4 +1,4 @@
-"""Units of stress and pressure, and the ways in which people spell them."""
+"""Convert units of stress and pressure, and recognise the ways in which people spell them."""
 
 import re
 from collections.abc import Callable
@@ -46,7 +46,10 @@ _ABSOLUTE = re.compile(r"[_,-]?\(?(a|abs|absolute?)\.?\)?$")
 
 
 def unit_spelt(written: str) -> str | None:
-    """The key of `MPA_PER_UNIT` for a spelling such as "MPA" or "N/mm²". "mPa" is not MPa."""
+    """Return the key of `MPA_PER_UNIT` for a spelling such as "MPA" or "N/mm²", or None.
+
+    "mPa" gives None, because a millipascal is not a megapascal.
+    """
     if twice := re.fullmatch(r"([^()]+)\(([^()]+)\)", written):  # SolidWorks: N/mm^2 (MPa)
         unit = unit_spelt(twice[1].strip())
         return unit if unit == unit_spelt(twice[2]) else None
@@ -54,9 +57,9 @@ def unit_spelt(written: str) -> str | None:
 
 
 def pressure_unit_spelt(written: str) -> str | None:
-    """The key of `BAR_PER_UNIT` for a spelling such as "bara", "kPa (abs)" or "N/mm²".
+    """Return the key of `BAR_PER_UNIT` for a spelling such as "bara" or "kPa (abs)", or None.
 
-    A gauge unit such as "barg" gives None, because it calls for more than a factor.
+    A gauge unit such as "barg" gives None, because a factor alone cannot convert a gauge pressure.
     """
     plain = _simplify(written)
     return _PRESSURE_SPELLINGS.get(plain) or _PRESSURE_SPELLINGS.get(_ABSOLUTE.sub("", plain))
@@ -79,6 +82,6 @@ def split_unit(name: str, spelt: Callable[[str], str | None]) -> tuple[str, str]
 
 
 def _simplify(written: str) -> str:
-    """Such as "n/mm2" for "N/mm²", "N / mm**2", "N_mm2" and "N·mm⁻²"."""
+    """Reduce spellings such as "N/mm²", "N / mm**2", "N_mm2" and "N·mm⁻²" to "n/mm2"."""
     plain = re.sub(r"[\s^*·]", "", written.lower().replace("²", "2").replace("⁻", "-"))
     return re.sub(r"^([km]?n)(?:_?(mm?)2|\.?(mm?)-2)$", r"\1/\2\g<3>2", plain)

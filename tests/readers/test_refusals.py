@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import femfatigue
 from femfatigue import Channel, Model
 from femfatigue_readers import ReadError, read
+from femfatigue_readers.io.options import get_unused_option
 from tests.support import two_tets
 from tests.support.grids import NAMES
 from tests.support.jobs import job_of
@@ -78,14 +79,14 @@ def test_a_deck_with_generated_nodes_or_an_assembly(tmp_path):
 
 @pytest.mark.parametrize("path", [MATRIX, RESULT_CASES / "vtk_one_letter_normals/sx.vtu", DECK])
 def test_an_order_without_effect_is_reported(path):
-    assert "component_order has no effect" in read(path, component_order=NAMES).warnings[-1]
+    assert get_unused_option(read(path, component_order=NAMES).notes[-1]) == "component_order"
 
 
 def test_both_options_are_reported_for_a_format_that_takes_neither(tmp_path):
     path = two_tets.write(tmp_path / "a.frd")
-    *_, first, second = read(path, stress_array="S", component_order=NAMES).warnings
-    assert "stress_array has no effect" in first
-    assert "component_order has no effect" in second
+    *_, first, second = read(path, stress_array="S", component_order=NAMES).notes
+    assert get_unused_option(first) == "stress_array"
+    assert get_unused_option(second) == "component_order"
 
 
 def test_a_job_reports_an_option_only_if_no_file_uses_it(tmp_path, caplog):

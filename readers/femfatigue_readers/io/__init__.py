@@ -1,1 +1,1 @@
-"""Files, size limits and compiled code for the readers."""
+"""Open files, enforce size limits and compile parsers for all the readers."""

@@ -1,4 +1,4 @@
-"""Byte ranges of a file, for many threads, without mapping it into memory."""
+"""Read byte ranges of a file from many threads, without mapping the file into memory."""
 
 import errno
 import gzip
@@ -22,22 +22,28 @@ _GZIP_MAGIC, _XZ_MAGIC = b"\x1f\x8b", b"\xfd7zXZ\x00"
 
 
 class ByteFile:
-    """An open binary stream. `path` is the user's file, which messages name."""
+    """An open binary stream that threads may share.
+
+    Args:
+        path: The user's file, which messages name.
+        stream: The file itself, or a temporary file with data from it. `close` closes the stream.
+        watch: Whether to raise a `ReadError` if the file changes while it is open.
+    """
 
     def __init__(self, path: Path, stream: IO[bytes], *, watch: bool = False) -> None:
         self.path = path
         self.size = stream.seek(0, os.SEEK_END)
         self._stream = stream
         self._lock = threading.Lock()
-        self._opened_as = self._stamp() if watch else None
+        self._stamp_at_opening = self._read_stamp() if watch else None
         self.close = weakref.finalize(self, stream.close)
 
     def read(self, start: int, length: int) -> bytes:
-        """Up to `length` bytes from `start`; fewer only at the end of the file."""
+        """Read `length` bytes from the offset `start`, or fewer at the end of the file."""
         with self._lock:
             self._stream.seek(start)
             data = self._stream.read(max(0, min(length, self.size - start)))
-            if self._opened_as is not None and self._opened_as != self._stamp():
+            if self._stamp_at_opening is not None and self._stamp_at_opening != self._read_stamp():
                 raise ReadError(
                     f"{self.path}: the file changed while it was being read. "
                     "Wait for the solver to finish."
@@ -45,12 +51,13 @@ class ByteFile:
         return data
 
     def append(self, data: bytes) -> None:
+        """Write `data` at the end of the stream."""
         with self._lock:
             self._stream.seek(self.size)
             self.size += self._stream.write(data)
 
     def find(self, needle: bytes, start: int) -> int:
-        """The offset of the next `needle`, or -1."""
+        """Return the offset of the first `needle` at or after `start`, or -1."""
         length = min(1 << 14, CHUNK_BYTES)
         while start < self.size:
             found = self.read(start, length + len(needle)).find(needle)
@@ -61,7 +68,7 @@ class ByteFile:
         return -1
 
     def whole_lines(self, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
-        """(offset, text) pieces of a range, each ending with a line."""
+        """Yield the bytes from `start` to `stop` as (offset, text) pieces of whole lines."""
         while start < stop:
             text = self.read(start, min(CHUNK_BYTES, stop - start))
             text = text[: text.rfind(b"\n") + 1]
@@ -71,7 +78,7 @@ class ByteFile:
             start += len(text)
 
     def damaged(self, offset: int, problem: str) -> ReadError:
-        """The error for a fault at `offset`, which it gives as a line number too."""
+        """Make the error for `problem` at the byte `offset`. The message also names the line."""
         line = 1 + sum(
             self.read(start, min(CHUNK_BYTES, offset - start)).count(b"\n")
             for start in range(0, offset, CHUNK_BYTES)
@@ -82,18 +89,19 @@ class ByteFile:
         )
 
     def cut_off(self, where: str) -> ReadError:
+        """Make the error for a file that ends early. `where` is a phrase such as "in step 2"."""
         return ReadError(
             f"{self.path}: the file is cut off {where}. "
             "Check that the solver finished and that the copy is complete."
         )
 
-    def _stamp(self) -> tuple[int, int]:
+    def _read_stamp(self) -> tuple[int, int]:
         status = os.fstat(self._stream.fileno())
         return status.st_size, status.st_mtime_ns
 
 
 def open_unpacked(path: Path) -> ByteFile:
-    """The file itself or, if it is gzip or xz data, a temporary unpacked copy."""
+    """Open the file or, if the file holds gzip or xz data, a temporary unpacked copy."""
     with path.open("rb") as stream:
         magic = stream.read(len(_XZ_MAGIC))
     if not magic.startswith((_GZIP_MAGIC, _XZ_MAGIC)):
@@ -108,7 +116,7 @@ def open_unpacked(path: Path) -> ByteFile:
 
 
 def _unpack(path: Path, copy: IO[bytes], *, is_gzip: bool) -> None:
-    """Judge the size piece by piece, since a header's word for it cannot be trusted."""
+    """Unpack the file into `copy`. The size is checked piece by piece, as a header may lie."""
     folder = tempfile.gettempdir()
     try:
         with path.open("rb") as raw, gzip.open(raw) if is_gzip else lzma.open(raw) as packed:
@@ -124,11 +132,11 @@ def _unpack(path: Path, copy: IO[bytes], *, is_gzip: bool) -> None:
         ) from error
     except OSError as error:
         raise ReadError(
-            f"{path}: cannot be unpacked into {folder} ({error}). "
-            "Set TMPDIR to a folder with room for it."
+            f"{path}: the file cannot be unpacked into {folder} ({error}). "
+            "Set TMPDIR to a folder with room for the unpacked file."
         ) from error
 
 
 def scratch_file(path: Path) -> ByteFile:
-    """Room for data derived from `path`: in memory while small, then in a temporary file."""
+    """Make room for data derived from `path`: in memory while small, then in a temporary file."""
     return ByteFile(path, tempfile.SpooledTemporaryFile(_SCRATCH_IN_MEMORY))

@@ -1,4 +1,4 @@
-"""Arrays that a caller passes in."""
+"""Check the arrays that a caller passes in."""
 
 from typing import Any
 
@@ -7,7 +7,16 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def real_array(values: ArrayLike, name: str, error: type[ValueError]) -> NDArray[Any]:
-    """A view where possible, with any mask kept. Raises `error`, which starts with `name`."""
+    """Turn a caller's values into an array of real numbers.
+
+    Args:
+        values: An array, a masked array or nested lists.
+        name: The words that start an error message, such as the name of the argument.
+        error: The class of error to raise if the values are ragged or are not real numbers.
+
+    Returns:
+        The array, with any mask kept. The values are copied only if they are not yet an array.
+    """
     try:
         if isinstance(values, list | tuple) and any(map(np.ma.isMaskedArray, values)):
             values = np.ma.stack(values)

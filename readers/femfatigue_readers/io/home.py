@@ -1,4 +1,4 @@
-"""Paths that start in the user's home folder."""
+"""Expand paths that start in the user's home folder."""
 
 import os
 from pathlib import Path

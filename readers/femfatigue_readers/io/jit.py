@@ -1,4 +1,4 @@
-"""How the parsers of .frd and .rst records are compiled."""
+"""Compile the parsers of .frd and .rst records with numba."""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,10 +18,10 @@ _njit: Any = partial(numba.njit, error_model="numpy", _nrt=False, no_cfunc_wrapp
 
 
 def compiled(function: _Function) -> _Function:
-    """Compile a parser that Python calls. It releases the GIL and is cached on disk."""
+    """Compile a parser that Python calls. The parser releases the GIL and is cached on disk."""
     return cast(_Function, attach_cache(_njit(nogil=True)(function), function))
 
 
 def inlined(function: _Function) -> _Function:
-    """Compile a part of a parser, which Python cannot call."""
+    """Compile a helper that is inlined into a parser. Python cannot call the helper."""
     return cast(_Function, _njit(forceinline=True, no_cpython_wrapper=True)(function))

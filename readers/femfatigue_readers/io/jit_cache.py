@@ -20,7 +20,15 @@ _numba: Any = caching  # numba's cache classes have no type annotations.
 
 
 def attach_cache(dispatcher: Any, function: Callable[..., object]) -> Any:
-    """Give `dispatcher`, which `numba.njit` made of `function`, a disk cache, and return it."""
+    """Give a compiled function a disk cache that tolerates faults.
+
+    Args:
+        dispatcher: The object that `numba.njit` has made of `function`.
+        function: The Python function, whose source file decides where the cache lies.
+
+    Returns:
+        The same dispatcher.
+    """
     dispatcher._cache = _make_cache(function)
     return dispatcher
 
@@ -89,7 +97,7 @@ class _TolerantCache(_numba.FunctionCache):  # type: ignore[misc]
 
 
 class _NoCache(_numba.NullCache):  # type: ignore[misc]
-    """Stands in where no folder is writable, and says so when a function is compiled."""
+    """Replaces the cache where no folder is writable, and logs that fact once."""
 
     def load_overload(self, signature: Any, target_context: Any) -> None:
         _log_once(

@@ -1,4 +1,4 @@
-"""The other files that an HDF5 file takes its data from, and how much data they all declare."""
+"""Find the other files that an HDF5 file takes data from, and check the size that they declare."""
 
 import math
 from pathlib import Path
@@ -8,14 +8,18 @@ from femfatigue_readers.io.limits import check_unpacked
 
 
 def with_linked(path: Path) -> list[Path]:
-    """The file and, at any depth, those of its external links and virtual datasets.
+    """List an HDF5 file and, at any depth, the files of its external links and virtual datasets.
 
-    A dataset that was never written takes no room, yet reads as an array of any size. So this
-    refuses files that declare far more than they can hold, and comes before any reading.
+    A dataset that was never written takes no room on disk, yet reads as an array of any size. Call
+    this function before any reading, because it refuses files that declare far more data than they
+    can hold.
+
+    Returns:
+        The absolute paths, with `path` first.
     """
     found, declared = [path.resolve()], 0
     for file in found:
-        names, size = _survey(file)
+        names, size = _scan_links(file)
         declared += size
         for linked in ((file.parent / name).resolve() for name in names):
             if linked not in found and linked.is_file():
@@ -24,8 +28,8 @@ def with_linked(path: Path) -> list[Path]:
     return found
 
 
-def _survey(path: Path) -> tuple[list[str], int]:
-    """The files that it names, and the bytes of its datasets."""
+def _scan_links(path: Path) -> tuple[list[str], int]:
+    """Return the names of the files that an HDF5 file links to, and the bytes of its datasets."""
     import h5py
 
     names: list[str] = []

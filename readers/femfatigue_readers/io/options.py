@@ -24,8 +24,3 @@ def get_unused_option(note: Note) -> str | None:
     if note.code != "option_unused" or note.where is None:
         return None
     return note.where.rpartition(", ")[2]
-
-
-def mark_unused(option: str) -> str:
-    """Return the words by which a job recognises the warning on an unused option."""
-    return f"{option} has no effect on this file"

@@ -1,1 +1,1 @@
-"""Operations on a mesh that several readers share."""
+"""Work on a meshio mesh in ways that several readers and femfatigue share."""

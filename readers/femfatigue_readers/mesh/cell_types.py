@@ -1,4 +1,4 @@
-"""Cell types that meshio 5.3 names but cannot hold."""
+"""Add the cell types that meshio 5.3 names but cannot hold."""
 
 
 def add_cell_types() -> None:

@@ -24,25 +24,20 @@ def find_beam_nodes(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
 
     A mesh of single points alone is a point cloud, and has no such nodes.
     """
-    kinds = {cells.dim for cells in mesh.cells if len(cells)}
-    if kinds <= {0} or min(kinds) > 1:
+    dimensions = {cells.dim for cells in mesh.cells if len(cells)}
+    if dimensions <= {0} or min(dimensions) > 1:
         return np.zeros(len(mesh.points), np.bool_)
     return np.isin(find_node_dimensions(mesh), (0, 1))
 
 
 def note_beam_nodes(count: int) -> Note:
-    """Make the warning about `count` nodes that `find_beam_nodes` has found. It has no place."""
+    """Make the warning about `count` nodes that `find_beam_nodes` has found, with no place."""
     nodes = "1 node" if count == 1 else f"{count:,} nodes"
     return Note.warning(
         "unassessed_elements",
         f"Only beams, springs, dashpots or point elements touch {nodes}. "
         "Such elements are not assessed, so the stress there is NaN.",
     )
-
-
-def describe_beam_nodes(count: int) -> str:
-    """Return the text of `note_beam_nodes`."""
-    return note_beam_nodes(count).text
 
 
 def find_joints(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
@@ -57,12 +52,17 @@ def find_joints(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
     from scipy.sparse import csr_array
 
     ends = np.concatenate(lines)
-    is_edge, in_body = np.zeros(len(ends), np.bool_), find_node_dimensions(mesh) > 1
+    is_edge, on_solid_or_shell = np.zeros(len(ends), np.bool_), find_node_dimensions(mesh) > 1
     on_line = np.isin(np.arange(len(mesh.points)), ends)
     for cells in mesh.cells:
-        if cells.dim > 1 and len(near := cells.data[on_line[cells.data].any(axis=1)]):
-            places = near.ravel(), np.repeat(np.arange(len(near)), near.shape[1])
-            cells_at = csr_array((np.ones(near.size), places), (len(mesh.points), len(near)))
+        if cells.dim > 1 and len(touched_cells := cells.data[on_line[cells.data].any(axis=1)]):
+            places = (
+                touched_cells.ravel(),
+                np.repeat(np.arange(len(touched_cells)), touched_cells.shape[1]),
+            )
+            cells_at = csr_array(
+                (np.ones(touched_cells.size), places), (len(mesh.points), len(touched_cells))
+            )
             is_edge |= (cells_at[ends[:, 0]] * cells_at[ends[:, 1]]).sum(axis=1) > 0
     joints[ends[~is_edge]] = True
-    return joints & in_body
+    return joints & on_solid_or_shell

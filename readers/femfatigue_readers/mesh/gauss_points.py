@@ -1,4 +1,4 @@
-"""Carry stresses from integration points to the nodes, without averaging their peak away."""
+"""Extrapolate stresses from integration points to the nodes, which keeps their peak."""
 
 from itertools import product
 
@@ -10,7 +10,7 @@ from femfatigue_readers.results import FloatArray
 def extrapolate_to_nodes(values: FloatArray, points: FloatArray, nodes: FloatArray) -> FloatArray:
     """Fit a polynomial to each cell's values by least squares, and evaluate it at the cell's nodes.
 
-    The polynomial is the richest that the points determine, up to that of a 20-node brick.
+    The polynomial has as many terms as the points determine, at most those of a 20-node brick.
 
     Args:
         values: (cells, points, width) values at the integration points.

@@ -1,4 +1,4 @@
-"""Lay one result file on the mesh of another: by node number, or else by position."""
+"""Match the nodes of a result file to the model's mesh, by node number or else by position."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,18 +15,24 @@ from femfatigue_readers.notes import HasNotes, Note, NoteLog
 from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
 
 POSITION_TOLERANCE = 1e-4
-"""Of the model's size. Text also rounds each coordinate, to six digits or, in exports, five."""
+"""The distance within which two nodes coincide, as a fraction of the model's size.
+
+The rounding of coordinates in text comes on top: six digits, or five in an export.
+"""
 SIX_DIGITS, FIVE_DIGITS = 1e-5, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Match(HasNotes):
-    """Where a file holds the stress of each point of the model. The default is the same order."""
+    """Says where a file holds the stress of each point of the model.
+
+    `Match()` stands for a file whose points are in the same order as the model's.
+    """
 
     rows: IndexArray | None = None
-    """(points,) the file's point, or -1 if it has none."""
+    """(points,) the file's index of each point of the model, or -1 if the file lacks the point."""
     midside: IndexArray = field(default_factory=lambda: np.empty((0, 3), np.int64))
-    """(k, 3) ascending: a point that the file lacks, and the two that it is interpolated from."""
+    """(k, 3) in ascending order: a midside node that the file lacks, and its edge's corners."""
     notes: tuple[Note, ...] = ()
 
     def stress(
@@ -36,7 +42,17 @@ class Match(HasNotes):
         points: slice | NDArray[np.integer[Any]],
         material: int | None = None,
     ) -> FloatArray:
-        """(points, cases, 6) at the model's points, NaN where the file has none."""
+        """Read a file's stresses at points of the model.
+
+        Args:
+            results: The file that was matched to the model.
+            cases: Cases of that file.
+            points: A slice of the model's points, or (n,) ascending indices of them.
+            material: If given, stresses are averaged over this material's elements only.
+
+        Returns:
+            (n, cases, 6) stresses in the file's unit, NaN where the file has none.
+        """
         if self.rows is None:
             return results.stress_block(cases, points, material)
 
@@ -57,29 +73,41 @@ class Match(HasNotes):
         return stress
 
 
-class _OtherMesh(Exception):
-    """Holds the reason."""
+class _MeshMismatch(Exception):
+    """Two files are not on the same mesh. The message gives the reason as a clause."""
 
 
 def match_nodes(results: Results, model: Results, names: tuple[Path, Path]) -> Match:
-    """Match `results` to the points of `model`. `names` are the two as an error should show them.
+    """Match the nodes of a result file to the points of the model.
 
-    Only a partial file may lack nodes that the other has.
+    Only a partial file, such as a listing, may lack nodes that the other file has.
+
+    Args:
+        results: The file to match.
+        model: The file that gives the model's mesh.
+        names: The paths of `results` and of `model`, as messages should show them.
+
+    Returns:
+        The match, with notes on what was assumed or left out.
+
+    Raises:
+        ReadError: The two files are not on the same mesh.
     """
     by_number = results.numbered and model.numbered
     if not by_number and not (results.located and model.located):
-        silent, bare = names[results.numbered], names[results.located]
+        unnumbered, unlocated = names[results.numbered], names[results.located]
         raise ReadError(
-            f"{names[0]} cannot be laid on the mesh of {names[1]}: {silent.name} has no node "
-            f"numbers and {bare.name} has no coordinates. Export them with one or the other."
+            f"{names[0]} cannot be laid on the mesh of {names[1]}: {unnumbered.name} has no "
+            f"node numbers and {unlocated.name} has no coordinates. Export both files with node "
+            "numbers, or both with coordinates."
         )
     given, wanted = len(results.node_ids), len(model.node_ids)
     try:
         if (given < wanted and not results.partial) or (given > wanted and not model.partial):
-            raise _OtherMesh(f"it has {given:,} nodes, not {wanted:,}")
-        rows = _by_number(results, model) if by_number else _by_position(results, model)
-        extra = _check_cover(rows, results, model, by_number)
-    except _OtherMesh as reason:
+            raise _MeshMismatch(f"it has {given:,} nodes, not {wanted:,}")
+        rows = _match_by_number(results, model) if by_number else _match_by_position(results, model)
+        extra = _count_extra_nodes(rows, results, model, by_number)
+    except _MeshMismatch as reason:
         raise ReadError(
             f"{names[0]} is not on the mesh of {names[1]}: {reason}. "
             "Solve every case on the same mesh, with the same node numbers and length unit."
@@ -116,65 +144,67 @@ def match_nodes(results: Results, model: Results, names: tuple[Path, Path]) -> M
     return Match(rows, midside, tuple(notes))
 
 
-def _tolerance(results: Results, model: Results) -> float:
+def _compute_tolerance(results: Results, model: Results) -> float:
+    """Return the distance within which two nodes coincide, in the mesh's unit of length."""
     points = model.mesh.points
     rounding = FIVE_DIGITS if results.partial or model.partial else SIX_DIGITS
     return float(POSITION_TOLERANCE * np.ptp(points, axis=0).max() + rounding * abs(points).max())
 
 
-def _by_number(results: Results, model: Results) -> IndexArray:
+def _match_by_number(results: Results, model: Results) -> IndexArray:
+    """Pair the nodes with equal numbers, and refuse a pair whose positions differ."""
     rows = Numbering(results.node_ids).positions(model.node_ids)
     found = np.flatnonzero(rows >= 0)
     if results.located and model.located and len(found) and (results.partial or rows.min() >= 0):
         distance = np.abs(results.mesh.points[rows[found]] - model.mesh.points[found]).max(axis=1)
-        if not distance.max() <= _tolerance(results, model):
+        if not distance.max() <= _compute_tolerance(results, model):
             node = model.node_ids[found[distance.argmax()]]
-            raise _OtherMesh(f"node {node} is {distance.max():.4g} away")
+            raise _MeshMismatch(f"node {node} is {distance.max():.4g} away")
     return rows
 
 
-def _by_position(results: Results, model: Results) -> IndexArray:
-    """Pair the points that are each other's nearest, and refuse a pair that is in doubt."""
+def _match_by_position(results: Results, model: Results) -> IndexArray:
+    """Pair the points that are nearest to each other, and refuse an ambiguous pair."""
     given, wanted = results.mesh.points, model.mesh.points
-    tolerance = _tolerance(results, model)
+    tolerance = _compute_tolerance(results, model)
     if not (np.isfinite(given).all() and np.isfinite(wanted).all()):
-        raise _OtherMesh("some coordinates are not numbers")
+        raise _MeshMismatch("some coordinates are not numbers")
     if given.shape == wanted.shape and np.abs(given - wanted).max() <= tolerance:
         return np.arange(len(wanted))
     from scipy.spatial import KDTree
 
-    forth, nearest = map(np.asarray, KDTree(given).query(wanted, 2, p=np.inf))
-    back, partner = map(np.asarray, KDTree(wanted).query(given, 2, p=np.inf))
+    to_file, nearest = map(np.asarray, KDTree(given).query(wanted, 2, p=np.inf))
+    to_model, partner = map(np.asarray, KDTree(wanted).query(given, 2, p=np.inf))
     rows = nearest[:, 0]
-    paired = (forth[:, 0] <= tolerance) & (partner[rows, 0] == np.arange(len(wanted)))
-    rival = np.minimum(forth[:, 1], back[rows, 1])
-    doubtful = np.flatnonzero(paired & (rival <= 2 * forth[:, 0]))
+    paired = (to_file[:, 0] <= tolerance) & (partner[rows, 0] == np.arange(len(wanted)))
+    second_nearest = np.minimum(to_file[:, 1], to_model[rows, 1])
+    doubtful = np.flatnonzero(paired & (second_nearest <= 2 * to_file[:, 0]))
     if len(doubtful):
-        raise _OtherMesh(
-            f"several nodes lie at {_place(wanted[doubtful[0]])}, and only node numbers or the "
-            "same order of nodes can tell them apart"
+        raise _MeshMismatch(
+            f"several nodes lie at {_format_position(wanted[doubtful[0]])}, and only node numbers "
+            "or the same order of nodes can tell them apart"
         )
     return np.where(paired, rows, -1)
 
 
-def _check_cover(rows: IndexArray, results: Results, model: Results, by_number: bool) -> int:
-    """Refuse nodes that a whole file lacks. Returns how many only `results` has."""
+def _count_extra_nodes(rows: IndexArray, results: Results, model: Results, by_number: bool) -> int:
+    """Count the nodes that only `results` has. Only a partial file may lack nodes."""
 
-    def node(owner: Results, point: int) -> str:
+    def describe_node(owner: Results, point: int) -> str:
         if by_number:
             return f"node {owner.node_ids[point]}"
-        return f"node at {_place(owner.mesh.points[point])}"
+        return f"node at {_format_position(owner.mesh.points[point])}"
 
     if rows.min() < 0 and not results.partial:
-        raise _OtherMesh(f"it has no {node(model, int(rows.argmin()))}")
+        raise _MeshMismatch(f"it has no {describe_node(model, int(rows.argmin()))}")
     if rows.max() < 0:
-        raise _OtherMesh("they have no node in common")
+        raise _MeshMismatch("the files have no node in common")
     unused = np.ones(len(results.node_ids), np.bool_)
     unused[rows[rows >= 0]] = False
     if unused.any() and not model.partial:
-        raise _OtherMesh(f"the model has no {node(results, int(unused.argmax()))}")
+        raise _MeshMismatch(f"the model has no {describe_node(results, int(unused.argmax()))}")
     return int(unused.sum())
 
 
-def _place(point: FloatArray) -> str:
+def _format_position(point: FloatArray) -> str:
     return f"({', '.join(f'{value:g}' for value in point)})"

@@ -1,4 +1,4 @@
-"""Which points belong to a material, from the cell data `material` of a mesh."""
+"""Find the points of each material, from the cell data `material` of a mesh."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -10,30 +10,33 @@ if TYPE_CHECKING:
 
 
 def points_of_material(mesh: "meshio.Mesh", material: int) -> NDArray[np.bool_]:
-    """(points,) True where an element of that material touches."""
+    """Return (points,) True at each point of an element with the number `material`."""
     inside = np.zeros(len(mesh.points), np.bool_)
-    for nodes, materials in _blocks(mesh):
+    for nodes, materials in _list_cell_materials(mesh):
         inside[nodes[materials == material]] = True
     return inside
 
 
 def points_between_materials(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
-    """(points,) True where elements of different materials meet."""
+    """Return (points,) True where elements of different materials meet."""
     shared = np.zeros(len(mesh.points), np.bool_)
     if len(materials_of(mesh)) > 1:
         one_material = np.zeros(len(mesh.points), np.int64)
-        for nodes, materials in _blocks(mesh):
+        for nodes, materials in _list_cell_materials(mesh):
             one_material[nodes] = materials[:, np.newaxis]
-        for nodes, materials in _blocks(mesh):
+        for nodes, materials in _list_cell_materials(mesh):
             shared[nodes[one_material[nodes] != materials[:, np.newaxis]]] = True
     return shared
 
 
 def materials_of(mesh: "meshio.Mesh") -> list[int]:
-    """The numbers that elements carry, ascending."""
-    return sorted({int(n) for _, materials in _blocks(mesh) for n in np.unique(materials)})
+    """Return the material numbers that the elements carry, in ascending order."""
+    return sorted(
+        {int(n) for _, materials in _list_cell_materials(mesh) for n in np.unique(materials)}
+    )
 
 
-def _blocks(mesh: "meshio.Mesh") -> list[tuple[NDArray[Any], NDArray[Any]]]:
+def _list_cell_materials(mesh: "meshio.Mesh") -> list[tuple[NDArray[Any], NDArray[Any]]]:
+    """Return the (cells, nodes) point indices and the (cells,) materials of each cell block."""
     columns = mesh.cell_data.get("material", ())
     return [(cells.data, column) for cells, column in zip(mesh.cells, columns, strict=False)]

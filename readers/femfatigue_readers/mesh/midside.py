@@ -1,4 +1,4 @@
-"""Values at the midside nodes of quadratic cells, from the corners of their edges."""
+"""Interpolate values to the midside nodes of quadratic cells from the corners of their edges."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -29,7 +29,12 @@ EDGES: dict[str, tuple[tuple[int, int], ...]] = {
 
 
 def midside_nodes(cells: Iterable["meshio.CellBlock"]) -> IndexArray:
-    """(k, 3) point indices: each midside node once, ascending, then the two ends of its edge."""
+    """List the midside nodes of the cells, each with the two corners of its edge.
+
+    Returns:
+        (k, 3) point indices. Each row holds a midside node and then the two corners. Every midside
+        node has one row, and the rows ascend by that node.
+    """
     found = [np.empty((0, 3), dtype=np.int64)]
     for block in cells:
         edges = EDGES.get(block.type)
@@ -46,9 +51,14 @@ def midside_nodes(cells: Iterable["meshio.CellBlock"]) -> IndexArray:
 
 
 def fill_midside(values: FloatArray, midside: IndexArray) -> FloatArray:
-    """A copy of `values`, (points, ...), with the mean of its corners at each all-NaN midside node.
+    """Give each midside node that has no value the mean value of its two corners.
 
-    `midside` comes from `midside_nodes`. A node stays NaN if either corner is.
+    Args:
+        values: (points, ...) nodal values. A node has no value if all its entries are NaN.
+        midside: (k, 3) point indices from `midside_nodes`.
+
+    Returns:
+        A filled copy of `values`. A midside node stays NaN if either corner is NaN.
     """
     missing = np.isnan(values[midside[:, 0]]).all(axis=tuple(range(1, values.ndim)))
     middle, first, second = midside[missing].T

@@ -1,4 +1,4 @@
-"""From a solver's node numbers to positions in the mesh."""
+"""Translate a solver's node numbers to the indices of the mesh's points."""
 
 from typing import Any
 
@@ -7,16 +7,16 @@ from numpy.typing import NDArray
 
 from femfatigue_readers.results import IndexArray
 
-_SPARSEST_TABLE = 8  # a look-up table may have this many entries per node
+_MAX_ENTRIES_PER_NODE = 8  # With sparser numbers, a binary search replaces the look-up table.
 
 
 class Numbering:
-    """Looks up node numbers, which may be unsorted and have gaps of any size."""
+    """Looks up node numbers among (points,) `ids`, which may be unsorted and have gaps."""
 
     def __init__(self, ids: IndexArray) -> None:
         self.ids = ids
         self._table: IndexArray | None = None
-        if ids.min() >= 0 and ids.max() <= _SPARSEST_TABLE * len(ids):
+        if ids.min() >= 0 and ids.max() <= _MAX_ENTRIES_PER_NODE * len(ids):
             self._table = np.full(ids.max() + 1, -1, dtype=np.int64)
             self._table[ids] = np.arange(len(ids))
         else:
@@ -24,7 +24,7 @@ class Numbering:
             self._sorted = ids[self._order]
 
     def positions(self, ids: NDArray[np.integer[Any]]) -> IndexArray:
-        """The position of each number, in the same shape; -1 for one that the mesh lacks."""
+        """Return the point index of each number in `ids`, or -1 if the mesh lacks the number."""
         if self._table is not None:
             found = self._table.take(ids, mode="clip")
         else:
@@ -33,6 +33,6 @@ class Numbering:
         return found
 
     def repeated(self) -> IndexArray:
-        """The numbers that more than one node carries."""
+        """Return the numbers that more than one node carries."""
         twice: IndexArray = self.ids[self.positions(self.ids) != np.arange(len(self.ids))]
         return twice

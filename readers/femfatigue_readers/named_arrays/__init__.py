@@ -1,4 +1,4 @@
-"""Results from formats that hold named arrays and do not say which of them is the stress."""
+"""Find the stress in formats that hold named arrays and do not say which array is the stress."""
 
 from femfatigue_readers.named_arrays.arrays import Array, Place, Step, average_to_points
 from femfatigue_readers.named_arrays.damage import damaged, reporting_damage

@@ -1,4 +1,4 @@
-"""The arrays of a file, described without loading them."""
+"""Describe the arrays of a file without loading them, and average cell values to the points."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from femfatigue_readers.results import COMPONENTS, FloatArray
 
 
 class Place(IntEnum):
-    """Where the file holds an array's values, best first."""
+    """Says where the file holds an array's values. A lower number is a better source of stress."""
 
     NODES = 0
     CELL_NODES = 1
@@ -24,12 +24,20 @@ class Place(IntEnum):
 
 @dataclass(frozen=True)
 class Array:
-    """A named array. `load` gives (points, width), averaged to the points if it lies on cells.
+    """A named array of a file, whose values are loaded on demand.
 
-    `components` are the file's own labels. `order` is the format's convention for six unlabelled
-    components, or None if it has none. `on_shells` says that surface elements are shells even if
-    the mesh is plane. `may_be_diluted` is False if the solver is known to leave beams and springs
-    out of its nodal averages. `caution` is a note for the user if the array is read as stress.
+    Attributes:
+        name: The array's name in the file.
+        width: The number of components.
+        load: A function that gives (points, width) values. Cell values are averaged to the points.
+        place: Where the file holds the values.
+        components: The file's names for the components, if any.
+        order: The format's order of six unnamed components, or None if the format has no order.
+        unit: The unit that the file states, if any.
+        on_shells: Whether surface elements are shells even if the mesh is plane.
+        may_be_diluted: False if the solver is known to leave beams and springs out of its nodal
+            averages.
+        caution: A warning to give if the array is read as stress.
     """
 
     name: str
@@ -46,7 +54,7 @@ class Array:
 
 @dataclass(frozen=True)
 class Step:
-    """The arrays of one time step, and the name that the step's case gets."""
+    """Holds the arrays of one time step, and the time and name that the step's case gets."""
 
     arrays: Sequence[Array]
     time: float | None = None
@@ -56,10 +64,17 @@ class Step:
 def average_to_points(
     count: int, blocks: Sequence[tuple[meshio.CellBlock, NDArray[Any]]]
 ) -> FloatArray:
-    """(count, width) the mean over the cells at each point; NaN where none has a value.
+    """Average cell values to the points.
 
-    Values are (cells, width) or (cells, nodes, width). Only cells of the highest dimension count,
-    because the faces and edges that carry boundary conditions are usually filled with zeros.
+    Only the cells of the highest dimension count, because the faces and edges that carry boundary
+    conditions are usually filled with zeros.
+
+    Args:
+        count: The number of points in the mesh.
+        blocks: Each cell block with its values, (cells, width) or (cells, nodes, width).
+
+    Returns:
+        (count, width) the mean over the cells at each point, NaN where no cell has a value.
     """
     width = blocks[0][1].shape[-1]
     total, weight = np.zeros((count, width)), np.zeros((count, 1))
@@ -67,12 +82,14 @@ def average_to_points(
     for cells, values in blocks:
         if cells.dim < dimension:
             continue
-        spread = np.broadcast_to(values.reshape(len(cells), -1, width), (*cells.data.shape, width))
-        known = ~np.isnan(spread).any(axis=2)
+        at_nodes = np.broadcast_to(
+            values.reshape(len(cells), -1, width), (*cells.data.shape, width)
+        )
+        known = ~np.isnan(at_nodes).any(axis=2)
         for node in range(1, cells.data.shape[1]):  # a collapsed cell repeats a node
             known[:, node] &= (cells.data[:, :node] != cells.data[:, [node]]).all(axis=1)
         points = cells.data[known]
         weight[:, 0] += np.bincount(points, minlength=count)
         for column in range(width):
-            total[:, column] += np.bincount(points, spread[..., column][known], count)
+            total[:, column] += np.bincount(points, at_nodes[..., column][known], count)
     return np.divide(total, weight, out=np.full_like(total, np.nan), where=weight > 0)

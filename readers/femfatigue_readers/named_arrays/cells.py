@@ -1,4 +1,4 @@
-"""Check a mesh's cells, and give all its solids a positive volume."""
+"""Check the cells of a mesh, and give every solid cell a positive volume."""
 
 from pathlib import Path
 
@@ -7,7 +7,8 @@ import numpy as np
 
 from femfatigue_readers.named_arrays.damage import damaged
 
-# Shape: the three corners that span a right-handed frame at corner 0, and its mirror image.
+# For each shape: the three corners that span a right-handed frame at corner 0, and the order of
+# the nodes that mirrors the cell.
 _SOLIDS = {
     "tetra": ((1, 2, 3), (0, 2, 1, 3, 6, 5, 4, 7, 9, 8)),
     "pyramid": ((1, 3, 4), (0, 3, 2, 1, 4, 8, 7, 6, 5, 9, 12, 11, 10)),
@@ -24,10 +25,10 @@ _MIRRORED = {*_SOLIDS, "tetra10", "pyramid13", "wedge15", "wedge18", "hexahedron
 
 
 def check_cells(path: Path, mesh: meshio.Mesh) -> None:
-    """Refuse a mesh that is empty or refers to points that it lacks; make its points 3-D."""
+    """Refuse a mesh that is empty or whose cells use missing points. Pad 2-D points to 3-D."""
     points = np.asarray(mesh.points, np.float64)
     if not len(points):
-        raise damaged(path, "it holds no points")
+        raise damaged(path, "the mesh has no points")
     if not np.isfinite(points).all():
         raise damaged(path, "a point has no finite position")
     mesh.points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
@@ -37,7 +38,7 @@ def check_cells(path: Path, mesh: meshio.Mesh) -> None:
 
 
 def turn_right_side_out(mesh: meshio.Mesh) -> None:
-    """Mirror inside-out solids. Writers disagree on wedges, and MED mirrors every shape."""
+    """Mirror the inside-out solids in place. Writers disagree on wedges, and MED mirrors all."""
     for cells in mesh.cells:
         if cells.type in _MIRRORED:
             frame, mirror = _SOLIDS[cells.type.rstrip("0123456789")]

@@ -13,7 +13,7 @@ from femfatigue_readers.tables.component_names import split_component_names
 
 _MATRIX = ("xx", "xy", "xz", "xy", "yy", "yz", "xz", "yz", "zz")
 _ASYMMETRY = 1e-4
-"""Of the peak stress: more than rounding to six digits leaves."""
+"""The asymmetry allowed, as a fraction of the peak stress. Rounding to six digits leaves less."""
 
 
 def parse_order(path: Path, component_order: Sequence[str] | None) -> tuple[str | None, ...]:
@@ -43,8 +43,8 @@ def load_stress(
         plane: Whether the mesh is plane, so that the file may leave out yz and xz.
 
     Returns:
-        (points, 6) as xx yy zz xy yz xz in the file's unit, NaN without a result; and notes on
-        what was assumed.
+        (points, 6) as xx yy zz xy yz xz in the file's unit, NaN without a result.
+        The notes on what was assumed.
     """
     labels, notes = _find_labels(path, tensor, stated)
     values = np.column_stack([array.load() for array in tensor.arrays]).astype(np.float64)
@@ -76,7 +76,7 @@ def load_stress(
 
 
 def _refuse_plane_matrix(path: Path, tensor: Tensor, values: FloatArray, tolerance: float) -> None:
-    """Four columns whose middle two are equal may be xx xy yx yy, as FEniCS writes them."""
+    """Refuse four columns whose middle two are equal, as in the xx xy yx yy of FEniCS."""
     are_equal = not (np.abs(values[:, 1] - values[:, 2]) > tolerance).any()
     if are_equal and (np.abs(values[:, 1:]) > tolerance).any():
         raise ReadError(
@@ -89,6 +89,7 @@ def _refuse_plane_matrix(path: Path, tensor: Tensor, values: FloatArray, toleran
 def _find_labels(
     path: Path, tensor: Tensor, stated: tuple[str | None, ...]
 ) -> tuple[tuple[str | None, ...], list[Note]]:
+    """Return the component in each column of the tensor, and a note if the order is assumed."""
     first = tensor.arrays[0]
     if tensor.labels:
         if stated and first.width == 6 and stated != tensor.labels:

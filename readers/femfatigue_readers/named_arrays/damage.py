@@ -1,4 +1,4 @@
-"""One message for whatever a library raises on a broken file."""
+"""Report a broken file with one message, whichever error a library raises."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +8,7 @@ from femfatigue_readers.errors import ReadError
 
 
 def damaged(path: Path, problem: str) -> ReadError:
+    """Make the error for a file that is cut off or damaged. `problem` says what was found."""
     return ReadError(
         f"{path}: the file is cut off or damaged ({problem}). "
         "Check that the solver finished and that the copy is complete."

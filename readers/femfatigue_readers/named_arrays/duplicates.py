@@ -1,4 +1,4 @@
-"""Notice tensors of one step that are not the separate load cases they seem to be."""
+"""Warn about tensors of one step that only seem to be separate load cases."""
 
 import re
 from collections import defaultdict
@@ -11,7 +11,7 @@ from femfatigue_readers.named_arrays.tensors import Tensor
 from femfatigue_readers.notes import Note, NoteLog
 from femfatigue_readers.results import FloatArray
 
-_EQUAL = 1e-6
+_RELATIVE_TOLERANCE = 1e-6
 _GAUSS_POINT_COUNTS = (4, 8, 27)
 
 
@@ -22,15 +22,21 @@ def take_fingerprint(stress: FloatArray) -> FloatArray:
     return fingerprint
 
 
-def describe_duplicates(
-    tensors: Sequence[Tensor], fingerprints: Sequence[FloatArray]
-) -> list[Note]:
-    """Return notes on cases that are equal, or that may be the points of one Gauss rule."""
+def note_duplicates(tensors: Sequence[Tensor], fingerprints: Sequence[FloatArray]) -> list[Note]:
+    """Warn about cases that are equal, or that may be the Gauss points of a single case.
+
+    Args:
+        tensors: The tensors of one step that are read as cases.
+        fingerprints: The (6,) result of `take_fingerprint` for each tensor.
+    """
     groups: dict[int, list[str]] = defaultdict(list)
-    prints = np.array(fingerprints)
-    for index, (tensor, own) in enumerate(zip(tensors, prints, strict=True)):
-        if own.any():
-            first = (np.abs(prints - own).max(axis=1) <= _EQUAL * np.abs(own).max()).argmax()
+    stacked = np.array(fingerprints)
+    for index, (tensor, fingerprint) in enumerate(zip(tensors, stacked, strict=True)):
+        if fingerprint.any():
+            first = (
+                np.abs(stacked - fingerprint).max(axis=1)
+                <= _RELATIVE_TOLERANCE * np.abs(fingerprint).max()
+            ).argmax()
             groups[int(first)].append(f'case {index + 1} "{tensor.name}"')
     notes = NoteLog()
     if equal := [" and ".join(group) for group in groups.values() if len(group) > 1]:

@@ -23,7 +23,7 @@ _CALCULIX_NAMES = ("S", "STRESS")
 """The names under which converters of `.frd` files write the stress."""
 
 
-class Elements:
+class ElementKinds:
     """The kinds of element at each node of a mesh.
 
     Attributes:
@@ -51,19 +51,27 @@ class Elements:
                 "solid elements."
             )
 
-    def screen(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
-        """Set `stress`, (points, 6), to NaN where it cannot be assessed, and return notes."""
+    def mask_unassessed(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
+        """Set the stress to NaN at the nodes that cannot be assessed.
+
+        Args:
+            tensor: The tensor that `stress` was loaded from.
+            stress: (points, 6) stresses, which are changed in place.
+
+        Returns:
+            The warnings about nodes of beams, springs and shells.
+        """
         notes = []
         if count := int(self._on_beams.sum()):
             stress[self._on_beams] = np.nan
             notes.append(note_beam_nodes(count))
         if tensor.place == Place.NODES and tensor.arrays[0].may_be_diluted:
-            notes += self._screen_joints(tensor, stress)
+            notes += self._mask_joints(tensor, stress)
         if self._on_surfaces.any() and (tensor.arrays[0].on_shells or not self.plane):
-            notes += self._screen_shells(stress)
+            notes += self._mask_shells(stress)
         return notes
 
-    def _screen_joints(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
+    def _mask_joints(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
         if not (count := int(self._joints.sum())):
             return []
         joints = f"Beams, springs or dashpots are attached at {count:,} of the nodes. "
@@ -80,7 +88,7 @@ class Elements:
         )
         return [Note.warning("diluted_stress", text)]
 
-    def _screen_shells(self, stress: FloatArray) -> list[Note]:
+    def _mask_shells(self, stress: FloatArray) -> list[Note]:
         # Beside stressed solids, shells with nothing but zeros were given no result.
         if not np.nan_to_num(stress[self._on_surfaces]).any():
             is_unloaded = (stress == 0).any() and not np.nan_to_num(stress).any()

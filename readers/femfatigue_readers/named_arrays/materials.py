@@ -1,4 +1,4 @@
-"""The materials of a mesh whose nodes carry one stress each, however many materials meet there."""
+"""Tell materials apart in a file that has one stress per node, even where materials meet."""
 
 from pathlib import Path
 
@@ -15,31 +15,47 @@ from femfatigue_readers.mesh.materials import (
 from femfatigue_readers.results import FloatArray, IndexArray
 
 
-class Materials:
-    """Which points each material touches, from the mesh's `cell_data["material"]`."""
+class MaterialPoints:
+    """Knows which points each material touches, from the mesh's `cell_data["material"]`.
+
+    Attributes:
+        numbers: The material numbers of the cells of the highest dimension.
+        on_interface: (points,) True where two materials meet.
+    """
 
     def __init__(self, path: Path, mesh: meshio.Mesh) -> None:
         self._path = path
-        self._body = meshio.Mesh(mesh.points, [])
+        self._main_cells = meshio.Mesh(mesh.points, [])
         dimension = max(cells.dim for cells in mesh.cells)
         for cells, numbers in zip(mesh.cells, mesh.cell_data.get("material", ()), strict=False):
             if cells.dim == dimension:
-                self._body.cells.append(cells)
-                self._body.cell_data.setdefault("material", []).append(numbers)
-        self.numbers = materials_of(self._body)
+                self._main_cells.cells.append(cells)
+                self._main_cells.cell_data.setdefault("material", []).append(numbers)
+        self.numbers = materials_of(self._main_cells)
         # A mask is made on first use, since a mesh may have a material for each cell.
         self._inside: dict[int, NDArray[np.bool_]] = {}
-        self.on_interface = points_between_materials(self._body)
+        self.on_interface = points_between_materials(self._main_cells)
 
-    def within(self, material: int | None, points: IndexArray, stress: FloatArray) -> FloatArray:
-        """`stress`, (points, 6), made NaN in place at the points outside any `material`."""
+    def mask_outside(
+        self, material: int | None, points: IndexArray, stress: FloatArray
+    ) -> FloatArray:
+        """Set the stress to NaN at the points outside a material.
+
+        Args:
+            material: The material's number. None leaves the stress as it is.
+            points: (n,) point indices.
+            stress: (n, 6) stresses at these points, which are changed in place and returned.
+
+        Raises:
+            ReadError: The material shares nodes with another, so its own stress is unknown there.
+        """
         if material is not None:
             if (inside := self._inside.get(material)) is None:
-                inside = self._inside[material] = points_of_material(self._body, material)
+                inside = self._inside[material] = points_of_material(self._main_cells, material)
             if self.on_interface[inside].any():
                 raise ReadError(
                     f"{self._path}: material {material} shares nodes with another, and the "
-                    "stresses there are those of both. Write one file per material."
+                    "file has one stress there for both. Write one file per material."
                 )
             stress[~inside[points]] = np.nan
         return stress

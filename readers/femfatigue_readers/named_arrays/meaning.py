@@ -1,4 +1,4 @@
-"""What the name of an array, or of its components, says about the quantity in it."""
+"""Tell from the name of an array, or of its components, which quantity the array holds."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The point arrays other than stress, which wait in a scratch file like the stresses."""
+"""Keep the point arrays other than stress in a scratch file until they are asked for."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -11,8 +11,8 @@ from femfatigue_readers.io.files import ByteFile
 from femfatigue_readers.results import Case, Field
 
 
-def stored_field(file: ByteFile, name: str, case: Case, values: NDArray[Any]) -> Field:
-    """Append the values to `file`, and return the field that reads them back."""
+def store_field(file: ByteFile, name: str, case: Case, values: NDArray[Any]) -> Field:
+    """Append (points, width) `values` to `file`, and return the field that reads them back."""
     start = file.size
     file.append(values.tobytes())
     load = partial(_load, file, start, values.nbytes, values.dtype, values.shape)

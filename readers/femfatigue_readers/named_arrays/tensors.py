@@ -23,7 +23,7 @@ _CHOOSE = "Set stress_array under [model] to choose."
 
 @dataclass(frozen=True)
 class Tensor:
-    """One array, or a scalar array per component.
+    """A tensor in a file: either one array, or one scalar array for each component.
 
     Attributes:
         name: The array's name, or the common stem of the scalars' names.
@@ -39,6 +39,7 @@ class Tensor:
 
     @property
     def place(self) -> Place:
+        """Where the file holds the tensor's values."""
         return self.arrays[0].place
 
     @property
@@ -53,6 +54,9 @@ def find_tensors(arrays: Sequence[Array], *, plane: bool) -> list[Tensor]:
     Args:
         arrays: The arrays of one step.
         plane: Whether the mesh is plane, so that four components can make a tensor.
+
+    Returns:
+        The tensors, including those whose `objection` rules them out as stress.
     """
     parts: dict[tuple[str, Place], tuple[str, str | None]] = {}
     for place in Place:
@@ -78,7 +82,16 @@ def find_tensors(arrays: Sequence[Array], *, plane: bool) -> list[Tensor]:
 def choose_stresses(
     path: Path, tensors: Sequence[Tensor], stress_array: str | None
 ) -> tuple[list[Tensor], list[Note]]:
-    """Return the tensors that are stress cases, and notes on what was assumed in choosing them."""
+    """Choose the tensors of one step that are stress cases.
+
+    Args:
+        path: The file, for messages.
+        tensors: The step's tensors, from `find_tensors`.
+        stress_array: The user's name or pattern for the stress, or None to go by the names.
+
+    Returns:
+        The chosen tensors, and the notes on what was assumed or left out.
+    """
     if stress_array is not None:
         return _choose_by_name(path, tensors, stress_array), []
     allowed = [tensor for tensor in tensors if not tensor.objection]
@@ -91,22 +104,26 @@ def choose_stresses(
     if chosen and not named:
         doubtful = [tensor for tensor in chosen if may_be_forces(tensor.name) and not tensor.labels]
         if not doubtful:
-            left = [tensor for tensor in tensors if is_never_stress(tensor.name)]
+            left_out = [tensor for tensor in tensors if is_never_stress(tensor.name)]
             text = (
-                f"No tensor is named as a stress, so femfatigue takes {quoted(chosen)} as one. "
-                f"{_CHOOSE}"
+                f"No tensor is named as a stress, so femfatigue takes {quote_names(chosen)} "
+                f"as one. {_CHOOSE}"
             )
-            return chosen, [Note.warning("stress_array_assumed", text), *map(_note_objection, left)]
+            return chosen, [
+                Note.warning("stress_array_assumed", text),
+                *map(_note_objection, left_out),
+            ]
         if len(doubtful) < len(chosen):  # leaving some out would renumber the other cases
             raise ReadError(
-                f"{path}: no tensor is named as a stress, and {quoted(doubtful)} may hold forces. "
-                f"Set stress_array under [model] to a name or a pattern among {quoted(chosen)}."
+                f"{path}: no tensor is named as a stress, and {quote_names(doubtful)} may hold "
+                "forces. Set stress_array under [model] to a name or a pattern among "
+                f"{quote_names(chosen)}."
             )
         chosen = []
     taken = {tensor.name for tensor in chosen}
     notes = [] if chosen else [_note_objection(t) for t in tensors if t.objection]
-    if left := [t for t in (possible if chosen else allowed) if t.name not in taken]:
-        text = f"These tensors are not read as stress: {quoted(left)}. {_CHOOSE}"
+    if left_out := [t for t in (possible if chosen else allowed) if t.name not in taken]:
+        text = f"These tensors are not read as stress: {quote_names(left_out)}. {_CHOOSE}"
         notes.append(Note.warning("tensor_left_out", text))
     return chosen, notes
 
@@ -123,13 +140,14 @@ def explain_absence(path: Path, arrays: Sequence[Array], stress_array: str | Non
             if fnmatchcase(array.name, stress_array) or array.name == stress_array:
                 raise ReadError(f"{path}: {_count_components(array)}. {remedy}")
         return []
-    short = [a for a in arrays if names_stress(a.name) and a.width < 6]
-    counts = "; ".join(map(_count_components, short[:3]))
+    incomplete = [a for a in arrays if names_stress(a.name) and a.width < 6]
+    counts = "; ".join(map(_count_components, incomplete[:3]))
     text = f"There is no whole stress tensor: {counts}. {remedy}"
-    return [Note.warning("incomplete_tensor", text)] if short else []
+    return [Note.warning("incomplete_tensor", text)] if incomplete else []
 
 
-def quoted(tensors: Iterable[Tensor]) -> str:
+def quote_names(tensors: Iterable[Tensor]) -> str:
+    """List the names of the tensors in quotes, each name once."""
     return ", ".join(dict.fromkeys(f'"{tensor.name}"' for tensor in tensors))
 
 
@@ -157,6 +175,7 @@ def _make_tensor(array: Array, *, plane: bool) -> Tensor | None:
 
 
 def _choose_by_name(path: Path, tensors: Sequence[Tensor], stress_array: str) -> list[Tensor]:
+    """Return the tensors that match `stress_array`. Nodal values win among equal names."""
     matching = [tensor for tensor in tensors if tensor.name == stress_array]
     matching = matching or [t for t in tensors if fnmatchcase(t.name, stress_array)]
     # The scalars S.S11 to S.S23 are known to their users as "S".
@@ -170,7 +189,7 @@ def _choose_by_name(path: Path, tensors: Sequence[Tensor], stress_array: str) ->
     if not chosen and (allowed := [tensor for tensor in tensors if not tensor.objection]):
         raise ReadError(
             f'{path}: there is no tensor "{stress_array}". '
-            f"Set stress_array under [model] to one of {quoted(allowed)}."
+            f"Set stress_array under [model] to one of {quote_names(allowed)}."
         )
     best = {t.name: t for t in sorted(chosen, key=lambda t: t.place, reverse=True)}
     return [tensor for tensor in chosen if best[tensor.name] is tensor]

@@ -1,7 +1,7 @@
-"""The HDF5 store: any result files, packed for reading a block of nodes at a time.
+"""Pack result files into an HDF5 store, from which a block of nodes can be read at a time.
 
-docs/formats.md gives the layout. Stores outlive releases, so any change to it that an older
-reader would misread needs a new `layout.FORMAT_VERSION`, and the old versions stay readable.
+docs/file-specs.md gives the layout. Stores outlive releases. Any change that an older reader would
+misread therefore needs a new `layout.FORMAT_VERSION`, and the old versions must stay readable.
 """
 
 from femfatigue_readers.store.reader import read

@@ -1,4 +1,4 @@
-"""What the writer and the reader share: the marks of the format, and how data is chunked.
+"""Define the store's format marks and chunked datasets, for the writer and the reader alike.
 
 Every chunk is a zlib stream, for the sake of its Adler-32 checksum. HDF5's own Fletcher-32 filter
 accepts a chunk that is wiped with zeros, which would turn a damaged copy into zero stress.
@@ -20,7 +20,7 @@ _ROWS_PER_CHUNK = 1 << 14
 
 
 def put_array(group: h5py.Group, name: str, values: ArrayLike, level: int = 0) -> None:
-    """Store an array with checksums; a zlib `level` above 0 also packs it."""
+    """Write `values` as the dataset `name`, with checksums. A zlib `level` above 0 compresses."""
     array = np.asarray(values)
     if array.size == 0 or array.ndim == 0:
         group.create_dataset(name, data=array)
@@ -32,21 +32,23 @@ def put_array(group: h5py.Group, name: str, values: ArrayLike, level: int = 0) -
 
 
 def get_array(group: h5py.Group, name: str) -> NDArray[Any]:
+    """Read the whole dataset `name`."""
     return np.asarray(group[name][()])
 
 
 def put_json(group: h5py.Group, name: str, value: object) -> None:
-    """As bytes, because HDF5's strings have no checksum."""
+    """Write `value` as JSON in a dataset of bytes, because HDF5's strings have no checksum."""
     text = json.dumps(value, default=lambda number: number.item())
     put_array(group, name, np.frombuffer(text.encode("ascii"), np.uint8))
 
 
 def get_json(group: h5py.Group, name: str) -> Any:
+    """Read a value that `put_json` has written."""
     return json.loads(get_array(group, name).tobytes())
 
 
 def create_stress(group: h5py.Group, cases: int, points: int, dtype: DTypeLike) -> h5py.Dataset:
-    """`stress`, (cases, points, 6). What is never written reads as NaN."""
+    """Create the dataset `stress`, (cases, points, 6). An unwritten value reads as NaN."""
     return group.create_dataset(
         "stress",
         (cases, points, 6),

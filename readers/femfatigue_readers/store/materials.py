@@ -1,4 +1,4 @@
-"""A store has one mesh, so its files must agree on where each material lies."""
+"""Check that the files of a store agree on where each material lies in the store's one mesh."""
 
 from copy import copy
 
@@ -9,47 +9,48 @@ from numpy.typing import NDArray
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.mesh.materials import points_of_material
 from femfatigue_readers.results import IndexArray, Results
-from femfatigue_readers.store.stress import Input, refusal
+from femfatigue_readers.store.stress import StoreInput, find_refusal
 
 _POINTS_TO_COMPARE = 64
 
 
 class MaterialMap:
-    """The materials as a job on the files takes them: from the first file that has several."""
+    """Holds the store's materials. As in a job, the first file with several materials sets them."""
 
     def __init__(self, model: Results) -> None:
         self._mesh = model.mesh
         self._path = model.path
         self._numbers: tuple[int, ...] = ()
-        self._alone: dict[int, IndexArray] = {}
-        """For each material that meets another, some points that only it touches."""
-        self._on_cells = model.mesh.cell_data.get("material")
-        """For each block of the model's cells, or None if only the stresses tell the materials."""
+        self._inner_points: dict[int, IndexArray] = {}
+        """For each material that meets another, a sample of the points in that material alone."""
+        self._cell_materials = model.mesh.cell_data.get("material")
+        """The materials of each cell block, or None if only the stresses show the materials."""
 
-    def mesh(self) -> meshio.Mesh:
-        """The model's, with these materials."""
+    def build_mesh(self) -> meshio.Mesh:
+        """Return a copy of the model's mesh whose cells carry the store's materials."""
         mesh = copy(self._mesh)
-        mesh.cell_data = dict(mesh.cell_data, material=self._on_cells)
-        if self._on_cells is None:
+        mesh.cell_data = dict(mesh.cell_data, material=self._cell_materials)
+        if self._cell_materials is None:
             del mesh.cell_data["material"]
         return mesh
 
-    def add(self, source: Input) -> None:
+    def add(self, source: StoreInput) -> None:
+        """Check a file's materials, and adopt them unless an earlier file has set the materials."""
         results = source.results
-        self._check(source)
+        self._check_places(source)
         if len(self._numbers) < min(2, len(results.materials)):
             self._path, self._numbers = results.path, results.materials
             if results.mesh is not self._mesh:
-                self._on_cells = _on_cells(self._mesh.cells, source)
+                self._cell_materials = _map_materials_to_cells(self._mesh.cells, source)
             if len(self._numbers) > 1:
-                self._alone = _alone(source)
+                self._inner_points = _sample_inner_points(source)
 
-    def _check(self, source: Input) -> None:
-        """Refuse a file whose numbers would give one side of a joint the stress of the other."""
+    def _check_places(self, source: StoreInput) -> None:
+        """Refuse a file whose numbers would swap the stresses of two materials that meet."""
         for case in source.results.cases[:1]:
             for number in source.results.materials:
-                points = self._alone.get(number)
-                if points is None or refusal(source.results, case, number):
+                points = self._inner_points.get(number)
+                if points is None or find_refusal(source.results, case, number):
                     continue
                 stressed, own = (
                     np.isfinite(source.stress(case, points, side)[:, 0]).sum()
@@ -63,27 +64,32 @@ class MaterialMap:
                     )
 
 
-def _alone(source: Input) -> dict[int, IndexArray]:
-    def touched(number: int) -> IndexArray:
+def _sample_inner_points(source: StoreInput) -> dict[int, IndexArray]:
+    """For each material that meets another, sample the points in that material alone."""
+
+    def find_points(number: int) -> IndexArray:
         results, rows = source.results, source.match.rows
         if "material" in results.mesh.cell_data:
             inside = points_of_material(results.mesh, number)
-        elif refusal(results, results.cases[0], number):
+        elif find_refusal(results, results.cases[0], number):
             inside = np.zeros(len(results.node_ids), np.bool_)
         else:
             inside = ~np.isnan(results.stress(results.cases[0], number)[:, 0])
         return np.flatnonzero(inside if rows is None else inside[rows] & (rows >= 0))
 
-    points = {number: touched(number) for number in source.results.materials}
+    points = {number: find_points(number) for number in source.results.materials}
     between = np.bincount(np.concatenate(list(points.values()))) > 1
     alone = {n: own[~between[own]] for n, own in points.items() if between[own].any()}
     return {n: own[:: len(own) // _POINTS_TO_COMPARE + 1] for n, own in alone.items()}
 
 
-def _on_cells(cells: list[meshio.CellBlock], source: Input) -> list[IndexArray] | None:
-    """The file's material for each of the model's cells, or None if it lacks one of the body's.
+def _map_materials_to_cells(
+    cells: list[meshio.CellBlock], source: StoreInput
+) -> list[IndexArray] | None:
+    """Return the file's material for each cell of the model, as one array per cell block.
 
-    Faces and edges that it lacks belong to no material, and get 0.
+    The result is None if the file lacks one of the model's cells of the highest dimension. A face
+    or an edge that the file lacks belongs to no material, and gets the number 0.
     """
     mesh, rows = source.results.mesh, source.match.rows
     if not cells or "material" not in mesh.cell_data:
@@ -97,19 +103,20 @@ def _on_cells(cells: list[meshio.CellBlock], source: Input) -> list[IndexArray] 
         ]
         wanted = block.data if rows is None else rows[block.data]
         _, group = np.unique(
-            _keys(np.concatenate([wanted, *(nodes for nodes, _ in alike)])), return_inverse=True
+            _make_cell_keys(np.concatenate([wanted, *(nodes for nodes, _ in alike)])),
+            return_inverse=True,
         )
-        mine, theirs = group[: len(block)], group[len(block) :]
-        if block.dim == highest and not np.isin(mine, theirs).all():
+        model_groups, file_groups = group[: len(block)], group[len(block) :]
+        if block.dim == highest and not np.isin(model_groups, file_groups).all():
             return None
-        number_of = np.zeros(len(group), np.int64)
+        material_by_group = np.zeros(len(group), np.int64)
         if alike:
-            number_of[theirs] = np.concatenate([numbers for _, numbers in alike])
-        found.append(number_of[mine])
+            material_by_group[file_groups] = np.concatenate([numbers for _, numbers in alike])
+        found.append(material_by_group[model_groups])
     return found
 
 
-def _keys(cells: IndexArray) -> NDArray[np.void]:
-    """(cells,) equal for cells of the same nodes in any order."""
+def _make_cell_keys(cells: IndexArray) -> NDArray[np.void]:
+    """Return (cells,) keys that are equal for cells with the same nodes in any order."""
     ordered = np.ascontiguousarray(np.sort(cells, axis=1))
     return ordered.view((np.void, ordered.shape[1] * ordered.itemsize)).ravel()

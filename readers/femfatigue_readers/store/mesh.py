@@ -1,4 +1,7 @@
-"""The `/mesh` group. Arrays are stored by position, since a set's name may be any text."""
+"""Write and read the store's `/mesh` group.
+
+Named arrays and sets are stored under their index, because a name may hold any character.
+"""
 
 from typing import Any
 
@@ -15,6 +18,7 @@ _PER_BLOCK = ("cell_data", "cell_sets")
 
 
 def write_mesh(group: h5py.Group, mesh: meshio.Mesh, node_ids: IndexArray) -> None:
+    """Write the mesh and its (points,) node numbers into `group`."""
     names = {kind: list(getattr(mesh, kind)) for kind in (*_PER_POINT, *_PER_BLOCK)}
     put_json(group, "contents", {"cells": [cells.type for cells in mesh.cells], **names})
     put_array(group, "points", mesh.points)
@@ -33,7 +37,7 @@ def write_mesh(group: h5py.Group, mesh: meshio.Mesh, node_ids: IndexArray) -> No
 
 
 def read_mesh(group: h5py.Group) -> tuple[meshio.Mesh, IndexArray]:
-    """The mesh and its node numbers."""
+    """Read the mesh and its (points,) node numbers from `group`."""
     add_cell_types()
     contents = get_json(group, "contents")
     cells = [

@@ -1,4 +1,4 @@
-"""Open a store, and serve its stresses. h5py locks on every call, so threads may share it."""
+"""Open a store and read its stresses. Threads may share a store, because h5py locks every call."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,31 +29,31 @@ from femfatigue_readers.units import MPA_PER_UNIT
 
 _CACHE_BYTES = 4 << 20  # per dataset: keeps the chunks that two blocks of nodes share
 _NODES_PER_READ = 4 * NODES_PER_CHUNK
-_DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError)
+_DAMAGE_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError)
 
 
 def read(path: Path) -> Results:
-    """Read the mesh and the list of cases. Stresses are left until they are asked for."""
+    """Read a store's mesh and its list of cases. Stresses are read only when they are asked for."""
     path.open("rb").close()  # a lack of permission is not damage
     if not h5py.is_hdf5(path):
-        raise _foreign(path, "is not an HDF5 file")
+        raise _make_foreign_error(path, "this is not an HDF5 file")
     try:
         file = open_hdf5(path, rdcc_nbytes=_CACHE_BYTES)
         try:
-            return _results(path, file)
+            return _build_results(path, file)
         except BaseException:
             file.close()
             raise
     except ReadError:
         raise
-    except _DAMAGE as error:
-        raise _damaged(path, error) from error
+    except _DAMAGE_ERRORS as error:
+        raise _make_damage_error(path, error) from error
 
 
-def _results(path: Path, file: h5py.File) -> Results:
+def _build_results(path: Path, file: h5py.File) -> Results:
     mark = file.attrs.get("format")
     if not isinstance(mark, str | bytes) or mark not in (FORMAT, FORMAT.encode()):
-        raise _foreign(path, "is an HDF5 file, but not a femfatigue store")
+        raise _make_foreign_error(path, "this is an HDF5 file, but not a femfatigue store")
     version = int(file.attrs["format_version"])
     if version > FORMAT_VERSION:
         raise ReadError(
@@ -67,7 +67,7 @@ def _results(path: Path, file: h5py.File) -> Results:
         raise ValueError(f"format version {version} with the unit {unit!r}")
     mesh, node_ids = read_mesh(file["mesh"])
     parts = [
-        _Part(file[f"sources/{place}"], source, len(node_ids))
+        _StoredFile(file[f"sources/{place}"], source, len(node_ids))
         for place, source in enumerate(sources)
     ]
     return Results(
@@ -80,7 +80,7 @@ def _results(path: Path, file: h5py.File) -> Results:
             for case in source["cases"]
         ],
         source=StoreStress(path, file, parts),
-        fields=read_fields(file, partial(_array, path, file)),
+        fields=read_fields(file, partial(_load_array, path, file)),
         stress_unit=unit,
         materials=sorted({number for source in sources for number in source["materials"]}),
         companions=files,
@@ -91,23 +91,32 @@ def _results(path: Path, file: h5py.File) -> Results:
     )
 
 
-def _array(path: Path, file: h5py.File, name: str) -> NDArray[Any]:
+def _load_array(path: Path, file: h5py.File, name: str) -> NDArray[Any]:
     try:
         return get_array(file, name)
-    except _DAMAGE as error:
-        raise _damaged(path, error) from error
+    except _DAMAGE_ERRORS as error:
+        raise _make_damage_error(path, error) from error
 
 
 @dataclass(frozen=True)
-class _Material:
+class _StoredMaterial:
+    """Holds what a store has about one material of one result file.
+
+    Attributes:
+        inside: (points,) True where the material has a stress.
+        points: The points at which the material's stress differs from the overall stress.
+        stress: (cases, len(points), 6) the material's stresses there, or None without such points.
+        refusals: For each case, why the file could not give the material's stress, or None.
+    """
+
     inside: NDArray[np.bool_]
     points: IndexArray
     stress: h5py.Dataset | None
     refusals: list[str | None]
 
 
-class _Part:
-    """The cases that came from one result file."""
+class _StoredFile:
+    """Holds the cases that came from one result file."""
 
     def __init__(self, group: h5py.Group, source: dict[str, Any], points: int) -> None:
         self.group = group
@@ -117,29 +126,31 @@ class _Part:
         self.stress = group["stress"]
         if self.stress.shape != (self.cases, points, 6):
             raise ValueError(f"{self.stress.name} has the shape {self.stress.shape}")
-        self._loaded: dict[int, _Material] = {}
+        self._loaded: dict[int, _StoredMaterial] = {}
 
-    def block(self, cases: IndexArray, points: IndexArray, number: int | None) -> FloatArray:
-        """(points, cases, 6); both sets of indices ascend without repeats."""
-        block = _take(self.stress, cases, points)
+    def read_block(self, cases: IndexArray, points: IndexArray, number: int | None) -> FloatArray:
+        """Read (points, cases, 6) stresses. Both lists of indices ascend without repeats."""
+        block = _read_stresses(self.stress, cases, points)
         if number is not None:
-            material = self._material(number)
+            material = self._load_material(number)
             for case in cases:
                 if refusal := material.refusals[case]:
                     raise ReadError(refusal)
             block[~material.inside[points]] = np.nan
-            _, here, there = np.intersect1d(points, material.points, True, return_indices=True)
-            if len(here):
-                block[here] = _take(material.stress, cases, there)
+            _, in_block, in_material = np.intersect1d(
+                points, material.points, True, return_indices=True
+            )
+            if len(in_block):
+                block[in_block] = _read_stresses(material.stress, cases, in_material)
         return block
 
-    def _material(self, number: int) -> _Material:
+    def _load_material(self, number: int) -> _StoredMaterial:
         if number not in self.materials:
             raise ReadError(f"{self.file_name}: there is no material {number}.")
         if number not in self._loaded:
             group = self.group[f"materials/{number}"]
             points = get_array(group, "points")
-            self._loaded[number] = _Material(
+            self._loaded[number] = _StoredMaterial(
                 get_array(group, "inside").astype(np.bool_),
                 points,
                 group["stress"] if len(points) else None,
@@ -149,9 +160,9 @@ class _Part:
 
 
 class StoreStress:
-    """The `BlockSource` of a store."""
+    """Serves the stresses of a store to `Results`, as a `BlockSource`."""
 
-    def __init__(self, path: Path, file: h5py.File, parts: Sequence[_Part]) -> None:
+    def __init__(self, path: Path, file: h5py.File, parts: Sequence[_StoredFile]) -> None:
         self._path = path
         self._file = file
         self._parts = parts
@@ -170,14 +181,14 @@ class StoreStress:
         runs = np.split(wanted, np.searchsorted(wanted, self._starts[1:-1]))
         try:
             blocks = [
-                part.block(run - start, points, material)
+                part.read_block(run - start, points, material)
                 for part, start, run in zip(self._parts, self._starts, runs, strict=False)
                 if len(run)
             ]
         except ReadError as error:
             raise ReadError(f"{self._path}, from {error}") from None
-        except _DAMAGE as error:
-            raise _damaged(self._path, error) from error
+        except _DAMAGE_ERRORS as error:
+            raise _make_damage_error(self._path, error) from error
         block = blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1)
         return block if np.array_equal(wanted, cases) else block.take(columns, axis=1)
 
@@ -185,15 +196,16 @@ class StoreStress:
         self._file.close()
 
 
-def _take(stress: h5py.Dataset, cases: IndexArray, points: IndexArray) -> FloatArray:
-    """(points, cases, 6), with one read for each stretch of neighbouring chunks.
+def _read_stresses(stress: h5py.Dataset, cases: IndexArray, points: IndexArray) -> FloatArray:
+    """Read (points, cases, 6) stresses, with one read for each stretch of neighbouring chunks.
 
-    Cases with gaps are read as runs: HDF5 is ten times slower at selecting from a list.
+    Each run of consecutive cases is read as a slice, because HDF5 is ten times slower at selecting
+    from a list.
     """
     block = np.empty((len(points), len(cases), 6))
-    case_runs = _runs(np.diff(cases) > 1)
+    case_runs = _split_runs(np.diff(cases) > 1)
     apart = (np.diff(points // NODES_PER_CHUNK) > 1) | (np.diff(points // _NODES_PER_READ) > 0)
-    for rows in _runs(apart):
+    for rows in _split_runs(apart):
         near = points[rows]
         for columns in case_runs:
             run = cases[columns]
@@ -204,17 +216,17 @@ def _take(stress: h5py.Dataset, cases: IndexArray, points: IndexArray) -> FloatA
     return block
 
 
-def _runs(breaks: NDArray[np.bool_]) -> list[slice]:
-    """The slices of a list that is cut after each item i for which `breaks[i]` holds."""
+def _split_runs(breaks: NDArray[np.bool_]) -> list[slice]:
+    """Return the slices of a list that is cut after each item i for which `breaks[i]` is True."""
     return [slice(*ends) for ends in pairwise([0, *(np.flatnonzero(breaks) + 1), len(breaks) + 1])]
 
 
-def _foreign(path: Path, problem: str) -> ReadError:
+def _make_foreign_error(path: Path, problem: str) -> ReadError:
     return ReadError(f"{path}: {problem}. Make a store with `femfatigue convert FILE -o STORE.h5`.")
 
 
-def _damaged(path: Path, error: Exception) -> ReadError:
+def _make_damage_error(path: Path, error: Exception) -> ReadError:
     return ReadError(
         f"{path}: the store is damaged or cut off ({error}). "
-        "Copy it again, or convert the solver's files again."
+        "Copy the store again, or convert the solver's files again."
     )

@@ -26,13 +26,22 @@ from femfatigue_readers.store.layout import FORMAT, FORMAT_VERSION, HDF5_VERSION
 from femfatigue_readers.store.materials import MaterialMap
 from femfatigue_readers.store.mesh import write_mesh
 from femfatigue_readers.store.notes import encode_notes
-from femfatigue_readers.store.stress import Input, write_stresses
+from femfatigue_readers.store.stress import StoreInput, write_stresses
 from femfatigue_readers.units import MPA_PER_UNIT
 
 
 @dataclass(frozen=True)
 class Packed:
-    """What became of one result file. `cases` maps each of its cases to the store's."""
+    """Describes how one result file went into the store.
+
+    Attributes:
+        path: The result file.
+        cases: The store's case for each case of the file.
+        stress_unit: The file's unit of stress, or None if the unit is unknown.
+        unit_is_stated: True if the file states the unit, and False if the caller gave the unit.
+        materials: The file's material numbers.
+        notes: The notes from reading the file and from matching the file to the store's mesh.
+    """
 
     path: Path
     cases: dict[Case, Case]
@@ -57,12 +66,27 @@ def convert(
     scratch: Path | None = None,
     sheet: str | int | None = None,
 ) -> list[Packed]:
-    """Write the files' cases to `store`, which is replaced only once the new one is whole.
+    """Pack result files into an HDF5 store, which a job reads like any result file.
 
-    The mesh and the unit are the first file's. `stress_unit` is that of files which state none.
-    The first of several files may hold only the mesh. The other options are those of `read`.
-    `scratch` is a folder on the store's drive for the unfinished file, by default the store's own.
-    Raises `ReadError` for bad input, and `OSError` if the store cannot be written.
+    The store takes its mesh and its unit of stress from the first file. The first of several files
+    may hold only the mesh. An existing store is replaced only once the new store is complete.
+
+    Args:
+        files: Result files on one mesh, each given as for `read`.
+        store: The store to write. The name must end in .h5.
+        stress_unit: The unit of the files that do not state a unit.
+        stress_array: As for `read`.
+        component_order: As for `read`.
+        scratch: A folder on the store's drive for the unfinished file. The default is the store's
+            folder.
+        sheet: As for `read`.
+
+    Returns:
+        A `Packed` for each file that holds stresses, with the file's step numbers in the store.
+
+    Raises:
+        ReadError: A file cannot be read, or the files do not fit together.
+        OSError: The store cannot be written.
     """
     paths = [path for each in files for path in registry.paths_of(each)]
     store = expand_home(store)
@@ -71,7 +95,7 @@ def convert(
     _check_arguments(paths, store, stress_unit)
     packed: list[Packed] = []
     fields: list[dict[str, Any]] = []
-    with _replacing(store, expand_home(scratch or store.parent)) as file:
+    with _write_atomically(store, expand_home(scratch or store.parent)) as file:
         model = None
         for number, each in enumerate(files, 1):
             path = registry.paths_of(each)[0]
@@ -83,26 +107,26 @@ def convert(
                     model, match = results, Match()
                     materials = MaterialMap(model)
                     if not results.cases and len(files) > 1:
-                        materials.add(Input(results, match, 1.0))
+                        materials.add(StoreInput(results, match, 1.0))
                         continue
                 else:
                     match = match_nodes(results, model, (path, paths[0]))
-                plan = _plan(path, results, stress_unit, packed)
+                entry = _prepare_file(path, results, stress_unit, packed)
                 if not packed and results is not model:
-                    plan = _speaking_for(model, plan)
+                    entry = _add_mesh_file(model, entry)
                 group = file.create_group(f"sources/{len(packed)}")
-                packed.append(replace(plan, notes=(*plan.notes, *match.notes)))
-                source = Input(results, match, _scale(plan, packed[0]))
+                packed.append(replace(entry, notes=(*entry.notes, *match.notes)))
+                source = StoreInput(results, match, _compute_scale(entry, packed[0]))
                 materials.add(source)
-                write_stresses(group, source, plan.materials)
-                first = _last_step(packed[-2]) + 1 if len(packed) > 1 else -np.inf
-                last = _last_step(plan) if number < len(files) else np.inf
-                write_fields(file, fields, source, plan.cases, (first, last))
+                write_stresses(group, source, entry.materials)
+                first = _find_last_step(packed[-2]) + 1 if len(packed) > 1 else -np.inf
+                last = _find_last_step(entry) if number < len(files) else np.inf
+                write_fields(file, fields, source, entry.cases, (first, last))
         assert model is not None, "there is at least one file"
-        write_mesh(file.create_group("mesh"), materials.mesh(), model.node_ids)
-        packed = _with_distinct_names(packed)
+        write_mesh(file.create_group("mesh"), materials.build_mesh(), model.node_ids)
+        packed = _make_names_distinct(packed)
         nodes = {"numbered": model.numbered, "located": model.located, "partial": model.partial}
-        put_json(file, "contents", _contents(packed) | nodes | {"fields": fields})
+        put_json(file, "contents", _describe_contents(packed) | nodes | {"fields": fields})
         file.attrs["format"] = np.bytes_(FORMAT)
         file.attrs["format_version"] = FORMAT_VERSION
     return packed
@@ -115,7 +139,7 @@ def _check_arguments(paths: Sequence[Path], store: Path, unit: str | None) -> No
         raise ReadError(f"'{unit}' is not a stress unit. Use one of {', '.join(MPA_PER_UNIT)}.")
     for place, path in enumerate(paths):
         if not path.exists():
-            raise ReadError(f"{path}: no such file. Check the path.")
+            raise ReadError(f"{path}: there is no such file. Check the path.")
         _check_not_read(store, [path])
         if any(map(path.samefile, paths[:place])):
             raise ReadError(f"{path} is given twice. Name each file once.")
@@ -133,7 +157,10 @@ def _check_not_read(store: Path, inputs: Sequence[Path]) -> None:
 
 
 def _is_foreign(path: Path) -> bool:
-    """A solver's own .h5 file must not be lost to a slip of the pen; a cut-off store may be."""
+    """Tell whether an existing file is something other than a store, and so must be kept.
+
+    A typing slip must not overwrite a solver's own .h5 file. A cut-off store may be overwritten.
+    """
     try:
         with open_hdf5(path) as file:
             return FORMAT not in str(file.attrs.get("format"))
@@ -142,7 +169,8 @@ def _is_foreign(path: Path) -> bool:
 
 
 @contextmanager
-def _replacing(store: Path, scratch: Path) -> Iterator[h5py.File]:
+def _write_atomically(store: Path, scratch: Path) -> Iterator[h5py.File]:
+    """Open a new HDF5 file in `scratch`, and move the file onto `store` if no error occurs."""
     store.parent.mkdir(parents=True, exist_ok=True)
     partial = scratch / f".{uuid4().hex[:12]}.h5.partial"
     try:
@@ -165,52 +193,57 @@ def _replacing(store: Path, scratch: Path) -> Iterator[h5py.File]:
         partial.unlink(missing_ok=True)
 
 
-def _plan(path: Path, results: Results, unit: str | None, earlier: Sequence[Packed]) -> Packed:
-    """Settle the file's unit, and raise its steps by the highest step so far."""
+def _prepare_file(
+    path: Path, results: Results, unit: str | None, earlier: Sequence[Packed]
+) -> Packed:
+    """Settle the file's unit, and raise its step numbers by the highest step so far."""
     if not results.cases:
         raise ReadError(f"{path}: the file holds no stresses. Ask the solver to write them.")
     stated = results.stress_unit
     if stated and unit not in (None, stated):
         raise ReadError(
             f"the stress unit is given as {unit}, but {path} states {stated}. "
-            "Correct it, or leave it out if every file states its unit."
+            "Correct the given unit, or leave it out if every file states its unit."
         )
     shift = 0
     if earlier:
-        shift = _last_step(earlier[-1])
+        shift = _find_last_step(earlier[-1])
         shift += max(0, 1 - min(case.step for case in results.cases))
     cases = {case: replace(case, step=case.step + shift) for case in results.cases}
     if len(cases) < len(results.cases):
-        raise ReadError(f"{path}: two cases have the same step and increment. Write each once.")
+        raise ReadError(
+            f"{path}: two cases have the same step and increment. Write each case once."
+        )
     return Packed(path, cases, stated or unit, bool(stated), results.materials, results.notes)
 
 
-def _speaking_for(model: Results, first: Packed) -> Packed:
-    """A file that gives only the mesh is no source, so the first source holds what it says."""
+def _add_mesh_file(model: Results, first: Packed) -> Packed:
+    """Add the materials and notes of a file that gives only the mesh to the first source."""
     materials = tuple(sorted({*model.materials, *first.materials}))
     return replace(first, materials=materials, notes=(*model.notes, *first.notes))
 
 
-def _last_step(file: Packed) -> int:
+def _find_last_step(file: Packed) -> int:
     return max(case.step for case in file.cases.values())
 
 
-def _scale(file: Packed, first: Packed) -> float:
-    """From the file's unit to the store's."""
+def _compute_scale(file: Packed, first: Packed) -> float:
+    """Return the factor from the file's unit of stress to the store's."""
     if file.stress_unit == first.stress_unit:
         return 1.0
     if file.stress_unit is None or first.stress_unit is None:
-        silent, other = (first, file) if file.stress_unit else (file, first)
+        without_unit, other = (first, file) if file.stress_unit else (file, first)
         raise ReadError(
-            f"{silent.path} does not state its unit of stress, but {other.path} states "
-            f"{other.stress_unit}. If they agree, add --stress-unit {other.stress_unit}; if not, "
-            "convert the first of them alone with its unit, and merge that store."
+            f"{without_unit.path} does not state its unit of stress, but {other.path} states "
+            f"{other.stress_unit}. If both files are in that unit, add --stress-unit "
+            f"{other.stress_unit}. If not, convert {without_unit.path.name} alone with its unit, "
+            "and then merge that store with the other files."
         )
     return MPA_PER_UNIT[file.stress_unit] / MPA_PER_UNIT[first.stress_unit]
 
 
-def _with_distinct_names(packed: list[Packed]) -> list[Packed]:
-    """A name that several files use gets the file's number in front, so it cannot mislead."""
+def _make_names_distinct(packed: list[Packed]) -> list[Packed]:
+    """Put the file's number in front of each case name that several files use."""
     while True:
         uses = Counter(name for file in packed for name in {c.name for c in file.cases.values()})
         shared = {name for name, count in uses.items() if name is not None and count > 1}
@@ -228,18 +261,18 @@ def _with_distinct_names(packed: list[Packed]) -> list[Packed]:
         ]
 
 
-def _contents(packed: Sequence[Packed]) -> dict[str, Any]:
+def _describe_contents(packed: Sequence[Packed]) -> dict[str, Any]:
     writer = "femfatigue"
     with suppress(PackageNotFoundError):
         writer += f" {version(writer)}"
     return {
         "written_by": writer,
         "stress_unit": packed[0].stress_unit,
-        "sources": [_describe(file) for file in packed],
+        "sources": [_describe_source(file) for file in packed],
     }
 
 
-def _describe(file: Packed) -> dict[str, Any]:
+def _describe_source(file: Packed) -> dict[str, Any]:
     status = file.path.stat()
     return {
         "file": file.path.name,

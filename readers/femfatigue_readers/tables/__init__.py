@@ -1,4 +1,4 @@
-"""The one reader for tables of numbers that users save or type."""
+"""Read the tables of numbers that users save or type, as delimited text or as a workbook."""
 
 from femfatigue_readers.io.limits import Limit
 from femfatigue_readers.tables.table import Table, read_table, table_of

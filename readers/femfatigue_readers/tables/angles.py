@@ -1,4 +1,4 @@
-"""What a column's heading says about angles, and columns that only count the rows."""
+"""Recognise a table's crank-angle column by its heading, and a column that only counts the rows."""
 
 import re
 
@@ -18,7 +18,7 @@ _CRANK_ANGLE = re.compile(
 _SUFFIX = re.compile(rf"(in)?({_DEGREES})*({_OF_CRANK})*$")
 
 CRANK_ANGLE, ANGLE, IN_DEGREES, MENTIONS_ANGLE = 4, 3, 2, 1
-"""How plainly a heading says that its column is the crank angle."""
+"""The ranks of a heading. The higher the rank, the surer the column is the crank angle."""
 
 
 def rank_as_angle(name: str, unit: str) -> int:
@@ -32,7 +32,7 @@ def rank_as_angle(name: str, unit: str) -> int:
         `CRANK_ANGLE` for "Crank position" or "CA", `ANGLE` for "theta", `IN_DEGREES` for another
         name with a unit of angle, `MENTIONS_ANGLE` for "encoder angle", and otherwise 0.
     """
-    name, unit = _squeeze(name), _squeeze(unit)
+    name, unit = _reduce_heading(name), _reduce_heading(unit)
     in_degrees = _UNIT_OF_ANGLE.fullmatch(unit) is not None and unit != "kw"
     stems = {name, _SUFFIX.sub("", name)}
     if in_degrees or not unit:
@@ -46,7 +46,7 @@ def rank_as_angle(name: str, unit: str) -> int:
 
 
 def counts_rows(table: Table, column: int) -> bool:
-    """Whether the column is 0, 1, 2, ... or 1, 2, 3, ..."""
+    """Tell whether the column with this index holds 0, 1, 2, ... or 1, 2, 3, ..."""
     values = table.values[:, column]
     return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
 
@@ -61,6 +61,6 @@ def drop_row_index(table: Table) -> Table:
     return noted.select_columns(range(1, len(table.names)))
 
 
-def _squeeze(heading: str) -> str:
-    """In lower case, without spaces, punctuation, or the number of a cycle."""
+def _reduce_heading(heading: str) -> str:
+    """Return the heading in lower case, without spaces, punctuation or the number of a cycle."""
     return re.sub(r"[^\w°/]|[\d_]", "", heading.lower())

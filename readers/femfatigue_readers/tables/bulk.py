@@ -1,4 +1,4 @@
-"""The fast path: blocks of lines that hold nothing but plain numbers."""
+"""Read blocks of lines that hold only plain numbers, which is the fast path for long tables."""
 
 import re
 from collections.abc import Iterator
@@ -7,19 +7,27 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from femfatigue_readers.tables.numbers import Witness
+from femfatigue_readers.tables.numbers import MarkEvidence
 
 BLOCK_CHARACTERS = 1 << 19
 
 
 class Block(NamedTuple):
+    """Holds rows of numbers that were read together.
+
+    Attributes:
+        lines: (rows,) each row's line in the file, counted from 1.
+        values: (rows, columns) the numbers.
+        evidence: The cells that show which decimal mark the rows use.
+    """
+
     lines: NDArray[np.int64]
     values: NDArray[np.float64]
-    witnesses: list[Witness]
+    evidence: list[MarkEvidence]
 
 
-def blocks(text: str, start: int) -> Iterator[tuple[int, str]]:
-    """(number of the first line, whole lines) from the offset `start` on."""
+def split_blocks(text: str, start: int) -> Iterator[tuple[int, str]]:
+    """Yield `text` from the offset `start` as (number of the first line, whole lines)."""
     line = text.count("\n", 0, start) + 1
     while start < len(text):
         stop = text.find("\n", start + BLOCK_CHARACTERS) + 1 or len(text)
@@ -29,13 +37,23 @@ def blocks(text: str, start: int) -> Iterator[tuple[int, str]]:
 
 
 def read_block(first_line: int, text: str, delimiter: str, width: int) -> Block | None:
-    """None if anything needs a closer look, cell by cell."""
+    """Read a block of lines in one call, if the lines hold only plain numbers.
+
+    Args:
+        first_line: The number of the block's first line in the file.
+        text: The block's lines.
+        delimiter: The table's delimiter.
+        width: The number of columns that each row must have.
+
+    Returns:
+        The rows, or None if the block has to be read cell by cell.
+    """
     marks = [mark for mark in ".," if mark != delimiter and mark in text]
     if len(marks) > 1 or not text.isascii():
         return None
-    witnesses = []
+    evidence = []
     for mark in marks:
-        # A mark that cannot group thousands, unless the delimiter vouches for a point.
+        # Look for a mark that cannot group thousands. Between commas, any point is decimal.
         decimal = rf"[{mark}](?:(?!\d{{3}}(?![\deE]))|(?<=\d{{4}}.)|(?<=(?<!\d)0.))"
         found = re.search(r"\." if mark == "." and delimiter == "," else decimal, text)
         if found is None:
@@ -43,7 +61,9 @@ def read_block(first_line: int, text: str, delimiter: str, width: int) -> Block 
         at = found.start()
         before = re.split(r"[^\d+-]", text[max(0, at - 30) : at])[-1]
         after = re.split(r"[^\deE+-]", text[at + 1 : at + 30])[0]
-        witnesses.append(Witness(first_line + text.count("\n", 0, at), before + mark + after, mark))
+        evidence.append(
+            MarkEvidence(first_line + text.count("\n", 0, at), before + mark + after, mark)
+        )
     if marks == [","]:
         text = text.replace(",", ".")
     padding = f" \t{delimiter}"
@@ -58,4 +78,4 @@ def read_block(first_line: int, text: str, delimiter: str, width: int) -> Block 
         return None
     if values.shape != (len(numbers), width) or not np.isfinite(values).all():
         return None
-    return Block(numbers, values, witnesses)
+    return Block(numbers, values, evidence)

@@ -1,4 +1,4 @@
-"""Closing rows, such as a spreadsheet's Total or Mean, which must not pass for one more step."""
+"""Find closing rows, such as a spreadsheet's Total or Mean, which must not pass for a load step."""
 
 import re
 from collections.abc import Callable
@@ -43,7 +43,7 @@ _MIN_VALUES = 8
 
 
 def names_a_statistic(label: str) -> bool:
-    """Whether the whole label is a word such as "Total:" or "Mean value", but not "Max torque"."""
+    """Tell whether the whole label is a word such as "Total:" or "Mean", unlike "Max torque"."""
     return _STATISTIC.fullmatch(_reduce_label(label)) is not None
 
 
@@ -68,14 +68,21 @@ def check_no_closing_label(path: Path, rows: list[Row], labels: set[int]) -> Non
     closes = has_others and marked[-1][0] is rows[-1]
     for row, cell in reversed(marked):
         if closes or (row is not rows[0] and _TOTAL.fullmatch(_reduce_label(cell))):
-            raise _closing_error(path, row.line, cell)
+            raise _make_closing_error(path, row.line, cell)
 
 
 def check_no_closing_phrase(path: Path, last: Row, labels: set[int], values: _Values) -> None:
-    """Refuse a last row such as "Total force", if its values bear the label out."""
+    """Refuse a last row with a label such as "Total force", if its values are such a statistic.
+
+    Args:
+        path: The file, for the message.
+        last: The table's last row, with all its cells.
+        labels: The columns of text.
+        values: (rows, columns) numbers of the table.
+    """
     for cell in _find_labels(last, labels):
         if any(map(_STATISTIC.fullmatch, _reduce_label(cell).split())) and _find_statistic(values):
-            raise _closing_error(path, last.line, cell)
+            raise _make_closing_error(path, last.line, cell)
 
 
 def find_closing_row(values: _Values) -> tuple[int, str] | None:
@@ -94,14 +101,14 @@ def find_closing_row(values: _Values) -> tuple[int, str] | None:
     return None
 
 
-def _find_statistic(values: _Values, fewest_values: int = 1) -> str | None:
-    """The statistic of the other rows that the last row holds in every column."""
+def _find_statistic(values: _Values, min_values: int = 1) -> str | None:
+    """Name the statistic of the other rows that the last row holds in every column, if any."""
     if len(values) < 3:
         return None
     with np.errstate(over="ignore", invalid="ignore"):
         # A constant, a row counter or an evenly spaced angle just goes on in a closing row.
         columns = [column for column in values.T if not _is_even(column)]
-        if len(columns) * (len(values) - 1) < fewest_values:
+        if len(columns) * (len(values) - 1) < min_values:
             return None
         if not any(column[-1] for column in columns):
             return None
@@ -118,20 +125,20 @@ def _repeats_a_row(columns: list[_Values]) -> bool:
 
 
 def _is_even(column: _Values) -> bool:
-    """The last three values settle most columns of a long table at once."""
+    """Tell whether a column is evenly spaced. The last three values are tried first, for speed."""
     steps = (np.diff(part) for part in (column[-3:], column))
     return all(np.ptp(each) <= 1e-6 * abs(each[0]) for each in steps)
 
 
 def _is_rounded(column: _Values, statistic: float) -> bool:
-    """Whether the column's last value is the statistic, to the decimals that it shows."""
+    """Tell whether the column's last value equals the statistic, to the decimals that it shows."""
     decimals = len(np.format_float_positional(column[-1]).partition(".")[2])
     rounding = min(0.51 * 10.0**-decimals, 0.005 * float(np.ptp(column[:-1])))
     return bool(abs(column[-1] - statistic) <= max(rounding, 1e-9 * abs(statistic)))
 
 
 def _find_single_extreme(values: _Values, extreme: float) -> float:
-    """NaN if the extreme repeats, as in a table of every combination of some loads."""
+    """Return `extreme`, or NaN if it repeats, as in a table of every combination of some loads."""
     return extreme if np.count_nonzero(values == extreme) == 1 else np.nan
 
 
@@ -141,12 +148,12 @@ def _find_labels(row: Row, columns: set[int]) -> list[str]:
 
 
 def _reduce_label(label: str) -> str:
-    """In lower case, without a unit in brackets, punctuation, or words such as "value"."""
+    """Return the label in lower case, without a unit, punctuation or words such as "value"."""
     words = re.sub(r"[\[(].*[\])]|[^\w∑⌀]|_", " ", label.lower())
     return " ".join(_FILLER.sub(" ", words).split())
 
 
-def _closing_error(path: Path, line: int, label: str) -> ReadError:
+def _make_closing_error(path: Path, line: int, label: str) -> ReadError:
     return ReadError(
         f"{path}, line {line}: '{label[:40]}' marks a row that sums up the others. Delete the "
         "row or, if it is a row like the others, give it another label."

@@ -41,13 +41,13 @@ def split_component_names(names: Sequence[str]) -> list[tuple[str, str | None]]:
         stem, axes = _match_axes(_ONE_LETTER, name.strip()) or ("", "")
         if axes and readings[index][1].isdigit() and stem in two_letters:  # SX_12 beside SXY_12
             readings[index] = stem, axes
-    axes_of: dict[str, set[str]] = defaultdict(set)
+    axes_by_stem: dict[str, set[str]] = defaultdict(set)
     for stem, axes in readings:
-        axes_of[stem].add(axes)
-    joined = {stem: _find_normal_stem(stem, axes_of) for stem in axes_of}
+        axes_by_stem[stem].add(axes)
+    joined = {stem: _find_normal_stem(stem, axes_by_stem) for stem in axes_by_stem}
     for stem, normal_stem in joined.items():
-        axes_of[normal_stem] |= axes_of[stem]
-    labels = [_label(axes, axes_of[joined[stem]]) for stem, axes in readings]
+        axes_by_stem[normal_stem] |= axes_by_stem[stem]
+    labels = [_name_component(axes, axes_by_stem[joined[stem]]) for stem, axes in readings]
     return [
         (joined[stem], label) if label else (name, None)
         for name, (stem, _), label in zip(names, readings, labels, strict=True)
@@ -73,13 +73,13 @@ def _match_axes(pattern: re.Pattern[str], name: str) -> tuple[str, str] | None:
     return stem or "tensor", re.sub("[_,]", "", axes.lower())
 
 
-def _find_normal_stem(stem: str, axes_of: dict[str, set[str]]) -> str:
+def _find_normal_stem(stem: str, axes_by_stem: dict[str, set[str]]) -> str:
     """Return the stem of the normal stresses that go with shear stresses named `stem`."""
 
     def simplify(text: str) -> str:
         return re.sub(r"[\W_]", "", text.lower())
 
-    if not all(len(set(axes)) == 2 for axes in axes_of[stem]):
+    if not all(len(set(axes)) == 2 for axes in axes_by_stem[stem]):
         return stem
     wanted = {
         simplify(stem).replace(word, substitute, 1)
@@ -87,13 +87,13 @@ def _find_normal_stem(stem: str, axes_of: dict[str, set[str]]) -> str:
         if word in stem.lower()
         for substitute in substitutes.split("|")
     }
-    for other, its_axes in axes_of.items() if wanted else ():
-        if simplify(other) in wanted and all(len(set(axes)) == 1 for axes in its_axes):
+    for other, other_axes in axes_by_stem.items() if wanted else ():
+        if simplify(other) in wanted and all(len(set(axes)) == 1 for axes in other_axes):
             return other
     return stem
 
 
-def _label(axes: str, siblings: set[str]) -> str | None:
+def _name_component(axes: str, siblings: set[str]) -> str | None:
     """Name the component that `axes` means among all the axes of its tensor."""
     if len(axes) == 1:
         has_shear = any(len(set(other)) == 2 and other.isalpha() for other in siblings)

@@ -1,4 +1,4 @@
-"""The names and units above the numbers."""
+"""Find the column names and units in the rows above a table's numbers."""
 
 import re
 from pathlib import Path
@@ -26,19 +26,31 @@ _SYMBOL = re.compile(r"[IOo][1-9]\d*|[lIOo]+\d?")
 
 
 def is_unit(cell: str) -> bool:
+    """Tell whether a cell holds a unit, such as "kN", "rpm" or any text in brackets."""
     return bool(_UNIT.fullmatch(cell) or pressure_unit_spelt(cell))
 
 
 def is_quantity(cell: str) -> bool:
-    """Whether a cell is a faulty number such as "12 kN" or "(12)", and no label such as "1a"."""
+    """Tell whether a cell is a faulty number such as "12 kN" or "(12)". The label "1a" is not."""
     found = _QUANTITY.fullmatch(cell)
     return found is not None and (is_unit(found[1]) or not any(map(str.isalpha, found[1])))
 
 
-def header(
+def find_header(
     path: Path, above: list[Row], columns: list[int], delimiter: str
 ) -> tuple[list[str], list[str]]:
-    """The row of names and the row of units next above the numbers. Other rows are titles."""
+    """Find the row of names and the row of units just above the numbers. Other rows are titles.
+
+    Args:
+        path: The file, for messages.
+        above: The rows above the numbers, without the columns that are left out.
+        columns: The index in the file of each column of numbers.
+        delimiter: The table's delimiter.
+
+    Returns:
+        The heading of each column, and the cell of each column in the row of units. Either is ""
+        where the file gives none.
+    """
     width = len(columns)
     blank = [""] * width
     if above and not above[-1].mark:
@@ -50,8 +62,8 @@ def header(
         # Alone, a row such as "N, M" holds names.
         may_be_units = has_names or any(cell[:1] in ("[", "(") for cell in last)
         # A load is not named "kN", so the other cells of that row are units too, known or not.
-        is_vouched = has_names and any(map(_UNIT_OF_LOAD.fullmatch, last))
-        if is_vouched or (may_be_units and all(map(is_unit, last))):
+        has_load_unit = has_names and any(map(_UNIT_OF_LOAD.fullmatch, last))
+        if has_load_unit or (may_be_units and all(map(is_unit, last))):
             units = (above.pop().cells + blank)[:width]
     if not above:
         return blank, units
@@ -63,13 +75,14 @@ def header(
         at = next((at for at, cell in enumerate(cells) if not looks_numeric(cell)), 0)
         fault = f"'{cells[at][:40]}' is not a number" if cells[at] else "the cell is empty"
         raise ReadError(
-            f"{path}, line {line}, column {columns[at] + 1}: {fault}. Correct it, or, "
+            f"{path}, line {line}, column {columns[at] + 1}: {fault}. Correct the cell or, "
             "if this line names the columns, give names that are not numbers."
         )
     if len(cells) != width and len(cells) > 1 and delimiter != " ":
-        bare = f", and none under '{cells[width][:40]}'" if len(cells) > width else ""
+        without_numbers = f", and none under '{cells[width][:40]}'" if len(cells) > width else ""
         raise ReadError(
-            f"{path}, line {line}: {len(cells)} names above {width} columns of numbers{bare}. "
+            f"{path}, line {line}: there are {len(cells)} names above {width} columns of "
+            f"numbers{without_numbers}. "
             "Give each column a name and numbers, or start a title with #. If commas are "
             "decimal, separate by semicolons."
         )
@@ -77,7 +90,7 @@ def header(
 
 
 def _is_faulty_data(cells: list[str], follows_names: bool) -> bool:
-    """Whether the row is the first of the numbers, which would be lost if it gave the names."""
+    """Tell whether a row is a faulty first row of numbers, which must not be taken for names."""
     typed = [cell if _SYMBOL.fullmatch(cell) else cell.translate(_LOOKALIKES) for cell in cells]
     if typed != cells and all(map(looks_numeric, typed)):  # such as "l00" or "2O.5"
         return True
@@ -86,8 +99,17 @@ def _is_faulty_data(cells: list[str], follows_names: bool) -> bool:
     return follows_names and all(_SPOILT_NUMBER.fullmatch(c) or is_quantity(c) for c in cells)
 
 
-def name_and_unit(path: Path, heading: str, unit_cell: str) -> tuple[str, str]:
-    """The unit stands in the heading, in the cell below it, or in both."""
+def split_heading(path: Path, heading: str, unit_cell: str) -> tuple[str, str]:
+    """Split a heading such as "pressure [bar]" into a name and a unit.
+
+    Args:
+        path: The file, for messages.
+        heading: The column's heading.
+        unit_cell: The cell below the heading in the row of units, or "".
+
+    Returns:
+        The name, and the unit or "". The unit may stand in the heading, below it, or in both.
+    """
     parts = _NAME_AND_UNIT.fullmatch(heading)
     name, unit = (parts[1], parts[2].strip()) if parts else (heading, "")
     below = (
@@ -96,5 +118,8 @@ def name_and_unit(path: Path, heading: str, unit_cell: str) -> tuple[str, str]:
     if below in ("", "-") or below.lower() == unit.lower():
         return name, unit
     if unit and is_unit(unit):
-        raise ReadError(f"{path}: '{heading}' has the other unit '{below}' below it. Correct one.")
+        raise ReadError(
+            f"{path}: the heading '{heading}' has the other unit '{below}' below it. "
+            "Correct one of the two units."
+        )
     return heading, below

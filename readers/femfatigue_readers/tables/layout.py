@@ -1,4 +1,4 @@
-"""Sort the lines of a table into titles, names, rows of numbers, remarks and side notes."""
+"""Sort the lines of a table into titles, names, rows of numbers, comments and side notes."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -8,24 +8,24 @@ from pathlib import Path
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.tables.cells import Row, is_rule, looks_numeric
 from femfatigue_readers.tables.columns import (
-    HEADS_TEXT,
-    columns_without_numbers,
+    TEXT_HEADING,
+    drop_columns,
+    find_columns_without_numbers,
+    find_first_data_row,
     find_side_notes,
     find_worded_columns,
-    first_data_row,
-    without,
 )
-from femfatigue_readers.tables.remarks import (
-    as_labelled,
+from femfatigue_readers.tables.comments import (
     check_no_error_value,
     may_be_labelled,
+    restore_label,
     restore_labelled_rows,
 )
 
 
 @dataclass(frozen=True)
-class Layout:
-    """What the first lines of a file show. Columns are indices from 0."""
+class TableLayout:
+    """Describes a table as its first lines show it. Columns are given as indices from 0."""
 
     path: Path
     delimiter: str
@@ -34,7 +34,9 @@ class Layout:
     sample: list[Row]
     """The first rows of numbers."""
     margins: set[int]
+    """The columns with neither a name nor a value."""
     texts: set[int]
+    """The columns of text."""
     side: int | None
     """The empty column beyond which only notes stand."""
     words: Mapping[str, str]
@@ -45,29 +47,30 @@ class Layout:
 
     @property
     def left_out(self) -> set[int]:
+        """The columns that are not read as numbers."""
         return self.margins | self.texts
 
     def sort_rows(self, rows: list[Row]) -> tuple[list[Row], list[Row]]:
-        """Split the lines below the names into rows of numbers and remarks."""
+        """Split the lines below the names into rows of numbers and comments."""
         if self.has_labels:
             rows = restore_labelled_rows(rows, self.sample, self.delimiter)
-        remarks = [row for row in rows if row.mark]
-        check_no_error_value(self.path, remarks, len(self.sample[0].cells))
-        body = _cut([row for row in rows if not row.mark], self.side)
+        comments = [row for row in rows if row.mark]
+        check_no_error_value(self.path, comments, len(self.sample[0].cells))
+        body = _drop_side_notes([row for row in rows if not row.mark], self.side)
         while is_rule(body[-1]) and len(body) > 1:
             body.pop()
-        return _translate(body, self.worded, self.words), remarks
+        return _replace_words(body, self.worded, self.words), comments
 
     def find_columns(self) -> list[int]:
-        """The columns of numbers: as many as most rows have, or the more of two equal counts."""
-        counts = Counter(len(row.cells) for row in without(self.sample, self.left_out))
+        """Return the columns of numbers. Most rows set their count; in a tie the larger wins."""
+        counts = Counter(len(row.cells) for row in drop_columns(self.sample, self.left_out))
         width = max(counts, key=lambda cells: (counts[cells], cells))
         return [c for c in range(width + len(self.left_out)) if c not in self.left_out][:width]
 
 
 def find_layout(
     path: Path, rows: list[Row], delimiter: str, *, skip_text: bool, words: Mapping[str, str]
-) -> tuple[Layout, list[Row]]:
+) -> tuple[TableLayout, list[Row]]:
     """Find where the numbers start and what each column holds.
 
     Args:
@@ -80,14 +83,14 @@ def find_layout(
     Returns:
         The layout, and the lines of `rows` that stand below the names.
     """
-    start = first_data_row(rows, skip_text=skip_text)
+    start = find_first_data_row(rows, skip_text=skip_text)
     if start is None and skip_text:  # Every label may start with #, as in #1, #2, #3.
-        rows = [as_labelled(row) if may_be_labelled(row, delimiter) else row for row in rows]
-        start = first_data_row(rows, skip_text=True)
+        rows = [restore_label(row) if may_be_labelled(row, delimiter) else row for row in rows]
+        start = find_first_data_row(rows, skip_text=True)
     if start is None:
         raise ReadError(
-            f"{path}: no rows of numbers. Give numbers in every column, separated by commas, "
-            "semicolons, tabs or spaces, from one of the first 500 lines on."
+            f"{path}: there are no rows of numbers. Give numbers in every column, separated by "
+            "commas, semicolons, tabs or spaces, from one of the first 500 lines on."
         )
     above = [row for row in rows[:start] if not is_rule(row)]
     sample = [row for row in rows[start:] if not row.mark and not is_rule(row)]
@@ -96,19 +99,21 @@ def find_layout(
     above, below = above[: names_at + 1], above[names_at + 1 :] + rows[start:]
 
     side = find_side_notes(above, sample) if skip_text else None
-    above, sample = _cut(above, side), _cut(sample, side)
+    above, sample = _drop_side_notes(above, side), _drop_side_notes(sample, side)
     worded = find_worded_columns(sample, words)
-    sample = _translate(sample, worded, words)
-    margins, texts = columns_without_numbers(above, sample, delimiter, skip_text=skip_text)
+    sample = _replace_words(sample, worded, words)
+    margins, texts = find_columns_without_numbers(above, sample, delimiter, skip_text=skip_text)
     if skip_text and _has_only_marked_labels(above, below, sample, delimiter):
         margins, texts = margins - {0}, texts | {0}
     has_labels = 0 in texts
-    layout = Layout(path, delimiter, above, sample, margins, texts, side, words, worded, has_labels)
+    layout = TableLayout(
+        path, delimiter, above, sample, margins, texts, side, words, worded, has_labels
+    )
     return layout, below
 
 
 def _find_names(above: list[Row], width: int) -> int:
-    """The index of the last line that may hold names or units, or -1."""
+    """Return the index of the last line that may hold names or units, or -1."""
     plain = [index for index, row in enumerate(above) if not row.mark]
     if plain and len(above[plain[-1]].cells) > 1:
         return plain[-1]
@@ -121,23 +126,23 @@ def _find_names(above: list[Row], width: int) -> int:
 def _has_only_marked_labels(
     above: list[Row], below: list[Row], sample: list[Row], delimiter: str
 ) -> bool:
-    """Whether a label such as "#1 firing" stands in a first column that is empty or numbered."""
+    """Tell whether a label such as "#1 firing" stands in an empty or numbered first column."""
     marked = [row for row in below if may_be_labelled(row, delimiter)]
     if not any(row.cells[0] for row in sample):
         return bool(marked)
-    return any(HEADS_TEXT.fullmatch(row.cells[0]) for row in above[-2:]) and any(
+    return any(TEXT_HEADING.fullmatch(row.cells[0]) for row in above[-2:]) and any(
         len(row.cells) == len(sample[0].cells) and not looks_numeric(row.cells[0]) for row in marked
     )
 
 
-def _cut(rows: list[Row], side: int | None) -> list[Row]:
+def _drop_side_notes(rows: list[Row], side: int | None) -> list[Row]:
     if side is None:
         return rows
     widest = max((len(row.cells) for row in rows), default=0)
-    return [row for row in without(rows, set(range(side, widest))) if row.cells]
+    return [row for row in drop_columns(rows, set(range(side, widest))) if row.cells]
 
 
-def _translate(rows: list[Row], columns: set[int], words: Mapping[str, str]) -> list[Row]:
+def _replace_words(rows: list[Row], columns: set[int], words: Mapping[str, str]) -> list[Row]:
     if not columns:
         return rows
     return [

@@ -1,8 +1,8 @@
-"""How large a table may be. docs/tables.md lists these."""
+"""Limit the size of a table. docs/file-specs.md lists the limits."""
 
 from femfatigue_readers.io.limits import Limit
 
-_SHORTER = "Check that it is the right file, and keep only the rows and columns that you need."
+_SHORTER = "Check that this is the right file, and keep only the rows and columns that you need."
 _AS_CSV = "Delete unused rows, columns and sheets, or save the table as CSV."
 
 TEXT_BYTES = Limit("bytes of text", 4_000_000_000, _SHORTER)

@@ -1,4 +1,4 @@
-"""From cells to numbers, with the decimal mark that the whole table proves."""
+"""Convert cells to numbers, with the decimal mark that the table as a whole proves."""
 
 import math
 import re
@@ -19,31 +19,46 @@ _SPELLING = {
     )
     for mark, other in (".,", ",.")
 }
-"""A number, for each decimal mark. Group 1 is its thousands separator."""
+"""The pattern of a number for each decimal mark. Group 1 is the thousands separator."""
 _TO_PYTHON = {
     mark: str.maketrans(f"{mark}dD", ".ee", f"{other} '\u2019") for mark, other in (".,", ",.")
 }
 
 
-class Witness(NamedTuple):
-    """A cell that speaks for a decimal mark."""
+class MarkEvidence(NamedTuple):
+    """A cell that shows which decimal mark, point or comma, the table may use."""
 
     line: int
     cell: str
     mark: str
 
 
-def to_numbers(
+def parse_numbers(
     path: Path,
     rows: list[Row],
     columns: list[int],
     delimiter: str,
-    known: list[Witness],
+    evidence: list[MarkEvidence],
     *,
     trust_points: bool,
 ) -> NDArray[np.float64]:
-    """(rows, columns) finite numbers. `known` speaks for rows that were read in bulk."""
-    mark = _decimal_mark(path, rows, delimiter, known, trust_points)
+    """Convert rows of cells to numbers.
+
+    Args:
+        path: The file, for messages.
+        rows: The rows, with only the cells that must be numbers.
+        columns: The index in the file of each of these columns, for messages.
+        delimiter: The table's delimiter.
+        evidence: What the rows that were read in bulk show about the decimal mark.
+        trust_points: As for `read_table`.
+
+    Returns:
+        (rows, columns) finite numbers.
+
+    Raises:
+        ReadError: A cell is empty, is not a number, or has an ambiguous decimal mark.
+    """
+    mark = _find_decimal_mark(path, rows, delimiter, evidence, trust_points)
     is_number, to_python = _SPELLING[mark].fullmatch, _TO_PYTHON[mark]
     values = np.empty((len(rows), len(columns)))
     for index, (line, cells, _) in enumerate(rows):
@@ -53,19 +68,19 @@ def to_numbers(
                 fault = f"'{cell[:40]}' is not a number" if cell else "the cell is empty"
                 raise ReadError(
                     f"{path}, line {line}, column {columns[column] + 1}: {fault}. Give a plain "
-                    "number in every cell, and start a line of remarks with #."
+                    "number in every cell, and start a comment line with #."
                 )
             values[index, column] = value
     return values
 
 
-def _decimal_mark(
-    path: Path, rows: list[Row], delimiter: str, known: list[Witness], trust_points: bool
+def _find_decimal_mark(
+    path: Path, rows: list[Row], delimiter: str, evidence: list[MarkEvidence], trust_points: bool
 ) -> str:
-    """Refuses a comma or point that could as well group thousands, as in 1,234."""
-    proofs = {mark: [witness for witness in known if witness.mark == mark] for mark in ".,"}
-    doubts: dict[str, list[Witness]] = {".": [], ",": []}
-    doubtful_columns, whole_columns = set(), set()
+    """Return "." or ",". Refuse a mark that could as well group thousands, as in 1,234."""
+    certain = {mark: [cell for cell in evidence if cell.mark == mark] for mark in ".,"}
+    ambiguous: dict[str, list[MarkEvidence]] = {".": [], ",": []}
+    ambiguous_columns, whole_columns = set(), set()
     is_grouped = False
     for line, cells, _ in rows:
         for column, cell in enumerate(cells):
@@ -74,14 +89,14 @@ def _decimal_mark(
                 continue
             point, comma = _SPELLING["."].fullmatch(cell), _SPELLING[","].fullmatch(cell)
             if point and comma:
-                doubts[cell[-4]].append(Witness(line, cell, cell[-4]))
-                doubtful_columns.add(column)
+                ambiguous[cell[-4]].append(MarkEvidence(line, cell, cell[-4]))
+                ambiguous_columns.add(column)
             elif spelt := point or comma:
                 mark = "." if point else ","
-                proofs[mark].append(Witness(line, cell, mark))
+                certain[mark].append(MarkEvidence(line, cell, mark))
                 is_grouped |= spelt[1] in (".", ",")
     # Only a number such as 1,234.5 shows that the other mark groups thousands.
-    uses = [proofs[mark] + ([] if is_grouped else doubts[mark]) for mark in ",."]
+    uses = [certain[mark] + ([] if is_grouped else ambiguous[mark]) for mark in ",."]
     if all(uses):
         rare, usual = (use[0] for use in sorted(uses, key=len))
         raise ReadError(
@@ -89,15 +104,20 @@ def _decimal_mark(
             f"hold both commas and points, as '{usual.cell}' in line {usual.line} shows. Use one "
             "decimal mark, and no thousands separator."
         )
-    if proofs["."] or proofs[","]:
-        return "." if proofs["."] else ","
-    if trust_points and delimiter == ";" and doubts[","] and not doubtful_columns & whole_columns:
+    if certain["."] or certain[","]:
+        return "." if certain["."] else ","
+    if (
+        trust_points
+        and delimiter == ";"
+        and ambiguous[","]
+        and not ambiguous_columns & whole_columns
+    ):
         return ","
     # Semicolons come from the countries where a point groups thousands. Between tabs or
     # spaces, the sign of grouping is 500 above 1.500 in one column.
     has_semicolons = delimiter == ";" and len(rows[0].cells) > 1 and not trust_points
-    may_group = has_semicolons or (delimiter != "," and doubtful_columns & whole_columns)
-    if doubtful := doubts[","] or (doubts["."] if may_group else []):
+    may_group = has_semicolons or (delimiter != "," and ambiguous_columns & whole_columns)
+    if doubtful := ambiguous[","] or (ambiguous["."] if may_group else []):
         line, cell, _ = doubtful[0]
         raise ReadError(
             f"{path}, line {line}: '{cell}' is ambiguous: it may have decimals or grouped "

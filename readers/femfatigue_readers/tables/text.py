@@ -1,4 +1,4 @@
-"""Text files, however an editor or a spreadsheet has saved them."""
+"""Read a text file in any of the encodings in which editors and spreadsheets save text."""
 
 import codecs
 from pathlib import Path
@@ -7,7 +7,7 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.limits import Limit, check_limit
 from femfatigue_readers.tables.limits import TEXT_BYTES
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # Before UTF-16, whose mark it starts with.
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -18,22 +18,34 @@ _START_BYTES = 4096
 
 
 def read_text(path: Path, fallback: str | None = None, *, limit: Limit = TEXT_BYTES) -> str:
-    """The file's text with plain line ends. `fallback` decodes a file that is not Unicode."""
+    """Read a whole text file in UTF-8, UTF-16 or UTF-32.
+
+    Args:
+        path: The file.
+        fallback: The encoding to use if the file is not Unicode. None refuses such a file.
+        limit: The largest size that the file may have, in bytes.
+
+    Returns:
+        The text without a byte order mark, and with a line feed as the only line ending.
+    """
     try:
         with path.open("rb") as stream:
             check_limit(path, path.stat().st_size, limit)
             _check_start(path, start := stream.read(_START_BYTES))
             raw = start + stream.read()
     except OSError as error:
-        raise ReadError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    encoding = _encoding(raw)
+        raise ReadError(
+            f"{path}: the file cannot be read ({error.strerror}). Check the path."
+        ) from None
+    encoding = _detect_encoding(raw)
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         if fallback is None or encoding != "utf-8":
             line = raw[: error.start].count(b"\n") + 1
             raise ReadError(
-                f"{path}, line {line}: not valid {encoding.upper()} text. Save it as UTF-8."
+                f"{path}, line {line}: the line is not valid {encoding.upper()} text. "
+                "Save the file as UTF-8."
             ) from None
         text = raw.decode(fallback, errors="replace")
     _check_text(path, text)
@@ -41,13 +53,13 @@ def read_text(path: Path, fallback: str | None = None, *, limit: Limit = TEXT_BY
 
 
 def _check_start(path: Path, start: bytes) -> None:
-    """Refuses a binary file before it is read whole."""
+    """Refuse a binary file by its first bytes, before the whole file is read."""
     if start.startswith(_WORKBOOKS):
         raise ReadError(
             f"{path}: this is a workbook or an archive. Save it as text or, for a table, "
             "as .xlsx with no password."
         )
-    _check_text(path, start.decode(_encoding(start), errors="replace"))
+    _check_text(path, start.decode(_detect_encoding(start), errors="replace"))
 
 
 def _check_text(path: Path, text: str) -> None:
@@ -57,8 +69,8 @@ def _check_text(path: Path, text: str) -> None:
         )
 
 
-def _encoding(raw: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+def _detect_encoding(raw: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
             return encoding
     if raw[:2].count(0) == 1:

@@ -1,4 +1,4 @@
-"""Excel workbooks, as the tab-separated text of one sheet."""
+"""Read one sheet of an Excel workbook as tab-separated text."""
 
 import warnings
 import zipfile
@@ -14,11 +14,12 @@ _Sheet = dict[int, list[tuple[str, str]]]
 """Each cell's text and openpyxl type, by the number of its row. Empty rows are left out."""
 _BLANK = ("", "n")
 _EMPTY_ROWS_BETWEEN_CHECKS = 4096
-_LONGEST_CELL = 255
-"""A workbook stores a text once, however many cells repeat it."""
+_MAX_CELL_LENGTH = 255
+"""Longer text is cut, because a small workbook can repeat one long text in very many cells."""
 
 
 def is_workbook(path: Path) -> bool:
+    """Tell whether the file starts like a ZIP archive, as every .xlsx workbook does."""
     try:
         with path.open("rb") as stream:
             return stream.read(4) == b"PK\x03\x04"
@@ -26,7 +27,7 @@ def is_workbook(path: Path) -> bool:
         return False  # Reading it as text names the fault.
 
 
-def workbook_text(path: Path, sheet: str | int | None, sheet_key: str) -> tuple[str, str]:
+def read_workbook_text(path: Path, sheet: str | int | None, sheet_key: str) -> tuple[str, str]:
     """Read one sheet of a workbook.
 
     Args:
@@ -66,9 +67,13 @@ def workbook_text(path: Path, sheet: str | int | None, sheet_key: str) -> tuple[
             f"Choose one with {sheet_key}, or hide the others."
         )
     if not found and sheet is not None:
-        raise ReadError(f"{path}: no rows of numbers on sheet {sheet!r}. Check {sheet_key}.")
+        raise ReadError(
+            f"{path}: there are no rows of numbers on sheet {sheet!r}. Check {sheet_key}."
+        )
     if not found:
-        raise ReadError(f"{path}: no rows of numbers on a visible sheet. Unhide the table's sheet.")
+        raise ReadError(
+            f"{path}: there are no rows of numbers on a visible sheet. Unhide the table's sheet."
+        )
     rows = sheets[found[0]]
     lines = [""] * max(rows)
     for number, cells in rows.items():
@@ -79,27 +84,28 @@ def workbook_text(path: Path, sheet: str | int | None, sheet_key: str) -> tuple[
 def _read_sheets(
     path: Path, sheet: str | int | None, sheet_key: str, *, results: bool
 ) -> dict[str, _Sheet]:
-    """`results` puts stored results in place of formulas."""
+    """Read the chosen sheets. With `results`, each formula is replaced by its stored result."""
     import openpyxl
 
     try:
         with path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Of styles and extensions, which hold no values.
+            warnings.simplefilter("ignore")  # openpyxl warns only of styles and extensions.
             with zipfile.ZipFile(stream) as archive:
                 unpacked = sum(part.file_size for part in archive.infolist())
             check_limit(path, unpacked, WORKBOOK_BYTES)
             book: Any = openpyxl.load_workbook(stream, read_only=True, data_only=results)
-            return _cells(path, _choose_sheets(path, book.worksheets, sheet, sheet_key))
+            return _read_cells(path, _choose_sheets(path, book.worksheets, sheet, sheet_key))
     except (ReadError, MemoryError):
         raise
     except Exception as error:  # A damaged archive raises errors of many kinds.
         raise ReadError(
-            f"{path}: not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
+            f"{path}: this is not a readable .xlsx workbook ({error}). "
+            "Save the file again as .xlsx or CSV."
         ) from error
 
 
 def _choose_sheets(path: Path, sheets: list[Any], sheet: str | int | None, key: str) -> list[Any]:
-    """The visible sheets, or the chosen one. Like Excel, this ignores the case of a name."""
+    """Return the chosen sheet, or else all visible sheets. Like Excel, ignore a name's case."""
     if sheet is None:
         return [each for each in sheets if each.sheet_state == "visible"]
     for number, each in enumerate(sheets, 1):
@@ -109,8 +115,8 @@ def _choose_sheets(path: Path, sheets: list[Any], sheet: str | int | None, key: 
     raise ReadError(f"{path}: there is no sheet {sheet!r}. Set {key} to one of {names}.")
 
 
-def _cells(path: Path, worksheets: list[Any]) -> dict[str, _Sheet]:
-    """Gaps count toward the limits, since openpyxl fills them."""
+def _read_cells(path: Path, worksheets: list[Any]) -> dict[str, _Sheet]:
+    """Read the cells of each sheet. Gaps count toward the limits, because openpyxl fills them."""
     from openpyxl.cell.read_only import EMPTY_CELL
 
     sheets: dict[str, _Sheet] = {}
@@ -124,7 +130,9 @@ def _cells(path: Path, worksheets: list[Any]) -> dict[str, _Sheet]:
                 continue
             check_limit(path, number, SHEET_ROWS)
             check_limit(path, count, WORKBOOK_CELLS)
-            cells = [_BLANK if c is EMPTY_CELL else (_text(c.value), c.data_type) for c in row]
+            cells = [
+                _BLANK if c is EMPTY_CELL else (_format_cell(c.value), c.data_type) for c in row
+            ]
             while cells and cells[-1] == _BLANK:  # Such cells hold only a format.
                 cells.pop()
             if cells:
@@ -132,11 +140,12 @@ def _cells(path: Path, worksheets: list[Any]) -> dict[str, _Sheet]:
     return sheets
 
 
-def _text(value: object) -> str:
+def _format_cell(value: object) -> str:
+    """Write a cell's value as the text of one cell in a tab-separated line."""
     if isinstance(value, float):
         # 2.25 as 225e-2, so that it says nothing of the decimal mark in numbers stored as text.
         digits, _, exponent = repr(value).partition("e")
         whole, _, decimals = digits.partition(".")
         return f"{whole}{decimals}e{int(exponent or 0) - len(decimals)}"
-    text = "" if value is None else " ".join(str(value)[:_LONGEST_CELL].split())
+    text = "" if value is None else " ".join(str(value)[:_MAX_CELL_LENGTH].split())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text

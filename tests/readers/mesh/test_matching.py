@@ -11,6 +11,7 @@ from femfatigue_readers import Case, ReadError, Results, read
 from femfatigue_readers import registry as formats
 from femfatigue_readers.mesh.matching import match_nodes
 from femfatigue_readers.store import convert
+from tests.support.notes import note
 
 CORNERS = np.array([[0.0, 0, 0], [2, 0, 0], [0, 4, 0], [0, 0, 6]])
 EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
@@ -95,4 +96,4 @@ def test_a_store_takes_an_export_on_a_bare_mesh(tmp_path, monkeypatch):
     with read(tmp_path / "a.h5") as store:
         np.testing.assert_allclose(store.stress(1), STRESS)
         assert (store.numbered, store.partial) == (False, False)
-        assert "6 midside nodes" in store.warnings[-1]
+        assert "6 midside nodes" in note(store, "midside_interpolated")

@@ -13,6 +13,7 @@ from femfatigue_readers import ReadError, from_arrays, read
 from tests.support.cells import unit_cell
 from tests.support.grids import stress_at
 from tests.support.jobs import job_of
+from tests.support.notes import codes, note
 from tests.support.paths import RESULT_CASES
 
 POINTS = np.vstack([unit_cell("tetra"), [5, 5, 5]])
@@ -30,21 +31,21 @@ def save(path, cells, name="stress", values=(100, 100, 100, 100, 0)):
 def test_a_node_of_a_spring_alone_is_nan(tmp_path, suffix, other):
     results = read(save(tmp_path / f"a.{suffix}", [TETRA, other]))
     assert_array_equal(results.stress(1)[:, 0], [100, 100, 100, 100, np.nan])
-    assert "only beams, springs" in results.warnings[0]
+    assert "Only beams, springs" in note(results, "unassessed_elements")
 
 
 def test_a_node_that_a_spring_may_have_diluted(tmp_path):
     diluted = (100, 100, 100, 50, 0)
     converted = read(save(tmp_path / "a.vtu", [TETRA, SPRING], "S", diluted))
     assert_array_equal(converted.stress(1)[:, 0], [100, 100, 100, np.nan, np.nan])
-    assert "too low" in read(save(tmp_path / "b.vtu", [TETRA, SPRING])).warnings[1]
+    assert codes(read(save(tmp_path / "b.vtu", [TETRA, SPRING])))[1] == "diluted_stress"
 
 
 def test_tagged_edges_and_faces_draw_no_warning(tmp_path):
     cells = [TETRA, ("line", [[0, 1]]), ("triangle", [[0, 1, 2]]), ("vertex", [[0]])]
     results = read(save(tmp_path / "a.vtu", cells, "S"))
     assert_array_equal(results.stress(1)[:4, 0], 100)
-    assert results.warnings == ()
+    assert results.notes == ()
 
 
 def test_beams_alone_are_refused(tmp_path):
@@ -55,7 +56,7 @@ def test_beams_alone_are_refused(tmp_path):
 def test_shells_are_warned_of_and_zeros_beside_solids_are_no_result(tmp_path):
     cells = [TETRA, ("triangle", [[2, 3, 4]])]
     stressed = read(save(tmp_path / "a.vtu", cells, values=[100] * 5))
-    assert "one face of a shell" in stressed.warnings[0]
+    assert codes(stressed)[0] == "shell_face"
     assert np.isnan(read(save(tmp_path / "b.vtu", cells)).stress(1)[4]).all()
 
 
@@ -63,7 +64,7 @@ def test_a_job_leaves_out_the_beam_nodes_of_given_arrays(caplog):
     stress = np.tile([100.0, 0, 0, 0, 0, 0], (5, 1, 1))
     result = femfatigue.run(job_of(from_arrays(meshio.Mesh(POINTS, [TETRA, SPRING]), stress)))
     assert np.isnan(result.fields["sf_min"]).tolist() == [False] * 4 + [True]
-    assert "only beams, springs" in caplog.text
+    assert "Only beams, springs" in caplog.text
 
 
 def test_a_job_on_lagrange_cells():

@@ -7,6 +7,7 @@ from numpy.testing import assert_array_equal
 
 from femfatigue_readers import ReadError, read
 from tests.support.grids import NAMES, bar
+from tests.support.notes import codes, note
 from tests.support.paths import RESULT_CASES
 
 TENSOR = np.array([100.0, 20, 30, 12, 23, 13])
@@ -60,7 +61,7 @@ def test_usual_names_of_six_components(tmp_path, names):
     scalars = dict(reversed(list(zip(names, STRESS.T, strict=True))))
     results = read(save(tmp_path, others | scalars))
     assert_array_equal(results.stress(1), STRESS)
-    assert results.warnings == ()
+    assert results.notes == ()
     assert set(results.fields) == set(others)
     assert_array_equal(read(save(tmp_path, {"stress": STRESS}, names)).stress(1), STRESS)
 
@@ -85,7 +86,8 @@ def test_what_the_file_calls_otherwise_is_never_stress(tmp_path, name, component
     path = save(tmp_path, {name: STRESS}, components.split())
     results = read(path)
     assert results.cases == ()
-    assert "not read as stress" in results.warnings[0]
+    assert codes(results)[0] in ("not_stress", "tensor_left_out")
+    assert "not read as stress" in results.notes[0].text
     with pytest.raises(ReadError, match="not read as stress"):
         read(path, stress_array=name)
 
@@ -118,6 +120,6 @@ def test_a_two_by_two_matrix_is_not_misread(tmp_path):
 
 def test_a_stress_with_too_few_components_is_named(tmp_path):
     path = save_plane(tmp_path, [100.0, 20, 12])
-    assert '"stress" has 3 components' in read(path).warnings[0]
+    assert '"stress" has 3 components' in note(read(path), "incomplete_tensor")
     with pytest.raises(ReadError, match='"stress" has 3 components'):
         read(path, stress_array="stress")

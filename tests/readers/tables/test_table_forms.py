@@ -8,6 +8,7 @@ import pytest
 
 from femfatigue_readers import ReadError
 from femfatigue_readers.tables import bulk, read_table, table
+from tests.support.notes import codes, note
 
 VALUES = [[0, 1200.25], [10, -1234567.5], [20, 2500]]
 
@@ -77,7 +78,8 @@ def test_columns_of_text_are_left_out_only_on_request(read):
     )
     found = read(text, skip_text=True)
     assert (found.names, found.columns, found.values.tolist()) == (("a", "f"), (2, 3), VALUES)
-    assert "column 4 holds text" in found.assumptions[1]
+    assert codes(found)[1] == "column_left_out"
+    assert "Column 4 holds text" in found.notes[1].text
     with pytest.raises(ReadError):
         read(text)
 
@@ -121,7 +123,7 @@ def test_three_decimal_commas_between_semicolons_can_be_trusted(read):
 def test_a_guessed_code_page_is_named(read):
     found = read("угол;сила\n0;1,5\n", "cp1251")
     assert found.values.tolist() == [[0, 1.5]]
-    assert "Windows-1252" in found.assumptions[0]
+    assert "Windows-1252" in note(found, "legacy_encoding")
 
 
 @pytest.fixture
@@ -137,9 +139,9 @@ def long_rows(monkeypatch):
 def test_long_tables_are_read_in_bulk(read, long_rows, monkeypatch, delimiter, mark, end):
     lines = [delimiter.join(row).replace(".", mark) + end for row in long_rows]
     lines[900:900], lines[1500:1500] = [""], ["# a remark"]
-    slow_rows, to_numbers = [], table.to_numbers
+    slow_rows, parse_numbers = [], table.parse_numbers
     monkeypatch.setattr(
-        table, "to_numbers", lambda *a, **k: slow_rows.extend(a[1]) or to_numbers(*a, **k)
+        table, "parse_numbers", lambda *a, **k: slow_rows.extend(a[1]) or parse_numbers(*a, **k)
     )
     found = read("\n".join(lines))
     assert found.values.tolist() == [[row, row / 16 - 40] for row in range(2000)]

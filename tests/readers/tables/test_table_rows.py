@@ -6,6 +6,7 @@ import pytest
 from femfatigue_readers import ReadError
 from femfatigue_readers.tables import read_table
 from femfatigue_readers.units import pressure_unit_spelt, unit_spelt
+from tests.support.notes import note
 
 
 @pytest.fixture
@@ -68,7 +69,7 @@ def test_a_label_with_a_hash_between_spaces_or_late_in_a_long_table(read):
 def test_numbers_that_stay_out_are_noted(read, text, line):
     found = read(text)
     assert (found.names, found.values.tolist()) == (("f", "t"), [[1, 2], [3, 4]])
-    assert f"the numbers in line {line} " in found.assumptions[-1]
+    assert f"numbers in line {line} " in note(found, "rows_left_out")
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,7 @@ def test_numbers_that_stay_out_are_noted(read, text, line):
 def test_plain_remarks_draw_no_note(read, text):
     found = read(text)
     assert (found.names, found.values.tolist()) == (("f", "t"), [[1, 2], [3, 4]])
-    assert not found.assumptions
+    assert not found.notes
 
 
 @pytest.mark.parametrize(

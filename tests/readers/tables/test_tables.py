@@ -87,5 +87,5 @@ def test_doubt_is_an_error_that_names_the_place(read, content, words):
 
 
 def test_a_missing_file(tmp_path):
-    with pytest.raises(ReadError, match=r"absent\.csv: cannot be read"):
+    with pytest.raises(ReadError, match=r"absent\.csv: the file cannot be read"):
         read_table(tmp_path / "absent.csv")

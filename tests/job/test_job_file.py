@@ -74,7 +74,7 @@ def test_a_job_saved_on_windows(job):
         ('"max_torque"', '"1/min"', "condition[1].name"),
         ("speed_rpm = 1200", "", "add speed_rpm"),
         ('pressure = "pressure.csv"', "", "'max_torque' has no loads"),
-        ('"pressure.csv"', '"absent.csv"', "absent.csv: cannot be read"),
+        ('"pressure.csv"', '"absent.csv"', "absent.csv: the file cannot be read"),
         ('"pressure.csv"', r'"data\new.csv"', "forward slashes"),
         ('"pressure.csv"', r'"data\p.csv"', "forward slashes"),
         ('"pin1_radial"', '"pin1_radail"', "no load 'pin1_radail'. Did you mean 'pin1_radial'?"),

@@ -1,4 +1,4 @@
-"""Safety factors for stresses that the caller holds in arrays."""
+"""Compute safety factors for stresses that the caller holds in arrays, without a job."""
 
 from collections.abc import Sequence
 
@@ -23,18 +23,23 @@ def evaluate(
     *,
     fixed_stress: ArrayLike | None = None,
 ) -> Fields:
-    """Safety factors and their measures for stress histories.
+    """Compute safety factors, and the measures behind them, from stress histories.
 
-    `stress` is (nodes, steps, 6) in MPa, ordered xx yy zz xy yz xz, over one cycle. The result
-    maps the names of the VTU's fields to arrays of (nodes, ...). A node with any stress that is
-    masked or not finite gets NaN.
+    The assumptions and warnings on the material and the criteria go to the logger "femfatigue".
 
-    `fixed_stress`, (nodes, 6) or (6,) in MPa, is a preload or residual stress. It adds to every
-    step, and the factors multiply `stress` alone.
+    Args:
+        stress: (nodes, steps, 6) stresses over one cycle in MPa, ordered xx, yy, zz, xy, yz, xz.
+        material: The material and the part's factors.
+        criteria: The names of the criteria, or None for the default criteria.
+        threads: The number of threads, or None to choose it automatically.
+        fixed_stress: (nodes, 6) or (6,) preload or residual stress in MPa. This stress is added to
+            every step, and the safety factors do not multiply it.
 
-    What is assumed of the material, and any warning, goes to the logger "femfatigue".
+    Returns:
+        The fields by their names in the VTU file, each (nodes,) or (nodes, 3). A node gets NaN if
+            any of its stresses is masked or not finite.
     """
-    histories = _tensors(stress, "stress", "steps")
+    histories = _check_tensors(stress, "stress", "steps")
     return _evaluate(histories, None, material, criteria, threads, fixed_stress)
 
 
@@ -47,13 +52,28 @@ def evaluate_channels(
     *,
     fixed_stress: ArrayLike | None = None,
 ) -> Fields:
-    """As `evaluate`, for stress(node, step) = Σ loads[channel, step] · unit_stress[node, channel].
+    """Compute safety factors, and the measures behind them, from unit stresses and loads.
 
-    `unit_stress` is (nodes, channels, 6) in MPa per unit of load and `loads` is (channels, steps).
-    The histories are never held whole.
+    The stress is stress[node, step] = Σ loads[channel, step] · unit_stress[node, channel], but the
+    whole histories are never held in memory. Assumptions and warnings go to the logger
+    "femfatigue".
+
+    Args:
+        unit_stress: (nodes, channels, 6) stresses in MPa per unit of load, ordered xx, yy, zz, xy,
+            yz, xz.
+        loads: (channels, steps) loads over one cycle.
+        material: The material and the part's factors.
+        criteria: The names of the criteria, or None for the default criteria.
+        threads: The number of threads, or None to choose it automatically.
+        fixed_stress: (nodes, 6) or (6,) preload or residual stress in MPa. This stress is added to
+            every step, and the safety factors do not multiply it.
+
+    Returns:
+        The fields by their names in the VTU file, each (nodes,) or (nodes, 3). A node gets NaN if
+            any of its stresses is masked or not finite.
     """
-    stress = _tensors(unit_stress, "unit_stress", "channels")
-    factors = np.ascontiguousarray(_numbers(loads, "loads"), np.float64)
+    stress = _check_tensors(unit_stress, "unit_stress", "channels")
+    factors = np.ascontiguousarray(_convert_to_numbers(loads, "loads"), np.float64)
     channels = stress.shape[1]
     if factors.ndim != 2 or factors.shape[0] != channels or factors.shape[1] == 0:
         raise InputError(
@@ -62,7 +82,7 @@ def evaluate_channels(
         )
     if not np.isfinite(factors).all():
         channel, step = np.argwhere(~np.isfinite(factors))[0]
-        raise InputError(f"loads[{channel}, {step}] is not finite; give every load at every step.")
+        raise InputError(f"loads[{channel}, {step}] is not finite. Give every load at every step.")
     return _evaluate(stress, factors, material, criteria, threads, fixed_stress)
 
 
@@ -78,34 +98,34 @@ def _evaluate(
         raise InputError(f"material must be a femfatigue.Material, not {type(material).__name__}.")
     criteria = select(DEFAULT_CRITERIA if names is None else names)
     strength = strength_of(material)
-    unsafe = criterion_warnings(criteria, strength)
-    log_notes([*strength.notes, *assumptions_of(criteria, strength), *unsafe])
-    fixed = None if fixed_stress is None else _fixed(fixed_stress, len(stress))
+    warnings = criterion_warnings(criteria, strength)
+    log_notes([*strength.notes, *assumptions_of(criteria, strength), *warnings])
+    fixed = None if fixed_stress is None else _check_fixed_stress(fixed_stress, len(stress))
     threads = thread_count(threads)
     steps = stress.shape[1] if loads is None else loads.shape[1]
 
     prepared = None if loads is None else Loads(loads)
 
-    def task(block: slice) -> Fields:
+    def assess_block(block: slice) -> Fields:
         varying = np.ascontiguousarray(stress[block], np.float64)
         steady = None if fixed is None else np.ascontiguousarray(fixed[block], np.float64)
         return assess(criteria, strength, varying, prepared, steady, scale_steady=False)
 
-    return gather(task, split(len(stress), steps, threads), threads)
+    return gather(assess_block, split(len(stress), steps, threads), threads)
 
 
-def _fixed(values: ArrayLike, nodes: int) -> FloatArray:
-    array = _numbers(values, "fixed_stress")
+def _check_fixed_stress(values: ArrayLike, nodes: int) -> FloatArray:
+    array = _convert_to_numbers(values, "fixed_stress")
     if array.shape not in ((6,), (nodes, 6)):
         raise InputError(
             f"fixed_stress has shape {array.shape}, but must be ({nodes}, 6) for these nodes, or "
-            "(6,) for all alike."
+            "(6,) for the same stress at all nodes."
         )
     return np.broadcast_to(array, (nodes, 6))
 
 
-def _tensors(values: ArrayLike, name: str, middle_axis: str) -> FloatArray:
-    array = _numbers(values, name)
+def _check_tensors(values: ArrayLike, name: str, middle_axis: str) -> FloatArray:
+    array = _convert_to_numbers(values, name)
     if array.ndim != 3 or array.shape[2] != 6 or array.shape[1] == 0:
         raise InputError(
             f"{name} has shape {array.shape}, but must be (nodes, {middle_axis}, 6), with "
@@ -114,8 +134,8 @@ def _tensors(values: ArrayLike, name: str, middle_axis: str) -> FloatArray:
     return array
 
 
-def _numbers(values: ArrayLike, name: str) -> FloatArray:
-    """A view where possible, so that a large or memory-mapped array is converted block by block."""
+def _convert_to_numbers(values: ArrayLike, name: str) -> FloatArray:
+    """Return a view where possible, so that a large array is converted only block by block."""
     array = real_array(values, name, InputError)
     if isinstance(array, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(array), np.nan, np.asarray(array))

@@ -1,4 +1,4 @@
-"""What a material can bear: the user's data, and the limits that follow from it."""
+"""The `[material]` table of a job, and the part's fatigue limits that follow from that table."""
 
 from femfatigue.material.defect import Defect
 from femfatigue.material.factors import Factors

@@ -1,23 +1,15 @@
-"""The steps from a specimen's fatigue limit to a part's, and what is said about them."""
+"""One step in the chain of factors that leads from a specimen's fatigue limit to the part's."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Step:
-    """One link of the chain, with the reversed bending limit that holds after it."""
+    """One factor of the chain, and the reversed bending limit after that factor is applied."""
 
     name: str
     factor: float | None
-    """None for the first step, which sets the limit."""
+    """The multiplier. The first step sets the limit, and has None."""
     bending_limit_mpa: float
     basis: str
-    """Where the number comes from."""
-
-
-@dataclass
-class Notes:
-    """Sentences for the summary, gathered while a model is applied."""
-
-    assumptions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    """The source or formula of the number, in words."""

@@ -1,4 +1,4 @@
-"""Classes of material, and the constants that go with each."""
+"""The classes of material, and their constants for estimated limits and for notch support."""
 
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -16,21 +16,24 @@ ClassName: TypeAlias = Literal[
 
 
 class MaterialClass(NamedTuple):
+    """The constants of one class of material."""
+
     family: Literal["steel", "iron", "aluminium"]
     limit_ratio: float
-    """A polished specimen's bending limit over the ultimate strength (Norton)."""
+    """The ratio of a polished specimen's bending limit to its ultimate strength (Norton)."""
     highest_limit_mpa: float
+    """The estimated bending limit never exceeds this value."""
     support_a: float
-    """a_G of the FKM guideline."""
+    """The constant a_G of notch support in the FKM guideline."""
     support_b_mpa: float
-    """b_G of the FKM guideline."""
+    """The constant b_G of notch support in the FKM guideline."""
 
 
 CLASSES: dict[str, MaterialClass] = {
     "steel": MaterialClass("steel", 0.5, 700, 0.50, 2700),
     "stainless_steel": MaterialClass("steel", 0.5, 700, 0.40, 2400),
     "cast_steel": MaterialClass("steel", 0.5, 700, 0.25, 2000),
-    # An iron of unknown kind gets the least support of the three.
+    # An iron of unknown kind gets the lowest notch support of the three kinds below.
     "cast_iron": MaterialClass("iron", 0.4, 160, 0.05, 3200),
     "ductile_iron": MaterialClass("iron", 0.4, 160, 0.05, 3200),
     "malleable_iron": MaterialClass("iron", 0.4, 160, -0.05, 3200),

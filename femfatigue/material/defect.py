@@ -1,4 +1,4 @@
-"""The `[material.defect]` table: the fatigue limit that a small defect leaves."""
+"""The `[material.defect]` table, and the fatigue limit of a material with a small defect."""
 
 from math import sqrt
 from typing import Annotated, Literal, Self
@@ -16,10 +16,10 @@ _SIZE_RANGE_UM = (16, 1000)
 
 
 class Defect(JobTable):
-    """The largest pore, inclusion or graphite nodule, by its area across the stress."""
+    """The largest pore, inclusion or graphite nodule, sized by its area normal to the stress."""
 
     hardness_hv: Annotated[Positive, limit_to(1, 2400, HV, "real metals")]
-    """Vickers hardness of the matrix."""
+    """The Vickers hardness of the matrix around the defect."""
     sqrt_area_um: Annotated[Positive, limit_to(1, 1e5, MICROMETRES, "defects")] | None = None
     area_um2: Annotated[Positive, limit_to(1, 1e10, SQUARE_MICROMETRES, "defects")] | None = None
     location: Literal["surface", "inside"] = "surface"
@@ -37,11 +37,18 @@ class Defect(JobTable):
         return self
 
 
-def defect_limit(defect: Defect, notes: NoteLog) -> tuple[float, str]:
-    """The reversed limit in MPa, c (HV + 120)/sqrt(area)^(1/6), and that formula with its numbers.
+def compute_defect_limit(defect: Defect, notes: NoteLog) -> tuple[float, str]:
+    """Compute the reversed bending limit c (HV + 120)/sqrt(area)^(1/6) of a defect.
 
-    By Murakami and Endo (1994). For austempered ductile iron, Carmo et al. (2004) put 910 - HV in
-    place of HV + 120.
+    The formula is Murakami and Endo's (1994). For austempered ductile iron, Carmo et al. (2004) put
+    910 - HV in place of HV + 120.
+
+    Args:
+        defect: The defect's size, location and matrix hardness.
+        notes: Receives a warning for each value outside the model's range.
+
+    Returns:
+        The limit in MPa, and the formula with its numbers put in.
     """
     hardness, size = defect.hardness_hv, defect.sqrt_area_um or sqrt(defect.area_um2 or 0)
     ranges = {
@@ -63,6 +70,9 @@ def defect_limit(defect: Defect, notes: NoteLog) -> tuple[float, str]:
     return c * matrix / size ** (1 / 6), f"{name}, {defect.location}: {c} ({term})/{size:.4g}^(1/6)"
 
 
-def repeated_to_reversed(defect: Defect) -> float:
-    """Murakami and Endo's ((1 - R)/2)^(0.226 + HV/10^4) at R = 0."""
+def compute_repeated_to_reversed(defect: Defect) -> float:
+    """Return the ratio of the limit at R = 0 to the reversed limit.
+
+    Murakami and Endo give the ratio as ((1 - R)/2)^(0.226 + HV/10^4).
+    """
     return float(0.5 ** (0.226 + defect.hardness_hv / 1e4))

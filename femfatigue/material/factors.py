@@ -1,4 +1,4 @@
-"""The `[material.factors]` table: how the part differs from a polished specimen."""
+"""The `[material.factors]` table, which says how the part differs from a polished specimen."""
 
 from collections.abc import Collection
 from itertools import pairwise
@@ -17,48 +17,51 @@ FINISHES = {
     "hot_rolled": (57.7, -0.718),
     "forged": (272.0, -0.995),
 }
-"""A and b of the surface factor A Su^b, with Su in MPa (Norton)."""
+"""For each finish, A and b of the surface factor A Su^b, with Su in MPa (Norton)."""
 LOADS = {"bending": 1.0, "torsion": 1.0, "axial": 0.7}
 ABSOLUTE_ZERO_C = -273.15
 
-_HIGHEST_FACTOR = 5
-_RIVALS = (
+_MAX_FACTOR = 5
+_EXCLUSIVE_KEYS = (
     ("size", "diameter_mm"),
     ("size", "size_model"),
     ("temperature_table", "temperature_model"),
 )
+"""Pairs of keys that set the same factor in different ways, and so exclude each other."""
 
 
-def _factor_or(names: Collection[str] = ()) -> BeforeValidator:
+def _accept_factor_or(names: Collection[str] = ()) -> BeforeValidator:
+    """Build a validator that accepts a multiplier or one of these names."""
+
     def check(value: Any) -> Any:
         if isinstance(value, str) and names:
             if value not in names:
                 raise ValueError(
-                    f"'{value}' is neither a number nor known. {suggest(value, names)}"
+                    f"'{value}' is neither a number nor a known name. {suggest(value, names)}"
                 )
         elif isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(f"give a number, without quotes or a unit, not {value!r}.")
-        elif not 0 < value <= _HIGHEST_FACTOR:
+        elif not 0 < value <= _MAX_FACTOR:
             raise ValueError(
-                f"give a multiplier above 0 and at most {_HIGHEST_FACTOR}, not {value!r}; "
-                "a loss of 15 % is 0.85."
+                f"give a multiplier above 0 and at most {_MAX_FACTOR}, not {value!r}. "
+                "A loss of 15 % is 0.85."
             )
         return value
 
     return BeforeValidator(check)
 
 
-_Factor = Annotated[float, _factor_or()]
+_Factor = Annotated[float, _accept_factor_or()]
 _Celsius = Annotated[
     Number, Field(gt=ABSOLUTE_ZERO_C), limit_to(0, 3500, Unit("°C", {}), "solid metals")
 ]
 
 
 class Factors(JobTable):
-    """Multipliers on every fatigue limit. One that is left out is 1."""
+    """Multipliers on every fatigue limit. A factor that is left out is 1."""
 
-    surface: Annotated[float | str, _factor_or(FINISHES)] | None = None
-    """A finish, or the factor itself."""
+    surface: Annotated[float | str, _accept_factor_or(FINISHES)] | None = None
+    """The name of a surface finish, or the factor as a number."""
     size: _Factor | None = None
     diameter_mm: Annotated[Positive, limit_to(0.5, 10_000, MM, "real parts")] | None = None
     size_model: Literal["power", "steps"] | None = None
@@ -69,10 +72,10 @@ class Factors(JobTable):
         Annotated[tuple[tuple[_Celsius, _Factor], ...], Field(min_length=2)] | None
     ) = None
     """Pairs of temperature in degrees Celsius and factor."""
-    load: Annotated[float | str, _factor_or(LOADS)] | None = None
-    """A kind of load, or the factor itself."""
+    load: Annotated[float | str, _accept_factor_or(LOADS)] | None = None
+    """The kind of load, or the factor as a number."""
     other: _Factor | None = None
-    """Plating, fits, corrosion, hardening or rolling."""
+    """A factor for any other effect, such as plating, fits, corrosion, hardening or rolling."""
 
     @field_validator("reliability_percent")
     @classmethod
@@ -85,7 +88,7 @@ class Factors(JobTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for one, other in _RIVALS:
+        for one, other in _EXCLUSIVE_KEYS:
             if getattr(self, one) is not None and getattr(self, other) is not None:
                 raise ValueError(f"give {one} or {other}, not both.")
         if any(low[0] >= high[0] for low, high in pairwise(self.temperature_table or ())):
@@ -93,13 +96,26 @@ class Factors(JobTable):
         return self
 
 
-def overridden(factors: Factors, by: Factors) -> Factors:
-    """Key by key. A key also displaces one that sets the same factor in another way."""
-    keys = by.model_dump(exclude_none=True)
-    if factors.size is not None and by.size_model is not None and by.diameter_mm is None:
+def override_factors(factors: Factors, overrides: Factors) -> Factors:
+    """Replace some of a material's factors, key by key.
+
+    Args:
+        factors: The material's factors.
+        overrides: The keys to replace. A key also removes any key that sets the same factor in
+            another way, as `diameter_mm` removes `size`.
+
+    Returns:
+        The combined factors.
+    """
+    keys = overrides.model_dump(exclude_none=True)
+    if (
+        factors.size is not None
+        and overrides.size_model is not None
+        and overrides.diameter_mm is None
+    ):
         raise InputError(
             f"factors.size_model would replace size = {factors.size:g}, and leave no size factor. "
-            "Give diameter_mm beside it."
+            "Give diameter_mm beside size_model."
         )
-    pairs = (*_RIVALS, *(pair[::-1] for pair in _RIVALS))
+    pairs = (*_EXCLUSIVE_KEYS, *(pair[::-1] for pair in _EXCLUSIVE_KEYS))
     return factors.replace(**{other: None for one, other in pairs if one in keys}, **keys)

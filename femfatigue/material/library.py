@@ -1,17 +1,19 @@
-"""Materials that a job can name, each with the figures of one published source."""
+"""The materials that a job can name. Each takes its figures from one published source."""
 
 from typing import NamedTuple
 
 
 class NamedMaterial(NamedTuple):
+    """A published material, with the `[material]` keys that its name supplies."""
+
     description: str
     source: str
     keys: dict[str, str | float]
     """The class and the static strengths."""
     limits: dict[str, float]
-    """Fatigue limits, which stand or fall together."""
+    """The fatigue limits. All of them are dropped if the user gives a bending limit."""
     is_axial: bool = False
-    """Whether the limits are those of tension and compression, and so free of any gradient."""
+    """True if the limits are for tension and compression, which have no stress gradient."""
 
 
 NAMED = {

@@ -1,4 +1,4 @@
-"""Notch support: a steep stress gradient raises the peak stress that a material bears."""
+"""Compute notch support, by which a steep stress gradient raises the allowed peak stress."""
 
 import numpy as np
 
@@ -13,19 +13,30 @@ _SPECIMEN_MM = 7.5
 
 
 def support_factor(material: Material, gradient_per_mm: FloatArray) -> FloatArray:
-    """(nodes,) multipliers on the fatigue limits, from the relative stress gradient G.
+    """Compute the multiplier that notch support puts on the fatigue limits.
 
-    Stieler's n for normal stress (FKM guideline 2012, 4.3.1.3.1), over the specimen's own n.
-    G counts from 0 to 100 per mm, and NaN stays NaN. `support_notes` has the assumptions and
-    warnings.
+    The multiplier is Stieler's factor n for normal stress (FKM guideline 2012, 4.3.1.3.1), divided
+    by the n of the bending specimens. `support_notes` gives the assumptions and warnings.
+
+    Args:
+        material: A material that has a `material_class`.
+        gradient_per_mm: (nodes,) relative stress gradients, which are clipped to 0 to 100 per mm.
+
+    Returns:
+        (nodes,) multipliers, with NaN where the gradient is NaN.
     """
-    support = _stieler(material, np.asarray(gradient_per_mm, dtype=float))
-    return support / _specimen_support(material)
+    support = _compute_stieler_factor(material, np.asarray(gradient_per_mm, dtype=float))
+    return support / _compute_specimen_support(material)
 
 
 def support_notes(material: Material, gradient_per_mm: FloatArray) -> list[Note]:
-    """What to say of `support_factor` at these gradients."""
-    kind, notes, keys = _class_of(material), NoteLog(), material.factors
+    """List the assumptions and warnings that go with `support_factor`.
+
+    Args:
+        material: A material that has a `material_class`.
+        gradient_per_mm: (nodes,) relative stress gradients.
+    """
+    kind, notes, keys = _require_class(material), NoteLog(), material.factors
     notes.assume(
         "notch_support_model",
         f"Notch support follows the FKM guideline for {material.material_class} "
@@ -36,7 +47,7 @@ def support_notes(material: Material, gradient_per_mm: FloatArray) -> list[Note]
         notes.assume(
             "specimen_support",
             "Notch support is divided by the support factor of the bending specimens, "
-            f"{_specimen_support(material):.4g}.",
+            f"{_compute_specimen_support(material):.4g}.",
         )
         if _is_axial(material):
             notes.warn(
@@ -56,7 +67,7 @@ def support_notes(material: Material, gradient_per_mm: FloatArray) -> list[Note]
             "specimen_diameter_assumed",
             "specimen_diameter_mm is not given, so the bending limit is taken to come from "
             f"specimens of {_SPECIMEN_MM:g} mm. Their support factor of "
-            f"{_specimen_support(material):.4g} is divided out.",
+            f"{_compute_specimen_support(material):.4g} is divided out.",
         )
     if keys.diameter_mm is not None or keys.size is not None:
         notes.assume(
@@ -74,10 +85,11 @@ def support_notes(material: Material, gradient_per_mm: FloatArray) -> list[Note]
     return list(notes)
 
 
-def _class_of(material: Material) -> MaterialClass:
+def _require_class(material: Material) -> MaterialClass:
     if material.material_class is None:
         raise InputError(
-            f"material.material_class: notch support needs it. Give one of {', '.join(CLASSES)}."
+            "material.material_class: notch support needs the class of the material. Give one of "
+            f"{', '.join(CLASSES)}."
         )
     return CLASSES[material.material_class]
 
@@ -86,15 +98,16 @@ def _is_axial(material: Material) -> bool:
     return material.factors.load == "axial" or material.has_axial_limits
 
 
-def _specimen_support(material: Material) -> float:
-    """A bending limit holds the specimen's support already, which must not count twice."""
+def _compute_specimen_support(material: Material) -> float:
+    """Return the support that the bending limit already includes, which must not count twice."""
     if material.specimen_diameter_mm is None and _is_axial(material):
         return 1.0
     diameter = material.specimen_diameter_mm or _SPECIMEN_MM
-    return float(_stieler(material, np.array([2 / diameter]))[0])
+    return float(_compute_stieler_factor(material, np.array([2 / diameter]))[0])
 
 
-def _stieler(material: Material, gradient_per_mm: FloatArray) -> FloatArray:
-    kind, g = _class_of(material), np.clip(gradient_per_mm, 0, _STEEPEST_PER_MM)
+def _compute_stieler_factor(material: Material, gradient_per_mm: FloatArray) -> FloatArray:
+    """Return Stieler's support factor n for (nodes,) relative stress gradients."""
+    kind, g = _require_class(material), np.clip(gradient_per_mm, 0, _STEEPEST_PER_MM)
     weight = 10 ** -(kind.support_a + material.ultimate_strength_mpa / kind.support_b_mpa)
     return 1 + weight * np.select([g <= 0.1, g <= 1], [g * 10**0.5, g**0.5], g**0.25)

@@ -1,4 +1,4 @@
-"""From the specimen's limits to the part's, by the factors of Norton's Machine Design."""
+"""Derive the part's fatigue limits from the specimen's, by Norton's factors (Machine Design)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,9 +12,13 @@ from femfatigue.material.chain import Step
 from femfatigue.material.classes import CLASSES
 from femfatigue.material.factors import FINISHES, LOADS
 from femfatigue.material.spec import Material
-from femfatigue.material.specimen_limits import specimen_strength
+from femfatigue.material.specimen_limits import derive_specimen_strength
 from femfatigue.material.strength import Strength
-from femfatigue.material.temperature import temperature_basis, temperature_notes, thermal_loss
+from femfatigue.material.temperature import (
+    compute_thermal_loss,
+    describe_temperature_model,
+    temperature_notes,
+)
 
 _GIVEN = "given"
 _SURFACE_RANGE_MPA = (300, 1700)
@@ -23,11 +27,15 @@ _HIGHEST_RELIABILITY = 99.9999
 
 
 def strength_of(material: Material) -> Strength:
-    """The part's limits, with every estimate named and the chain that leads to them."""
+    """Derive the part's strengths and fatigue limits, in MPa, from a `[material]` table.
+
+    The result also holds the chain of factors from specimen to part, an assumption for each
+    estimate, and a warning for each model that is used outside its range.
+    """
     notes = NoteLog()
-    strength = specimen_strength(material, notes)
+    strength = derive_specimen_strength(material, notes)
     chain = list(strength.chain)
-    for name, factor, basis in _factors(material, notes):
+    for name, factor, basis in _iter_factors(material, notes):
         strength = strength.scaled(factor)
         chain.append(Step(name, factor, float(strength.bending_limit_mpa), basis))
         if basis != _GIVEN:
@@ -36,33 +44,33 @@ def strength_of(material: Material) -> Strength:
         raise InputError(
             f"material: the part's bending limit comes to {strength.bending_limit_mpa:.5g} MPa, "
             f"above ultimate_strength_mpa = {material.ultimate_strength_mpa:g}. Check the factors "
-            "and the defect; for a hardened layer, give that layer's ultimate strength."
+            "and the defect. For a hardened layer, give that layer's ultimate strength."
         )
     return replace(strength, notes=tuple(notes), chain=tuple(chain))
 
 
-def _factors(material: Material, notes: NoteLog) -> Iterator[tuple[str, float, str]]:
-    """The name, value and basis of each factor that the material asks for."""
+def _iter_factors(material: Material, notes: NoteLog) -> Iterator[tuple[str, float, str]]:
+    """Yield the name, value and basis of each factor that the material asks for."""
     keys = material.factors
     if isinstance(keys.surface, str):
-        yield "surface", *_surface(material, keys.surface, notes)
+        yield "surface", *_compute_surface_factor(material, keys.surface, notes)
     elif keys.surface is not None:
         yield "surface", keys.surface, _GIVEN
     if keys.size is not None:
         yield "size", keys.size, _GIVEN
     elif keys.diameter_mm is not None:
-        yield "size", *_size(keys.diameter_mm, keys.size_model, notes)
+        yield "size", *_compute_size_factor(keys.diameter_mm, keys.size_model, notes)
     elif keys.size_model is not None:
         notes.warn(
             "size_model_unused",
             "factors.size_model has no effect without diameter_mm. Add factors.diameter_mm.",
         )
     if keys.reliability_percent is not None:
-        yield "reliability", *_reliability(keys.reliability_percent, notes)
+        yield "reliability", *_compute_reliability_factor(keys.reliability_percent, notes)
     if keys.temperature_c is not None:
         celsius = np.array([keys.temperature_c])
-        basis = f"{keys.temperature_c:g} °C; {temperature_basis(material)}"
-        yield "temperature", float(thermal_loss(material, celsius)[0]), basis
+        basis = f"{keys.temperature_c:g} °C; {describe_temperature_model(material)}"
+        yield "temperature", float(compute_thermal_loss(material, celsius)[0]), basis
         notes.extend(
             note for note in temperature_notes(material, celsius) if note.severity != "assumption"
         )
@@ -87,7 +95,7 @@ def _factors(material: Material, notes: NoteLog) -> Iterator[tuple[str, float, s
         yield "other", keys.other, _GIVEN
 
 
-def _surface(material: Material, finish: str, notes: NoteLog) -> tuple[float, str]:
+def _compute_surface_factor(material: Material, finish: str, notes: NoteLog) -> tuple[float, str]:
     if finish == "polished":
         return 1.0, "polished, as the specimen"
     (a, b), ultimate = FINISHES[finish], material.ultimate_strength_mpa
@@ -103,7 +111,7 @@ def _surface(material: Material, finish: str, notes: NoteLog) -> tuple[float, st
     return min(a * ultimate**b, 1.0), f"{finish}: {a:g} Su^{b:g}, at most 1"
 
 
-def _size(diameter: float, model: str | None, notes: NoteLog) -> tuple[float, str]:
+def _compute_size_factor(diameter: float, model: str | None, notes: NoteLog) -> tuple[float, str]:
     if diameter > _LARGEST_DIAMETER_MM:
         notes.warn(
             "size_factor_outside_model",
@@ -123,7 +131,7 @@ def _size(diameter: float, model: str | None, notes: NoteLog) -> tuple[float, st
     return min(1.189 * diameter**-0.097, 1.0), f"{diameter:g} mm: 1.189 d^-0.097, at most 1"
 
 
-def _reliability(percent: float, notes: NoteLog) -> tuple[float, str]:
+def _compute_reliability_factor(percent: float, notes: NoteLog) -> tuple[float, str]:
     if percent > _HIGHEST_RELIABILITY:
         notes.warn(
             "reliability_outside_model",

@@ -1,4 +1,4 @@
-"""Refuse a material's values that no metal has beside its ultimate strength."""
+"""Refuse a strength or hardness that no real metal of the given ultimate strength has."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,6 +16,7 @@ _SHARES_OF_ULTIMATE = {
     "repeated_bending_limit_mpa": (0.005, 1),
     "repeated_torsion_limit_mpa": (0.005, 1),
 }
+"""The lowest and highest accepted ratio of each key to the ultimate strength."""
 _ULTIMATE_MPA_PER_HV = (0.1, 10)
 """Steel has about 3.2 MPa per HV. Grey iron, with a hard matrix, has less than 1."""
 

@@ -1,4 +1,4 @@
-"""The `[material.sn]` table, and the life that it gives at each amplitude."""
+"""The `[material.sn]` table, and the S-N curve that gives the life at each stress amplitude."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,19 +15,19 @@ from femfatigue._core.spec import JobTable, Number, Positive
 Miner: TypeAlias = Literal["elementary", "original", "haibach"]
 DEFAULT_KNEE_CYCLES = 1e6
 MIN_CYCLES = 1e3
-"""Below this life strain governs, and a stress-life curve does not hold."""
-_FLATTEST = 100
+"""Below this life, strain governs and a stress-life curve does not hold."""
+_MAX_SLOPE = 100
 # A curve for low lives may give the elastic stress of a strain, which is far above any strength.
 _Amplitude = Annotated[Positive, limit_to(0.1, 5e4, MPA, "S-N curves")]
 _Cycles = Annotated[Positive, limit_to(0.25, 1e20, CYCLES, "S-N curves")]
 
 
 class SN(JobTable):
-    """The specimen's S-N curve in fully reversed bending. Its knee lies at the bending limit."""
+    """The specimen's S-N curve in fully reversed bending, with its knee at the bending limit."""
 
     knee_cycles: Annotated[Number, Field(ge=MIN_CYCLES, le=1e12)] | None = None
     slope: Number | None = None
-    """k of N = knee_cycles (amplitude / limit)^-k."""
+    """The exponent k in N = knee_cycles (amplitude / limit)^-k."""
     points: Annotated[tuple[tuple[_Amplitude, _Cycles], ...], Field(min_length=2)] | None = None
     """Pairs of amplitude in MPa and cycles."""
 
@@ -36,19 +36,19 @@ class SN(JobTable):
         if self.points is None:
             if self.slope is None:
                 raise ValueError("give slope (with knee_cycles), or points.")
-            if not 1 <= self.slope <= _FLATTEST:
+            if not 1 <= self.slope <= _MAX_SLOPE:
                 raise ValueError(
-                    f"slope = {self.slope:g} is not between 1 and {_FLATTEST}. Give k of "
-                    "N ~ amplitude^-k, such as 5; from Basquin's exponent b it is -1/b."
+                    f"slope = {self.slope:g} is not between 1 and {_MAX_SLOPE}. Give k of N ~ "
+                    "amplitude^-k, such as 5. If you have Basquin's exponent b, then k is -1/b."
                 )
             return self
         if self.slope is not None or self.knee_cycles is not None:
             raise ValueError("give points, or slope and knee_cycles, not both.")
         for (a0, n0), (a1, n1) in pairwise(sorted(self.points)):
-            if a0 == a1 or not 1 <= log(n0 / n1) / log(a1 / a0) <= _FLATTEST:
+            if a0 == a1 or not 1 <= log(n0 / n1) / log(a1 / a0) <= _MAX_SLOPE:
                 raise ValueError(
                     f"the slope from [{a1:g}, {n1:g}] to [{a0:g}, {n0:g}] is not between 1 and "
-                    f"{_FLATTEST}. Give [amplitude_mpa, cycles] on a fitted curve that falls "
+                    f"{_MAX_SLOPE}. Give [amplitude_mpa, cycles] on a fitted curve that falls "
                     "throughout, and leave out its level part."
                 )
         return self
@@ -56,16 +56,17 @@ class SN(JobTable):
 
 @dataclass(frozen=True)
 class SNCurve:
-    """Life against `ratio`, the amplitude over the fatigue limit: straight lines in log-log."""
+    """Cycles to failure against the ratio of amplitude to fatigue limit, straight in log-log."""
 
     ratios: tuple[float, ...]
-    """Rising, from the knee."""
+    """The ratio at each corner of the curve, rising from the knee."""
     cycles: tuple[float, ...]
+    """The cycles to failure at each corner."""
     miner: Miner
 
     @property
     def slope(self) -> float:
-        """Just above the knee."""
+        """The exponent k just above the knee."""
         return self._slope(0)
 
     @property
@@ -77,7 +78,10 @@ class SNCurve:
         return log(self.cycles[k] / self.cycles[k + 1]) / log(self.ratios[k + 1] / self.ratios[k])
 
     def continued(self, ratio: FloatArray) -> FloatArray:
-        """Cycles to failure, as if none were harmless. Haibach's slope below the knee is 2k - 1."""
+        """Return the cycles to failure at each ratio, with the curve continued below the knee.
+
+        Below the knee, Haibach's rule takes the slope 2k - 1, and the other rules keep k.
+        """
         below = 2 * self.slope - 1 if self.miner == "haibach" else self.slope
         known = np.log(self.ratios)
         with np.errstate(divide="ignore", over="ignore"):
@@ -86,12 +90,19 @@ class SNCurve:
             return np.asarray(np.exp(life - self._slope(-2) * np.maximum(x - known[-1], 0)))
 
     def cycles_at(self, ratio: FloatArray) -> FloatArray:
-        """Cycles to failure: 1 at least, and infinite where the ratio is harmless."""
+        """Return the cycles to failure at each ratio: at least 1, and infinite without damage."""
         return np.where(ratio <= self.harmless, np.inf, np.maximum(self.continued(ratio), 1.0))
 
 
 def sn_curve(sn: SN, bending_limit_mpa: float | None, miner: Miner) -> SNCurve:
-    """Points need the specimen's limit. Their knee is at it, or at the lowest point if lower."""
+    """Build the S-N curve of a `[material.sn]` table.
+
+    Args:
+        sn: The table, with either a slope or points.
+        bending_limit_mpa: The specimen's bending limit, which a table with points needs. The knee
+            lies at this limit, or at the lowest point if that point is lower.
+        miner: The rule for cycles below the knee.
+    """
     if sn.points is None:
         assert sn.slope is not None
         knee = sn.knee_cycles or DEFAULT_KNEE_CYCLES

@@ -1,4 +1,4 @@
-"""The `[material]` table."""
+"""The `[material]` table of a job, with the checks that its values fit each other."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -10,8 +10,8 @@ from femfatigue._core.ranges import MM, MPA, Strength, limit_to
 from femfatigue._core.spec import JobTable, NonNegative, Number, Positive
 from femfatigue.material.classes import ClassName
 from femfatigue.material.defect import Defect
-from femfatigue.material.factors import Factors, overridden
-from femfatigue.material.haigh_points import checked_points
+from femfatigue.material.factors import Factors, override_factors
+from femfatigue.material.haigh_points import check_points
 from femfatigue.material.library import NAMED
 from femfatigue.material.proportions import check_proportions
 from femfatigue.material.sn import SN
@@ -23,34 +23,35 @@ _ORDER = (
     ("torsion_limit_case_b_mpa", "ultimate_strength_mpa"),
     ("bending_limit_mpa", "compressive_strength_mpa"),
 )
-_Points = Annotated[tuple[tuple[Number, NonNegative], ...], AfterValidator(checked_points)]
+"""Pairs of keys in which the first must not exceed the second."""
+_Points = Annotated[tuple[tuple[Number, NonNegative], ...], AfterValidator(check_points)]
 
 
 class Material(JobTable):
-    """Strengths in MPa, of a specimen. Fatigue limits are amplitudes, that is, half ranges."""
+    """A specimen's strengths in MPa. Fatigue limits are amplitudes, that is, half ranges."""
 
     name: str | None = None
-    """A named material, which supplies the keys that are left out."""
+    """The name of a built-in material, which supplies the keys that are left out."""
     material_class: ClassName | None = None
     ultimate_strength_mpa: Annotated[Positive, limit_to(3, 7000, MPA, "real metals")]
     yield_strength_mpa: Strength | None = None
     compressive_strength_mpa: Strength | None = None
-    """Ultimate, in compression."""
+    """The ultimate strength in compression."""
     bending_limit_mpa: Strength | None = None
-    """Fully reversed. Without it, the defect or the class gives an estimate."""
+    """The fully reversed limit. If left out, it is estimated from the defect or the class."""
     torsion_limit_mpa: Strength | None = None
-    """Fully reversed; McDiarmid's case A, where cracks run along the surface."""
+    """The fully reversed limit. This is McDiarmid's case A, where cracks run along the surface."""
     torsion_limit_case_b_mpa: Strength | None = None
-    """McDiarmid's case B, where cracks run into the surface."""
+    """The limit for McDiarmid's case B, where cracks run into the surface."""
     repeated_bending_limit_mpa: Strength | None = None
     """The amplitude at R = 0, which is half the maximum stress."""
     repeated_torsion_limit_mpa: Strength | None = None
     """The shear amplitude at R = 0."""
     specimen_diameter_mm: Annotated[Positive, limit_to(0.5, 500, MM, "specimens")] | None = None
-    """Of the bending specimens, whose own notch support is then taken out of the part's."""
+    """The diameter of the bending specimens, whose notch support is divided out of the part's."""
     haigh_form: Literal["yield_lines", "strengths"] | None = None
     haigh_points_mpa: _Points | None = None
-    """Pairs of mean and amplitude, by rising mean."""
+    """The Haigh curve as pairs of mean stress and amplitude, by rising mean stress."""
     factors: Factors = Factors()
     defect: Defect | None = None
     sn: SN | None = None
@@ -58,15 +59,19 @@ class Material(JobTable):
 
     @property
     def has_axial_limits(self) -> bool:
-        """Whether the limits are a named material's, and those of tension and compression."""
+        """True if the limits are a named material's limits for tension and compression."""
         named = NAMED.get(self.name or "")
         return bool(
             named and named.is_axial and named.limits["bending_limit_mpa"] == self.bending_limit_mpa
         )
 
     def with_factors(self, factors: Factors | None) -> Self:
-        """A copy in which each key that `factors` gives replaces the material's own."""
-        return self if factors is None else self.replace(factors=overridden(self.factors, factors))
+        """Return a copy in which each key that `factors` gives replaces the material's key."""
+        return (
+            self
+            if factors is None
+            else self.replace(factors=override_factors(self.factors, factors))
+        )
 
     @model_validator(mode="wrap")
     @classmethod
@@ -78,7 +83,7 @@ class Material(JobTable):
         # The source's other limits do not fit a bending limit from elsewhere.
         limits = {} if "bending_limit_mpa" in keys else NAMED[name].limits
         material = validate({**NAMED[name].keys, **limits, **keys})
-        # What the name supplies does not count as given, so `replace` looks it up afresh.
+        # A key from the name does not count as given, so `replace` looks the name up again.
         material.model_fields_set.intersection_update(keys)
         return material
 
@@ -86,7 +91,7 @@ class Material(JobTable):
     def _check_limits(self) -> Self:
         if (self.bending_limit_mpa or self.material_class or self.defect) is None:
             raise ValueError(
-                "give bending_limit_mpa. To have it estimated, give material_class (such as "
+                "give bending_limit_mpa. To have the limit estimated, give material_class (such as "
                 '"steel", "cast_iron" or "aluminium") or a defect.'
             )
         for lower, upper in _ORDER:
@@ -110,32 +115,36 @@ class Material(JobTable):
         if self.sn is None or self.sn.points is None:
             return self
         if self.bending_limit_mpa is None:
-            raise ValueError("sn.points needs bending_limit_mpa, the amplitude at the knee.")
+            raise ValueError(
+                "sn.points needs bending_limit_mpa, the amplitude at the knee. Add that key."
+            )
         amplitudes = [amplitude for amplitude, _ in self.sn.points]
         if min(amplitudes) > self.ultimate_strength_mpa or max(amplitudes) < self.bending_limit_mpa:
             raise ValueError(
                 "sn.points lie wholly above ultimate_strength_mpa or below bending_limit_mpa. "
-                "Give each as [amplitude_mpa, cycles]."
+                "Give each point as [amplitude_mpa, cycles]."
             )
         return self
 
     @model_validator(mode="after")
     def _check_haigh(self) -> Self:
         if self.haigh_form == "yield_lines" and self.yield_strength_mpa is None:
-            raise ValueError('haigh_form = "yield_lines" needs yield_strength_mpa; add it.')
+            raise ValueError('haigh_form = "yield_lines" needs yield_strength_mpa. Add that key.')
         if self.haigh_points_mpa is None:
             return self
         if self.haigh_form is not None:
             raise ValueError("give haigh_form or haigh_points_mpa, not both.")
         if self.bending_limit_mpa is None:
-            raise ValueError("haigh_points_mpa needs bending_limit_mpa, the amplitude at mean 0.")
+            raise ValueError(
+                "haigh_points_mpa needs bending_limit_mpa, the amplitude at mean 0. Add that key."
+            )
         tensile = self.ultimate_strength_mpa
         compressive = self.compressive_strength_mpa or tensile
         for mean, amplitude in self.haigh_points_mpa:
             if max((amplitude + mean) / tensile, (amplitude - mean) / compressive) > 1 + 1e-9:
                 raise ValueError(
                     f"the point [{mean:g}, {amplitude:g}] of haigh_points_mpa passes the static "
-                    f"strengths, -{compressive:g} to {tensile:g} MPa. Check it, "
+                    f"strengths, -{compressive:g} to {tensile:g} MPa. Check the point, "
                     "ultimate_strength_mpa and compressive_strength_mpa."
                 )
         return self

@@ -1,8 +1,7 @@
-"""A polished specimen's limits: given, estimated from the class, or set by a defect."""
+"""Find a polished specimen's fatigue limits: given, estimated, or set by a defect."""
 
 from dataclasses import replace
 from math import sqrt
-from typing import Literal
 
 import numpy as np
 
@@ -10,21 +9,33 @@ from femfatigue._core.errors import InputError
 from femfatigue._core.notes import NoteLog
 from femfatigue.material.chain import Step
 from femfatigue.material.classes import CLASSES
-from femfatigue.material.defect import defect_limit, repeated_to_reversed
+from femfatigue.material.defect import compute_defect_limit, compute_repeated_to_reversed
 from femfatigue.material.library import NAMED
 from femfatigue.material.spec import Material
-from femfatigue.material.strength import FATIGUE_LIMITS, Strength
+from femfatigue.material.strength import FATIGUE_LIMITS, HaighForm, Strength
 
 _HIGHEST_USUAL_RATIO = 0.6
 _USUAL_ULTIMATE_MPA = (50, 3000)
 
 
-def specimen_strength(material: Material, notes: NoteLog) -> Strength:
-    """With t = f/sqrt(3) (von Mises) and f0 = f/(1 + f/Su) (Goodman) where they are missing."""
+def derive_specimen_strength(material: Material, notes: NoteLog) -> Strength:
+    """Find the specimen's limits, and estimate the ones that the material does not give.
+
+    A missing torsion limit is t = f/sqrt(3) (von Mises). A missing repeated bending limit is f0 =
+    f/(1 + f/Su) (Goodman).
+
+    Args:
+        material: The `[material]` table.
+        notes: Receives an assumption for each estimate, and any warnings.
+
+    Returns:
+        The limits in MPa, lowered by any defect, but without the part's factors.
+    """
     _credit_source(material, notes)
-    chain = _chain(material, notes)
+    chain = _start_chain(material, notes)
     first, last, ultimate = chain[0], chain[-1], material.ultimate_strength_mpa
-    # Given limits are the sound material's and fall with a defect; defaults follow what it leaves.
+    # A given limit is the sound material's, so a defect lowers it. An estimated limit follows from
+    # the bending limit with the defect.
     factor = last.factor or 1.0
     torsion, repeated = material.torsion_limit_mpa, material.repeated_bending_limit_mpa
     whose = " for the specimen" if material.factors.model_dump(exclude_none=True) else ""
@@ -36,7 +47,7 @@ def specimen_strength(material: Material, notes: NoteLog) -> Strength:
             f"{torsion * factor:.5g} MPa{whose}.",
         )
     if repeated is None:
-        amplitude, source = _repeated_limit(material, chain)
+        amplitude, source = _estimate_repeated_limit(material, chain)
         repeated = amplitude / factor
         notes.assume(
             "repeated_bending_limit_estimated",
@@ -52,30 +63,31 @@ def specimen_strength(material: Material, notes: NoteLog) -> Strength:
         torsion_limit_case_b_mpa=material.torsion_limit_case_b_mpa,
         repeated_bending_limit_mpa=repeated,
         repeated_torsion_limit_mpa=material.repeated_torsion_limit_mpa,
-        haigh_form=_haigh_form(material),
+        haigh_form=_choose_haigh_form(material),
         haigh_points_mpa=material.haigh_points_mpa,
     )
     _check_consistent(strength, notes)
     return replace(strength.scaled(factor), chain=chain)
 
 
-def _repeated_limit(material: Material, chain: tuple[Step, ...]) -> tuple[float, str]:
-    """The amplitude at R = 0 that any defect leaves, and its source."""
+def _estimate_repeated_limit(material: Material, chain: tuple[Step, ...]) -> tuple[float, str]:
+    """Estimate the amplitude limit at R = 0 with any defect, and name the estimate's source."""
 
-    def goodman(step: Step) -> float:
+    def apply_goodman(step: Step) -> float:
         return 1 / (1 / step.bending_limit_mpa + 1 / material.ultimate_strength_mpa)
 
     defect, last = material.defect, chain[-1]
     if defect is None or defect.model != "murakami_endo" or last.factor == 1:
-        return goodman(last), "the Goodman line"
-    amplitude = repeated_to_reversed(defect) * last.bending_limit_mpa
+        return apply_goodman(last), "the Goodman line"
+    amplitude = compute_repeated_to_reversed(defect) * last.bending_limit_mpa
     # Murakami and Endo's line is the flatter, but a defect cannot strengthen the material.
-    if len(chain) > 1 and goodman(chain[0]) < amplitude:
-        return goodman(chain[0]), "the sound material's Goodman line"
+    if len(chain) > 1 and apply_goodman(chain[0]) < amplitude:
+        return apply_goodman(chain[0]), "the sound material's Goodman line"
     return amplitude, "Murakami-Endo at R = 0"
 
 
 def _credit_source(material: Material, notes: NoteLog) -> None:
+    """Note which values come from a named material, and where they were published."""
     if material.name is None:
         return
     named = NAMED[material.name]
@@ -94,12 +106,12 @@ def _credit_source(material: Material, notes: NoteLog) -> None:
         )
 
 
-def _chain(material: Material, notes: NoteLog) -> tuple[Step, ...]:
-    """The sound material's limit, the defect's, or the first and then the lower of the two."""
-    sound = _sound_limit(material, notes)
+def _start_chain(material: Material, notes: NoteLog) -> tuple[Step, ...]:
+    """Return the first steps of the chain: the sound material's limit, the defect's, or both."""
+    sound = _find_sound_limit(material, notes)
     if material.defect is None:
         return (sound,) if sound else ()
-    limit, basis = defect_limit(material.defect, notes)
+    limit, basis = compute_defect_limit(material.defect, notes)
     if sound and limit >= sound.bending_limit_mpa:
         basis += f" = {limit:.5g} MPa, which does not govern"
         notes.assume("defect_does_not_govern", f"The defect's limit is {basis}.")
@@ -128,7 +140,8 @@ def _chain(material: Material, notes: NoteLog) -> tuple[Step, ...]:
     return (Step("defect", None, limit, basis),)
 
 
-def _sound_limit(material: Material, notes: NoteLog) -> Step | None:
+def _find_sound_limit(material: Material, notes: NoteLog) -> Step | None:
+    """Return the bending limit without the defect, given or estimated, or None if unknown."""
     if (given := material.bending_limit_mpa) is not None:
         named = NAMED.get(material.name or "")
         if named and named.limits.get("bending_limit_mpa") == given:
@@ -138,9 +151,8 @@ def _sound_limit(material: Material, notes: NoteLog) -> Step | None:
         return None
     kind, ultimate = CLASSES[material.material_class], material.ultimate_strength_mpa
     if material.defect and kind.family == "iron":
-        return (
-            None  # The estimate for iron stands for its graphite, which the defect now describes.
-        )
+        # The estimate for iron allows for the graphite, which the defect now describes.
+        return None
     limit = float(min(kind.limit_ratio * ultimate, kind.highest_limit_mpa))
     basis = (
         f"{material.material_class}: {kind.limit_ratio} Su, at most {kind.highest_limit_mpa} MPa"
@@ -170,7 +182,7 @@ def _sound_limit(material: Material, notes: NoteLog) -> Step | None:
     return Step("specimen", None, limit, f"estimated for {basis}")
 
 
-def _haigh_form(material: Material) -> Literal["yield_lines", "strengths", "points"]:
+def _choose_haigh_form(material: Material) -> HaighForm:
     if material.haigh_points_mpa is not None:
         return "points"
     is_cut = material.yield_strength_mpa and not material.repeated_bending_limit_mpa
@@ -178,7 +190,7 @@ def _haigh_form(material: Material) -> Literal["yield_lines", "strengths", "poin
 
 
 def _check_consistent(specimen: Strength, notes: NoteLog) -> None:
-    """What `Material` cannot check, because a limit may be an estimate."""
+    """Check the limits that `Material` could not compare, because one may be an estimate."""
     for key in ("bending_limit_mpa", "torsion_limit_mpa"):
         repeated, reversed_ = getattr(specimen, f"repeated_{key}"), getattr(specimen, key)
         if repeated is not None and repeated > reversed_:

@@ -10,6 +10,7 @@ from femfatigue.criteria import DEFAULT_CRITERIA, criterion_warnings, select
 from femfatigue.kernels import Measures
 from femfatigue.material import strength_of
 from tests.reference.paths import PRESSURE, XX, XY, YY
+from tests.support.notes import codes, note
 
 MINUCCI = Material(
     ultimate_strength_mpa=1100,
@@ -103,20 +104,21 @@ def test_defaults_are_named():
     strength = strength_of(Material(ultimate_strength_mpa=1100, bending_limit_mpa=720))
     assert strength.torsion_limit_mpa == pytest.approx(415.69, abs=0.005)
     assert strength.repeated_bending_limit_mpa == pytest.approx(435.16, abs=0.005)
-    assert "415.69" in strength.assumptions[0]
-    assert "435.16" in strength.assumptions[1]
+    assert "415.69" in note(strength, "torsion_limit_estimated")
+    assert "435.16" in note(strength, "repeated_bending_limit_estimated")
 
 
 def test_cautions():
-    def found(torsion):
-        return " ".join(
-            criterion_warnings(select(ALL), strength_of(MINUCCI.replace(torsion_limit_mpa=torsion)))
-        )
+    def find_warnings(torsion, names=ALL):
+        strength = strength_of(MINUCCI.replace(torsion_limit_mpa=torsion))
+        return criterion_warnings(select(names), strength)
 
-    assert found(415.44).startswith("crossland ignores mean stress")
-    assert "negative" not in found(415.44)
-    assert "matake: the coefficient of tensile stress is negative" in found(330)
-    assert found(500).startswith("sines overrates reversed bending by 20 %")
+    assert "crossland" in note(find_warnings(415.44), "mean_stress_ignored")
+    assert "tension_raises_factor" not in codes(find_warnings(415.44))
+    assert "matake" in note(find_warnings(330, ["matake"]), "tension_raises_factor")
+    assert codes(find_warnings(330, ["crossland"])) == ["tension_raises_factor"]
+    assert "20 %" in note(find_warnings(500), "bending_overrated")
+    assert codes(find_warnings(500, ["goodman", "haigh"])) == ["torsion_overrated"]
 
 
 def test_a_maximum_stress_given_as_the_repeated_limit_is_refused():

@@ -13,6 +13,7 @@ from femfatigue.material import (
     temperature_factor,
     temperature_notes,
 )
+from tests.support.notes import codes, note
 
 STEEL = Material(material_class="steel", ultimate_strength_mpa=1350, bending_limit_mpa=500)
 
@@ -30,8 +31,10 @@ def test_a_field_replaces_the_uniform_temperature(uniform):
 def test_every_model_keeps_nan_and_guards_its_range(keys):
     material = STEEL.with_factors(Factors(**keys))
     assert_allclose(temperature_factor(material, np.array([np.nan, -60])), [np.nan, 1])
-    assert "-60" in temperature_notes(material, np.array([np.nan, -60])).warnings[0]
-    assert not temperature_notes(material, np.array([np.nan])).warnings
+    assert "-60" in note(
+        temperature_notes(material, np.array([np.nan, -60])), "temperature_below_model"
+    )
+    assert not codes(temperature_notes(material, np.array([np.nan])), "warning")
     for celsius in (600, np.inf, -300):
         with pytest.raises(InputError, match="unit"):
             temperature_factor(material, np.array([np.nan, celsius]))
@@ -42,15 +45,15 @@ def test_support_in_each_range():
     gradient = np.array([-1, 0, 0.05, 0.25, 16, 100, 1e4, np.nan])
     expected = [1, 1, 1 + 0.05 / 10**0.5, 1.05, 1.2, 1 + 0.1**0.5, 1 + 0.1**0.5, np.nan]
     assert_allclose(support_factor(STEEL.with_factors(Factors(load="axial")), gradient), expected)
-    assert "at 1 nodes" in support_notes(STEEL, gradient).warnings[-1]
+    assert "at 1 nodes" in note(support_notes(STEEL, gradient), "steep_stress_gradient")
 
 
 def test_a_bending_specimen_has_its_own_limit():
     tested, gradient = STEEL.replace(specimen_diameter_mm=8), np.array([2 / 8, 0])
     assert_allclose(support_factor(tested, gradient), [1, 1 / 1.05])
-    assert not support_notes(tested, gradient).warnings
+    assert not codes(support_notes(tested, gradient), "warning")
     assert_allclose(support_factor(STEEL, np.array([2 / 7.5])), 1)
-    assert "7.5 mm" in support_notes(STEEL, gradient).assumptions[-1]
+    assert "7.5 mm" in note(support_notes(STEEL, gradient), "specimen_diameter_assumed")
 
 
 def test_support_needs_the_class():

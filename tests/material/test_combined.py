@@ -8,6 +8,7 @@ from femfatigue import Factors, InputError, Material, evaluate
 from femfatigue.material import strength_of, support_factor, support_notes
 from femfatigue.studies.shaft.formulas import Moments
 from femfatigue.studies.shaft.sizing import size_shaft
+from tests.support.notes import codes, note
 
 STEEL = Material(material_class="steel", ultimate_strength_mpa=1000, bending_limit_mpa=400)
 GH190 = Material(name="gh190")
@@ -36,7 +37,7 @@ def test_a_limit_that_the_defect_cannot_lower_draws_a_warning():
         torsion_limit_mpa=230,
         defect={"hardness_hv": 250, "sqrt_area_um": 900},
     )
-    assert "does not lower torsion_limit_mpa" in strength_of(iron).warnings[0]
+    assert "torsion_limit_mpa" in note(strength_of(iron), "limit_not_lowered_by_defect")
     assert not strength_of(iron.replace(bending_limit_mpa=280)).warnings
 
 
@@ -49,16 +50,16 @@ def test_support_takes_the_axial_limit_of_gh190_to_its_printed_bending_limit():
 
 def test_an_axial_limit_that_is_lowered_twice_draws_a_warning():
     axial = Factors(load="axial")
-    assert "second time" in strength_of(GH190.with_factors(axial)).warnings[0]
+    assert "axial_factor_counted_twice" in codes(strength_of(GH190.with_factors(axial)), "warning")
     for material in (GH190, STEEL.with_factors(axial)):
-        assert not support_notes(material, np.ones(1)).warnings
+        assert not codes(support_notes(material, np.ones(1)), "warning")
         notes = support_notes(material.replace(specimen_diameter_mm=7.5), np.ones(1))
-        assert "second time" in notes.warnings[0]
+        assert codes(notes, "warning") == ["specimen_support_counted_twice"]
 
 
 def test_a_size_factor_beside_support_is_named():
     notes = support_notes(STEEL.with_factors(Factors(diameter_mm=63)), np.ones(1))
-    assert "size factor" in notes.assumptions[-1]
+    assert "size_factor_with_notch_support" in codes(notes, "assumption")
 
 
 def test_a_size_model_alone_does_not_drop_a_size_factor():
@@ -71,7 +72,7 @@ def test_a_size_model_alone_does_not_drop_a_size_factor():
 
 def test_a_temperature_table_without_a_temperature_is_named():
     strength = strength_of(STEEL.with_factors(Factors(temperature_table=[[0, 1], [300, 0.5]])))
-    assert "temperature_table has no effect" in strength.assumptions[-1]
+    assert "temperature_table" in note(strength, "temperature_model_unused")
 
 
 @pytest.mark.parametrize("repeated", [None, 330, 400])
@@ -83,4 +84,5 @@ def test_a_shaft_by_sines_agrees_with_the_criterion_under_factors(repeated):
     expected = evaluate(stress / modulus, material, criteria=["sines"])["sf_sines"][0]
     sizing = size_shaft(material, moments, ["sines"], diameter_mm=50, factor=None)
     assert sizing.results[0].safety_factor == approx(expected, rel=1e-5)
-    assert ("Goodman line" in " ".join(sizing.assumptions)) == (repeated is None)
+    assert ("repeated_bending_limit_estimated" in codes(sizing)) == (repeated is None)
+    assert "torsion_limit_estimated" not in codes(sizing)

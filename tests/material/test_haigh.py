@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from femfatigue import InputError, Material, evaluate
 from femfatigue.criteria import assumptions_of, select
 from femfatigue.material import haigh_curve, strength_of
+from tests.support.notes import note
 
 STEEL = Material(ultimate_strength_mpa=1000, bending_limit_mpa=400)
 CUT = STEEL.replace(yield_strength_mpa=700)
@@ -22,7 +23,7 @@ FORMS = [
     (
         STEEL.replace(haigh_points_mpa=POINTS[2:]),
         [[-1000, 0], [-600, 400], *POINTS[2:]],
-        "no credit",
+        "compressive mean",
     ),
 ]
 
@@ -31,7 +32,7 @@ FORMS = [
 def test_each_form_has_its_corners_and_is_named(material, corners, words):
     strength = strength_of(material)
     assert_allclose(haigh_curve(strength), corners)
-    assert words in assumptions_of(select(["haigh"]), strength)[-1]
+    assert words in note(assumptions_of(select(["haigh"]), strength), "haigh_curve_form")
     assert not assumptions_of(select(["goodman"]), strength)
 
 

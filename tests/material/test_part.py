@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from femfatigue import InputError, Material
+from femfatigue import InputError, Material, Strength
 from femfatigue.material import Factors, strength_of
 from femfatigue.material.library import NAMED
+from tests.support.notes import codes, note
 
 STEEL = {"material_class": "steel", "ultimate_strength_mpa": 1000, "bending_limit_mpa": 400}
 PORE = {"hardness_hv": 280, "sqrt_area_um": 729}  # the sixth root is 3
@@ -30,8 +31,8 @@ def part(**keys):
 def test_the_estimate_is_named(kind, ultimate, limit):
     strength = strength_of(Material(material_class=kind, ultimate_strength_mpa=ultimate))
     assert strength.bending_limit_mpa == approx(limit)
-    assert f"estimated as {limit} MPa" in strength.assumptions[0]
-    assert bool(strength.warnings) == (kind == "aluminium")
+    assert f"estimated as {limit} MPa" in note(strength, "bending_limit_estimated")
+    assert codes(strength, "warning") == (["no_fatigue_limit"] if kind == "aluminium" else [])
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,7 @@ def test_the_estimate_is_named(kind, ultimate, limit):
 def test_each_factor_is_applied_and_named(factors, expected):
     strength = part(factors=factors)
     assert strength.bending_limit_mpa / 400 == approx(expected, abs=5e-4)
-    assert f"The {strength.chain[-1].name} factor" in strength.assumptions[-1]
+    assert f"The {strength.chain[-1].name} factor" in note(strength, "strength_factor")
 
 
 def test_factors_multiply_every_fatigue_limit_and_no_static_one():
@@ -138,7 +139,7 @@ def test_murakami_endo(location, c, sound):
     strength = part(defect=PORE | {"location": location}, **sound)
     assert strength.bending_limit_mpa == approx(c * 400 / 3)
     assert strength.repeated_bending_limit_mpa == approx(c * 400 / 3 * 0.5**0.254)
-    assert "The defect sets" in strength.assumptions[0]
+    assert "defect_limit" in codes(strength, "assumption")
 
 
 def test_a_defect_lowers_given_limits_and_never_raises_them():
@@ -151,7 +152,7 @@ def test_a_defect_lowers_given_limits_and_never_raises_them():
 @pytest.mark.parametrize("name", NAMED)
 def test_a_named_material_credits_its_source_and_survives_a_round_trip(name):
     material = Material(name=name)
-    assert NAMED[name].source in strength_of(material).assumptions[0]
+    assert NAMED[name].source in note(strength_of(material), "named_material")
     assert Material(**material.model_dump(mode="json", exclude_none=True)) == material
 
 
@@ -168,24 +169,37 @@ def test_factors_are_overridden_key_by_key():
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "code", "words"),
     [
-        ({"defect": PORE | {"hardness_hv": 800}}, "70 to 720"),
-        ({"defect": PORE | {"sqrt_area_um": 2000}}, "16 to 1000"),
-        ({"defect": PORE | {"model": "adi"}}, "313 to 399"),
-        ({"factors": {"diameter_mm": 400}}, "250 mm"),
-        ({"factors": {"diameter_mm": 0.63}}, "in mm"),
-        ({"factors": {"size_model": "steps"}}, "no effect"),
-        ({"factors": {"reliability_percent": 99.999999}}, "scatter"),
-        ({"factors": {"temperature_c": -100}}, "brittleness"),
-        ({"factors": {"surface": "ground"}, "material_class": "grey_iron"}, "for steel"),
-        ({"factors": {"temperature_c": 300}, "material_class": "grey_iron"}, "for steel"),
-        ({"bending_limit_mpa": None, "ultimate_strength_mpa": 6500}, "in MPa"),
-        ({"haigh_points_mpa": [[0, 300], [900, 0]]}, "at mean 0"),
+        ({"defect": PORE | {"hardness_hv": 800}}, "defect_outside_model", "70 to 720"),
+        ({"defect": PORE | {"sqrt_area_um": 2000}}, "defect_outside_model", "16 to 1000"),
+        ({"defect": PORE | {"model": "adi"}}, "defect_outside_model", "313 to 399"),
+        ({"factors": {"diameter_mm": 400}}, "size_factor_outside_model", "250 mm"),
+        ({"factors": {"diameter_mm": 0.63}}, "implausible_diameter", "in mm"),
+        ({"factors": {"size_model": "steps"}}, "size_model_unused", "no effect"),
+        ({"factors": {"reliability_percent": 99.999999}}, "reliability_outside_model", "scatter"),
+        ({"factors": {"temperature_c": -100}}, "temperature_below_model", "brittleness"),
+        (
+            {"factors": {"surface": "ground"}, "material_class": "grey_iron"},
+            "surface_factor_outside_model",
+            "for steel",
+        ),
+        (
+            {"factors": {"temperature_c": 300}, "material_class": "grey_iron"},
+            "temperature_formula_for_steel",
+            "for steel",
+        ),
+        (
+            {"bending_limit_mpa": None, "ultimate_strength_mpa": 6500},
+            "implausible_ultimate_strength",
+            "in MPa",
+        ),
+        ({"haigh_points_mpa": [[0, 300], [900, 0]]}, "haigh_points_disagree", "at mean 0"),
     ],
 )
-def test_a_model_outside_its_range_warns(keys, words):
-    assert words in " ".join(part(**keys).warnings)
+def test_a_model_outside_its_range_warns(keys, code, words):
+    assert code in codes(part(**keys), "warning")
+    assert words in note(part(**keys), code)
 
 
 @pytest.mark.parametrize(
@@ -211,3 +225,16 @@ def test_a_model_outside_its_range_warns(keys, words):
 def test_bad_input_is_refused(keys, words):
     with pytest.raises(InputError, match=words):
         part(**keys)
+
+
+def test_the_elastic_limit_is_yield_or_else_ultimate():
+    steel = Material(ultimate_strength_mpa=900, bending_limit_mpa=400)
+    assert strength_of(steel).elastic_limit == ("ultimate", 900)
+    assert strength_of(steel.replace(yield_strength_mpa=650)).elastic_limit == ("yield", 650)
+
+
+def test_a_strength_still_takes_sentences_in_their_old_places():
+    limits = (900, None, None, 400, 230, None, 280, None, 1.0, "strengths", None)
+    strength = Strength(*limits, ("From a data sheet.",), warnings=("Old data.",)).scaled(0.5)
+    assert (strength.assumptions, strength.warnings) == (("From a data sheet.",), ("Old data.",))
+    assert strength.bending_limit_mpa == 200

@@ -15,10 +15,11 @@ from femfatigue.assessment.prepare import prepare_job
 from femfatigue.criteria import registry
 from femfatigue.output.text.explanation import worked
 from femfatigue.studies.explanation import explain_points
-from femfatigue.studies.explanation.ball import centre_weights
+from femfatigue.studies.explanation.ball import find_centre_weights
 from tests.support import bar, two_materials
 from tests.support.cli import command
 from tests.support.engines import ENGINE
+from tests.support.notes import codes, note
 from tests.support.sweeps import sweep
 
 ALL = list(registry.BUILT_IN)
@@ -96,7 +97,7 @@ def test_the_drawings_match_the_kernels(job, tmp_path):
         drawn = {
             "shear_amplitude": node.shear.radius,
             "deviatoric_amplitude": np.linalg.norm(
-                path - centre_weights(path) @ path, axis=1
+                path - find_centre_weights(path) @ path, axis=1
             ).max(),
             "dang_van_shear": loop.shear[step],
             "sf_dang_van": loop.limit / reached.max(),
@@ -187,8 +188,32 @@ def test_no_load_and_too_much_preload(job, tmp_path, preload, factor, words):
     assert words in node.formulas["goodman"].note
 
 
+def test_a_node_past_yield_is_warned_of_beside_the_jobs_notes(job):
+    job = job.replace(condition=job.condition[:1])
+    sound = femfatigue.explain(
+        job.replace(material=job.material.replace(yield_strength_mpa=201)), NODE
+    )
+    assert "past_yield" not in codes(sound.coded_notes)
+    job = job.replace(material=job.material.replace(yield_strength_mpa=199))
+    node = femfatigue.explain(job, NODE)
+    warning = note(node.coded_notes, "past_yield")
+    assert warning in node.warnings
+    assert all(words in warning for words in (f"Node {NODE}", "200 MPa", "199 MPa"))
+    with prepare_job(job) as prepared:
+        assert codes(node.coded_notes) == [*codes(prepared), "past_yield"]
+
+
+def test_yield_is_warned_of_in_a_condition_that_does_not_govern(job, tmp_path):
+    (tmp_path / "twist.csv").write_text("force,torque\n-1500,0\n-1501,0\n-1500,0\n", "utf-8")
+    job = job.replace(material=job.material.replace(yield_strength_mpa=250))
+    node = femfatigue.explain(job, NODE)
+    assert node.condition == "pull"
+    assert "300.2 MPa" in note(node.coded_notes, "past_yield")
+    assert "past_yield" not in codes(femfatigue.explain(job, NODE, "pull").coded_notes)
+
+
 def test_what_cannot_be_explained_says_why(job, tmp_path):
-    with pytest.raises(InputError, match=r"bar\.frd has no node 8; its numbers lie between 7"):
+    with pytest.raises(InputError, match=r"bar\.frd has no node 8\. Its numbers lie between 7"):
         femfatigue.explain(job, 8)
     with pytest.raises(InputError, match="whole number"):
         femfatigue.explain(job, 7.0)

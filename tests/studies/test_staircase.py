@@ -5,8 +5,13 @@ import json
 import numpy as np
 import pytest
 
-from femfatigue.studies.staircase.statistics import basquin, dixon_mood, dixon_mood_sums
+from femfatigue.studies.staircase.statistics import (
+    evaluate_staircase,
+    evaluate_staircase_sums,
+    fit_basquin,
+)
 from tests.support.cli import command
+from tests.support.notes import codes
 from tests.support.specimens import HEAD, ROWS, TABLE
 
 
@@ -21,7 +26,7 @@ def staircase(tmp_path):
 
 def test_carmos_printed_sums():
     printed = pytest.approx((425, 21.16), abs=0.005)
-    assert dixon_mood_sums(410, 5, 6, 21, 89, of_failures=True) == printed
+    assert evaluate_staircase_sums(410, 5, 6, 21, 89, of_failures=True) == printed
 
 
 def test_carmos_specimens_by_the_true_level_index(staircase):
@@ -35,10 +40,12 @@ def test_carmos_specimens_by_the_true_level_index(staircase):
 
 
 def test_rarer_runouts_add_half_a_step_and_a_coarse_step_is_warned_of():
-    limit = dixon_mood(np.array([320.0, 310, 300, 310, 300]), np.array([1, 1, 0, 1, 0], bool))
+    limit = evaluate_staircase(
+        np.array([320.0, 310, 300, 310, 300]), np.array([1, 1, 0, 1, 0], bool)
+    )
     assert (limit.counted, limit.mean_mpa) == ("runouts", 305)
     assert limit.deviation_mpa == pytest.approx(5.33, abs=0.005)
-    assert any("too coarse" in warning for warning in limit.warnings)
+    assert "coarse_staircase_step" in codes(limit, "warning")
 
 
 def test_a_long_modelled_test_finds_its_distribution():
@@ -46,14 +53,14 @@ def test_a_long_modelled_test_finds_its_distribution():
     for strength in np.random.default_rng(1).normal(403, 12, 20_000):
         rows.append((level, level > strength))
         level += -10 if level > strength else 10
-    limit = dixon_mood(*map(np.array, zip(*rows, strict=True)))
+    limit = evaluate_staircase(*map(np.array, zip(*rows, strict=True)))
     assert (limit.mean_mpa, limit.deviation_mpa) == pytest.approx((403, 12), abs=0.5)
     assert not limit.warnings
 
 
 def test_scatter_in_life_does_not_tilt_carmos_line():
     stress = np.repeat([450.0, 550, 650], 2)
-    line = basquin(stress, (stress / 1723.9) ** (-1 / 0.103) * 10 ** np.tile([0.2, -0.2], 3))
+    line = fit_basquin(stress, (stress / 1723.9) ** (-1 / 0.103) * 10 ** np.tile([0.2, -0.2], 3))
     assert (line.coefficient_mpa, line.exponent) == pytest.approx((1723.9, -0.103))
     assert line.log_life_deviation == pytest.approx(0.2 * (6 / 4) ** 0.5)
 

@@ -1,4 +1,4 @@
-"""An equivalent stress at one step, split among the channels so that the parts add up to it."""
+"""Split the equivalent stress at one step into the shares of the channels, which add up to it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,55 +9,66 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue._core.tensors import deviators, tensors, von_mises
 from femfatigue.conditions.histories import StateSequence
 from femfatigue.model.superposition import Superposition
-from femfatigue.studies.explanation.situation import GoverningCase
+from femfatigue.studies.explanation.governing_case import GoverningCase
 
 
 @dataclass(frozen=True)
 class Contribution:
-    """One channel, state or residual stress at the critical step."""
+    """The share of one channel, stress state or residual stress at the critical step."""
 
     name: str
     load: float | None
-    """In the load's own unit."""
+    """The channel's load at that step, in the load's unit. A state or residual stress has None."""
     von_mises_mpa: float
-    """Of this part alone."""
+    """The von Mises stress that this part would cause alone."""
     share_mpa: float
-    """Negative where it relieves the node."""
+    """The part's share of the equivalent stress. A negative share relieves the node."""
 
 
-def contributions_at(
+def split_equivalent_stress(
     step: int,
     superposition: Superposition,
-    situation: GoverningCase,
+    case: GoverningCase,
     dang_van: tuple[FloatArray, float] | None,
 ) -> tuple[Contribution, ...]:
-    """Shares of the von Mises stress or, given its centre's weights and sensitivity, Dang Van's.
+    """Split the von Mises stress or Dang Van's equivalent stress among the channels.
 
-    Either is linear in the stress once the directions of the whole are fixed. Largest first.
+    Either equivalent stress is linear in the stress tensor once the directions of the total stress
+    are fixed, so the shares add up exactly.
+
+    Args:
+        step: The index of the critical step.
+        superposition: The job's channels and FE cases.
+        case: The node's governing cycle.
+        dang_van: The (steps,) weights of the ball's centre and Dang Van's coefficient of the
+            hydrostatic stress. None splits the von Mises stress instead.
+
+    Returns:
+        The contributions in MPa, with the largest magnitude first.
     """
     parts = (
         (name, load, history[step].copy(), dang_van[0] @ history if dang_van else 0.0)
-        for name, load, history in _parts(step, superposition, situation)
+        for name, load, history in _iter_parts(step, superposition, case)
     )
     names, loads, at_step, centres = zip(*parts, strict=True)
-    now = np.array(at_step)
+    stresses = np.array(at_step)
     if dang_van is None:
-        whole = now.sum(axis=0)
-        shares = 3 * deviators(now) @ deviators(whole) / (float(von_mises(whole)) or 1.0)
+        whole = stresses.sum(axis=0)
+        shares = 3 * deviators(stresses) @ deviators(whole) / (float(von_mises(whole)) or 1.0)
     else:
-        sensitivity, about = dang_van[1], tensors(now - np.array(centres))
-        low, _, high = np.linalg.eigh(about.sum(axis=0))[1].T
-        shear = (about @ high @ high - about @ low @ low) / 2
-        shares = shear + sensitivity * now[:, :3].mean(axis=1)
-    found = map(Contribution, names, loads, von_mises(now).tolist(), shares.tolist())
+        sensitivity, about_centre = dang_van[1], tensors(stresses - np.array(centres))
+        low, _, high = np.linalg.eigh(about_centre.sum(axis=0))[1].T
+        shear = (about_centre @ high @ high - about_centre @ low @ low) / 2
+        shares = shear + sensitivity * stresses[:, :3].mean(axis=1)
+    found = map(Contribution, names, loads, von_mises(stresses).tolist(), shares.tolist())
     return tuple(sorted(found, key=lambda each: -abs(each.share_mpa)))
 
 
-def _parts(
-    step: int, superposition: Superposition, situation: GoverningCase
+def _iter_parts(
+    step: int, superposition: Superposition, case: GoverningCase
 ) -> Iterator[tuple[str, float | None, FloatArray]]:
-    """Each part's name, its load at the step, and its (steps, 6) stress."""
-    cycle, cases = situation.stage.cycle, situation.cases[0]
+    """Yield each part's name, its load at the step, and its (steps, 6) stress in MPa."""
+    cycle, cases = case.assessed.cycle, case.unit_stress[0]
     if isinstance(cycle, StateSequence):
         yield superposition.describe(int(cycle.columns[step])), None, cases[cycle.columns]
     else:
@@ -68,5 +79,5 @@ def _parts(
                 yield f"{load} (channel {number})", float(cycle.named.loads[load][step]), stress
             else:
                 yield f"constant (channel {number})", load, stress
-    if (residual := situation.task.residual) is not None:
+    if (residual := case.assessor.residual) is not None:
         yield "residual stress", None, np.tile(residual.reshape(6), (cycle.steps, 1))

@@ -1,4 +1,4 @@
-"""All that is said of one node."""
+"""Put together the explanation of one node's safety factor."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,21 +7,27 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note, NoteLog
 from femfatigue._core.tensors import deviators, von_mises
 from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.checks.results import check_node_yield
 from femfatigue.conditions.histories import SuperposedHistory
 from femfatigue.material import temperature_factor
 from femfatigue.studies.explanation import diagrams
-from femfatigue.studies.explanation.ball import centre_weights
-from femfatigue.studies.explanation.contributions import Contribution, contributions_at
-from femfatigue.studies.explanation.damage import Damage, damage_at
-from femfatigue.studies.explanation.formulas import Formula, formula_of, scalar
-from femfatigue.studies.explanation.situation import GoverningCase, lowest_situations
+from femfatigue.studies.explanation.ball import find_centre_weights
+from femfatigue.studies.explanation.contributions import Contribution, split_equivalent_stress
+from femfatigue.studies.explanation.damage import Damage, explain_damage
+from femfatigue.studies.explanation.formulas import Formula, take_scalar, work_out_formula
+from femfatigue.studies.explanation.governing_case import (
+    GoverningCase,
+    NodeExtremes,
+    find_governing_cases,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """Why a node has its safety factor. The stresses are of the governing cycle, as loaded."""
+    """Why a node has its safety factor. The stresses are the governing cycle's, as loaded."""
 
     node_id: int
     position: tuple[float, ...] | None
@@ -32,59 +38,72 @@ class Explanation:
     notes: tuple[str, ...] = field(repr=False)
     """A sentence for each thing that is particular to this node, such as its temperature."""
     formulas: dict[str, Formula] = field(repr=False)
-    """By criterion, each in the cycle where it is lowest."""
+    """The worked formula of each criterion, in the cycle where that criterion is lowest."""
     angle_deg: FloatArray | None = field(repr=False)
     stress: FloatArray = field(repr=False)
-    """(steps, 6) in MPa: xx, yy, zz, xy, yz, xz."""
+    """The (steps, 6) stress history in MPa, ordered xx, yy, zz, xy, yz, xz."""
     critical_step: int = field(repr=False)
-    """From 0: where `equivalent` is highest."""
+    """The step, counted from 0, at which the equivalent stress is highest."""
     equivalent: str = field(repr=False)
-    """The stress that the contributions add up to: "Dang Van", or "von Mises" if static governs."""
+    """What the contributions add up to: "Dang Van", or "von Mises" for a static criterion."""
     contributions: tuple[Contribution, ...] = field(repr=False)
     shear: diagrams.ShearPath = field(repr=False)
     dang_van: diagrams.DangVanLoop = field(repr=False)
     haigh: diagrams.HaighDiagram = field(repr=False)
     life: Damage | None = field(repr=False)
-    """With `[life]`: of the whole duty cycle, even if one condition is explained."""
+    """The damage of the whole duty cycle, even if one condition is explained. Needs `[life]`."""
     warnings: tuple[str, ...] = field(repr=False)
-    """The job's."""
+    """The sentences of the job's warnings, and a warning if this node is past yield."""
     assumptions: tuple[str, ...] = field(repr=False)
-    """The job's."""
+    """The sentences of the job's assumptions."""
+    coded_notes: tuple[Note, ...] = field(default=(), repr=False)
+    """The same warnings and assumptions as `Note` objects, with their codes."""
 
 
 def explain_points(
-    plan: PreparedJob, points: Sequence[int] | IntArray, condition: str | None = None
+    prepared: PreparedJob, points: Sequence[int] | IntArray, condition: str | None = None
 ) -> list[Explanation]:
-    """Explain the points with these indices, over all conditions or in the one named."""
+    """Explain the safety factors of some points.
+
+    Args:
+        prepared: The job with its files open.
+        points: Indices into the model's points, not the solver's node numbers.
+        condition: The only condition to look at, or None for all conditions.
+
+    Returns:
+        One explanation for each point, in the same order.
+    """
     indices = np.asarray(points, np.intp)
-    found = zip(indices.tolist(), lowest_situations(plan, indices, condition), strict=True)
-    return [_explanation(plan, point, lowest) for point, lowest in found]
+    found = zip(indices.tolist(), find_governing_cases(prepared, indices, condition), strict=True)
+    return [_explain_point(prepared, point, extremes) for point, extremes in found]
 
 
-def _explanation(
-    plan: PreparedJob, point: int, lowest: dict[str, tuple[float, GoverningCase]]
-) -> Explanation:
+def _explain_point(prepared: PreparedJob, point: int, extremes: NodeExtremes) -> Explanation:
+    node_id, lowest = int(prepared.model.node_ids[point]), extremes.lowest
     if not lowest:
-        raise InputError(f"Node {plan.model.node_ids[point]} is not assessed in this job.")
-    formulas = {each.name: formula_of(each, *lowest[each.name]) for each in plan.task.criteria}
-    factor, situation = lowest["min"]
-    criterion = next(
-        each for each in plan.task.criteria if lowest[each.name] == (factor, situation)
-    )
-    cycle, stress = situation.stage.cycle, situation.history()
-    weights = centre_weights(deviators(stress))
-    loop = diagrams.dang_van_loop(situation, stress, weights)
+        raise InputError(f"Node {node_id} is not assessed in this job. Choose another node.")
+    formulas = {
+        each.name: work_out_formula(each, *lowest[each.name]) for each in prepared.task.criteria
+    }
+    factor, case = lowest["min"]
+    criterion = next(each for each in prepared.task.criteria if lowest[each.name] == (factor, case))
+    cycle, stress = case.assessed.cycle, case.build_history()
+    weights = find_centre_weights(deviators(stress))
+    loop = diagrams.trace_dang_van_loop(case, stress, weights)
     is_static = criterion.is_static
     step = int(von_mises(stress).argmax()) if is_static else loop.critical_step
     split = None if is_static else (weights, loop.sensitivity)
+    notes = NoteLog(prepared.notes)
+    for group, von_mises_mpa in extremes.von_mises_mpa.items():
+        notes.extend(check_node_yield(group.zone.strength, von_mises_mpa, node_id))
     return Explanation(
-        node_id=int(plan.model.node_ids[point]),
-        position=tuple(plan.mesh.points[point].tolist()) if plan.model.located else None,
+        node_id=node_id,
+        position=tuple(prepared.mesh.points[point].tolist()) if prepared.model.located else None,
         safety_factor=factor,
         criterion=criterion.name,
-        condition=situation.stage.condition,
+        condition=case.assessed.condition,
         speed_rpm=cycle.speed_rpm,
-        notes=tuple(_notes(plan, point, situation)),
+        notes=tuple(_describe_node(prepared, point, case)),
         formulas=formulas,
         angle_deg=cycle.named.angle_deg
         if isinstance(cycle, SuperposedHistory) and cycle.named
@@ -92,35 +111,37 @@ def _explanation(
         stress=stress,
         critical_step=step,
         equivalent="von Mises" if is_static else "Dang Van",
-        contributions=contributions_at(step, plan.superposition, situation, split),
-        shear=diagrams.shear_path(situation, stress, criterion),
+        contributions=split_equivalent_stress(step, prepared.superposition, case, split),
+        shear=diagrams.trace_shear_path(case, stress, criterion),
         dang_van=loop,
-        haigh=diagrams.haigh_diagram(situation, criterion),
-        life=damage_at(plan, point),
-        warnings=plan.warnings,
-        assumptions=plan.assumptions,
+        haigh=diagrams.build_haigh_diagram(case, criterion),
+        life=explain_damage(prepared, point),
+        warnings=tuple(str(note) for note in notes if note.severity != "assumption"),
+        assumptions=prepared.assumptions,
+        coded_notes=tuple(notes),
     )
 
 
-def _notes(plan: PreparedJob, point: int, situation: GoverningCase) -> Iterator[str]:
-    zone, side = situation.patch.zone, situation.patch.named_side
-    if situation.region:
-        yield f"{situation.region} sets the strength here."
+def _describe_node(prepared: PreparedJob, point: int, case: GoverningCase) -> Iterator[str]:
+    """Yield a sentence for each thing that is particular to this node."""
+    zone, side = case.group.zone, case.group.named_side
+    if case.region:
+        yield f"{case.region} sets the strength here."
     if side is not None:
-        yield f"The node lies between materials; the side of material {side} governs."
-    if plan.local.celsius is not None:
-        celsius = plan.local.celsius[[point]]
-        factor = scalar(temperature_factor(zone.material, celsius))
+        yield f"The node lies between materials, and the stress in material {side} governs."
+    if prepared.local.celsius is not None:
+        celsius = prepared.local.celsius[[point]]
+        factor = take_scalar(temperature_factor(zone.material, celsius))
         yield f"At {celsius[0]:.4g} °C the fatigue limits are multiplied by {factor:.4f}."
-    if support := situation.support:
+    if support := case.support:
         yield (
-            f"A stress gradient of {scalar(support['stress_gradient']):.4g} per mm multiplies the "
-            f"fatigue limits by {scalar(support['support_factor']):.4f}."
+            f"A stress gradient of {take_scalar(support['stress_gradient']):.4g} per mm multiplies the "
+            f"fatigue limits by {take_scalar(support['support_factor']):.4f}."
         )
-    if (residual := situation.task.residual) is not None:
+    if (residual := case.assessor.residual) is not None:
         numbers = ", ".join(f"{value:z.1f}" for value in residual.ravel())
         yield f"The stresses include a residual stress of ({numbers}) MPa (xx, yy, zz, xy, yz, xz)."
-    if situation.holds_steady:
+    if case.holds_steady:
         yield (
             "The factors multiply the varying stress alone. The plots show the stresses as loaded, "
             "and the formulas those at the limit."

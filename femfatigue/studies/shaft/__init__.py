@@ -1,1 +1,1 @@
-"""Sizing of a solid round shaft by hand formulas."""
+"""Size a solid round shaft by hand formulas, without an FE model."""

@@ -1,4 +1,7 @@
-"""A solid round shaft under bending and torsion in phase, from nominal stresses."""
+"""The hand formulas for a solid round shaft under bending and torsion that act in phase.
+
+Each formula gives the section modulus, in cm³, at which the nominal stresses just reach the limit.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +16,14 @@ _MISES = sqrt(3) / 2
 
 @dataclass(frozen=True)
 class Moments:
-    """Amplitudes and means of the bending moment and the torque in N·m, each times its Kf."""
+    """The loads on the section in N·m, each multiplied by its notch factor Kf.
+
+    Attributes:
+        ma: The amplitude of the bending moment.
+        mm: The mean bending moment.
+        ta: The amplitude of the torque.
+        tm: The mean torque.
+    """
 
     ma: float
     mm: float
@@ -21,71 +31,86 @@ class Moments:
     tm: float
 
 
-def _line(m: Moments, fatigue: float, static: float) -> float:
+def _size_by_line(m: Moments, fatigue: float, static: float) -> float:
+    """Apply a straight mean-stress line to bending and to torsion, and combine them by Tresca."""
     return hypot(m.ma / fatigue + m.mm / static, m.ta / fatigue + m.tm / static)
 
 
-def _asme(m: Moments, fatigue: float, static: float) -> float:
+def _size_by_asme(m: Moments, fatigue: float, static: float) -> float:
+    """Apply the ASME ellipse to the von Mises amplitude and mean."""
     return hypot(hypot(m.ma, _MISES * m.ta) / fatigue, hypot(m.mm, _MISES * m.tm) / static)
 
 
-def _sines(m: Moments, fatigue: float, static: float) -> float:
-    """Sines's criterion with t = f/sqrt(3)."""
+def _size_by_sines(m: Moments, fatigue: float, static: float) -> float:
+    """Apply Sines's criterion with t = f/sqrt(3)."""
     return hypot(m.ma, _MISES * m.ta) / fatigue + m.mm / static
 
 
-def _yield(strength: Strength) -> float | None:
+def _get_yield(strength: Strength) -> float | None:
     return strength.yield_strength_mpa
 
 
-def _ultimate(strength: Strength) -> float:
+def _get_ultimate(strength: Strength) -> float:
     return strength.ultimate_strength_mpa
 
 
-def _end_of_sines_line(strength: Strength) -> float:
-    """The mean at which the line through (0, f) and (f0, f0) reaches amplitude 0."""
+def _find_end_of_sines_line(strength: Strength) -> float:
+    """Return the mean stress at which the line through (0, f) and (f0, f0) reaches amplitude 0."""
     slope = float(1 / strength.repeated_bending_limit_mpa - 1 / strength.bending_limit_mpa)
     return 1 / slope if slope else inf
 
 
-def _tresca(m: Moments, _: float, static: float) -> float:
+def _size_by_tresca(m: Moments, _: float, static: float) -> float:
     return hypot(m.ma + m.mm, m.ta + m.tm) / static
 
 
-def _von_mises(m: Moments, _: float, static: float) -> float:
+def _size_by_von_mises(m: Moments, _: float, static: float) -> float:
     return hypot(m.ma + m.mm, _MISES * (m.ta + m.tm)) / static
 
 
 @dataclass(frozen=True)
 class Method:
+    """One hand formula, and the static strength that the formula uses."""
+
     modulus: Callable[[Moments, float, float], float]
-    """The section modulus in cm³ for a factor of 1, from the fatigue and the static strength."""
-    static: Callable[[Strength], float | None] = _yield
-    """The strength that a mean stress is held against."""
+    """Gives the section modulus in cm³ from the moments, fatigue limit and static strength."""
+    static: Callable[[Strength], float | None] = _get_yield
+    """Gives the strength in MPa that limits the mean stress."""
     is_static: bool = False
 
     @property
     def needs_yield(self) -> bool:
-        return self.static is _yield
+        return self.static is _get_yield
 
 
 METHODS = {
-    "soderberg": Method(_line),
-    "goodman": Method(_line, _ultimate),
-    "asme": Method(_asme),
-    "sines": Method(_sines, _end_of_sines_line),
-    "tresca": Method(_tresca, is_static=True),
-    "von_mises": Method(_von_mises, is_static=True),
+    "soderberg": Method(_size_by_line),
+    "goodman": Method(_size_by_line, _get_ultimate),
+    "asme": Method(_size_by_asme),
+    "sines": Method(_size_by_sines, _find_end_of_sines_line),
+    "tresca": Method(_size_by_tresca, is_static=True),
+    "von_mises": Method(_size_by_von_mises, is_static=True),
 }
 
 
 def notch_factor(kt: float, q: float) -> float:
-    """Kf from the stress concentration and the notch sensitivity."""
+    """Return the notch factor Kf from the stress concentration Kt and the notch sensitivity q."""
     return 1 + q * (kt - 1)
 
 
-def factor_at(diameter_mm: float, method: str, moments: Moments, strength: Strength) -> float:
-    """The multiplier on all moments that reaches the limit; infinite if the method sees none."""
+def compute_factor(diameter_mm: float, method: str, moments: Moments, strength: Strength) -> float:
+    """Compute the safety factor of a shaft of the given diameter.
+
+    Args:
+        diameter_mm: The diameter of the section.
+        method: A key of `METHODS`.
+        moments: The loads in N·m.
+        strength: The part's limits at this diameter, in MPa.
+
+    Returns:
+        The multiplier on all moments that reaches the limit, or infinity if the method ignores all
+            of the given loads.
+    """
     if method not in METHODS:
         raise InputError(f"unknown method '{method}'. {suggest(method, METHODS)}")
     chosen = METHODS[method]
@@ -98,17 +123,29 @@ def factor_at(diameter_mm: float, method: str, moments: Moments, strength: Stren
     return pi * diameter_mm**3 / 32 / needed if needed else inf
 
 
-def diameters_for(
+def iterate_diameter(
     factor: float, method: str, moments: Moments, strength_at: Callable[[float], Strength]
 ) -> list[float]:
-    """The diameter in mm after each pass; the last gives the factor with its own size factor.
+    """Find the diameter that gives a safety factor, by iterating on the size factor.
 
-    Strength never rises with size, so the passes move one way and cannot swing about a step.
+    The strength never rises with the diameter. The iteration therefore moves in one direction, and
+    cannot oscillate about a step in the size factor.
+
+    Args:
+        factor: The required safety factor.
+        method: A key of `METHODS`.
+        moments: The loads in N·m.
+        strength_at: Gives the part's limits for a diameter in mm.
+
+    Returns:
+        The diameter in mm after each pass. The last diameter is the answer.
     """
     passes, trial = list[float](), _FIRST_TRIAL_MM
     for _ in range(100):
-        diameter = (factor / factor_at(1.0, method, moments, strength_at(trial))) ** (1 / 3)
+        diameter = (factor / compute_factor(1.0, method, moments, strength_at(trial))) ** (1 / 3)
         if diameter == 0 or isclose(diameter, trial, rel_tol=1e-9):
             return passes or [diameter]
         passes.append(trial := diameter)
-    raise InputError("the diameter does not settle. Give the size factor as a number.")
+    raise InputError(
+        "the diameter does not converge. Give the size factor as a number with --size."
+    )

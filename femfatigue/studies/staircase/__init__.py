@@ -1,1 +1,1 @@
-"""The fatigue limit and the S-N line from tests on specimens."""
+"""Find the fatigue limit and the S-N line from tests on specimens."""

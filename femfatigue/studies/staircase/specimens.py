@@ -1,4 +1,4 @@
-"""A table of fatigue tests, a row for each specimen, and what follows from it."""
+"""Read a table of fatigue tests with one row per specimen, and evaluate the tests."""
 
 import re
 from dataclasses import dataclass
@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError, suggest
-from femfatigue.studies.staircase.statistics import Basquin, Staircase, basquin, dixon_mood
+from femfatigue._core.notes import HasNotes, Note, NoteLog
+from femfatigue.studies.staircase.statistics import (
+    Basquin,
+    Staircase,
+    evaluate_staircase,
+    fit_basquin,
+)
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.angles import drop_row_index
 from femfatigue_readers.units import MPA_PER_UNIT, split_unit, unit_spelt
@@ -28,13 +34,12 @@ _GOOD_FIT = 0.7
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    """What the table supports; the warnings say why a part is None."""
+class Evaluation(HasNotes):
+    """The fatigue limit and the S-N line. If either is None, a warning says why."""
 
     staircase: Staircase | None
     basquin: Basquin | None
-    assumptions: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def evaluate_specimens(
@@ -44,53 +49,78 @@ def evaluate_specimens(
     *,
     sheet: str | int | None = None,
 ) -> Evaluation:
-    """Dixon-Mood and Basquin on a table; `runout` is the cycles at which a test was stopped."""
+    """Find the fatigue limit (Dixon-Mood) and the S-N line (Basquin) from a table of tests.
+
+    Args:
+        path: A table with a column of stress amplitudes, and columns for outcomes or cycles.
+        stress_unit: The unit of the stresses, if the table states none.
+        runout: The number of cycles at which a test was stopped, or None.
+        sheet: The sheet to read, if the table is a workbook.
+    """
     table = read_table(path, skip_text=True, sheet=sheet, sheet_key="--sheet", words=_WORDS)
     table = drop_row_index(table)
-    found = {role: _find(table, role) for role in _COLUMNS}
-    if found["stress"] is None:
-        raise InputError(f"{path}: no column is named 'stress'. Name the amplitudes' column so.")
-    stress = _positive(table, found["stress"]) * _to_mpa(table, found["stress"], stress_unit)
-    cycles = None if found["cycles"] is None else _cycles(table, found["cycles"])
-    failed = _outcomes(table, found["failed"], cycles, runout)
-    if found["staircase"] is not None:
-        stepped = _flags(table, found["staircase"])
+    columns = {role: _find_column(table, role) for role in _COLUMNS}
+    if columns["stress"] is None:
+        raise InputError(
+            f"{path}: no column is named 'stress'. Give that name to the column of stress "
+            "amplitudes."
+        )
+    stress = _read_positive(table, columns["stress"]) * _find_mpa_per_unit(
+        table, columns["stress"], stress_unit
+    )
+    cycles = None if columns["cycles"] is None else _read_cycles(table, columns["cycles"])
+    failed = _read_outcomes(table, columns["failed"], cycles, runout)
+    if columns["staircase"] is not None:
+        in_staircase = _read_flags(table, columns["staircase"])
     else:
-        stepped = np.full(len(stress), not failed.all())
-    assumptions = [*table.assumptions, "The stresses are amplitudes, all at one stress ratio."]
-    warnings = [
-        f"{table.title}: {table.label(column)} is not used; each row counts as one specimen."
-        for column in range(len(table.names))
-        if column not in found.values()
-    ]
+        in_staircase = np.full(len(stress), not failed.all())
+    notes = NoteLog(table.notes)
+    notes.assume("one_stress_ratio", "The stresses are amplitudes, all at one stress ratio.")
+    for column in range(len(table.names)):
+        if column not in columns.values():
+            notes.warn(
+                "specimen_column_unused",
+                f"{table.label(column)} is not used, and each row counts as one specimen. If the "
+                "column counts specimens, give each specimen a row.",
+                table.title,
+            )
 
     staircase = line = None
     try:
-        if stepped.any():
-            staircase = dixon_mood(stress[stepped], failed[stepped])
-            warnings += staircase.warnings
+        if in_staircase.any():
+            staircase = evaluate_staircase(stress[in_staircase], failed[in_staircase])
+            notes.extend(staircase.notes)
         else:
-            warnings.append("No fatigue limit: the table holds no staircase with runouts.")
-        fitted = failed if stepped.all() else failed & ~stepped
+            notes.warn(
+                "no_staircase",
+                "No fatigue limit is given, because the table holds no staircase with runouts.",
+            )
+        fitted = failed if in_staircase.all() else failed & ~in_staircase
         if cycles is None:
             raise InputError("a Basquin line needs a column 'cycles'.")
-        line = basquin(stress[fitted], cycles[fitted])
+        line = fit_basquin(stress[fitted], cycles[fitted])
     except InputError as error:
         if staircase is None:
             raise InputError(f"{path}: {error}") from None
-        warnings.append(f"No S-N line: {error}")
+        notes.warn("no_sn_line", f"No S-N line is given, because {error}")
     if line is not None:
         if (~failed & (stress >= stress[fitted].min())).any():
-            warnings.append(
+            notes.warn(
+                "runouts_left_out",
                 "The Basquin line leaves out runouts at the stresses that it was fitted to, so "
-                "it understates life there. Do not extend it to higher stresses."
+                "the line understates the life there. Do not extend the line to higher stresses.",
             )
         if line.r_squared < _GOOD_FIT:
-            warnings.append(f"The Basquin line fits poorly: R^2 = {line.r_squared:.2f}.")
-    return Evaluation(staircase, line, tuple(assumptions), tuple(warnings))
+            notes.warn(
+                "poor_sn_fit",
+                f"The Basquin line fits poorly, with R^2 = {line.r_squared:.2f}. Check the table "
+                "for outliers, or add failures over a wider range of stress.",
+            )
+    return Evaluation(staircase, line, tuple(notes))
 
 
-def _find(table: Table, role: str) -> int | None:
+def _find_column(table: Table, role: str) -> int | None:
+    """Return the index of the column that has this role, or None if there is no such column."""
     columns = [column for column, name in enumerate(table.names) if _stands_for(name, role)]
     if not columns and (texts := [name for name in table.text_names if _stands_for(name, role)]):
         wanted = (
@@ -113,6 +143,7 @@ def _stands_for(name: str, role: str) -> bool:
 
 
 def _require(table: Table, column: int, is_right: NDArray[np.bool_], remedy: str) -> None:
+    """Raise for the first row in which `is_right` is False, naming its line and column."""
     for row in np.flatnonzero(~is_right)[:1]:
         raise InputError(
             f"{table.path}, line {table.lines[row]}, {table.label(column)}: "
@@ -120,33 +151,39 @@ def _require(table: Table, column: int, is_right: NDArray[np.bool_], remedy: str
         )
 
 
-def _positive(table: Table, column: int) -> FloatArray:
+def _read_positive(table: Table, column: int) -> FloatArray:
     values = table.values[:, column]
-    _require(table, column, values > 0, "is not above zero. Correct it.")
+    _require(table, column, values > 0, "is not above zero. Correct the value.")
     return values
 
 
-def _flags(table: Table, column: int) -> NDArray[np.bool_]:
+def _read_flags(table: Table, column: int) -> NDArray[np.bool_]:
     values = table.values[:, column]
-    _require(table, column, np.isin(values, (0, 1)), "is neither 1 (yes) nor 0 (no). Correct it.")
+    _require(
+        table, column, np.isin(values, (0, 1)), "is neither 1 (yes) nor 0 (no). Correct the value."
+    )
     return values > 0
 
 
-def _cycles(table: Table, column: int) -> FloatArray:
+def _read_cycles(table: Table, column: int) -> FloatArray:
     if table.units[column].lower() not in ("", "-", "n", "cycles"):
         raise InputError(
             f"{table.path}: {table.label(column)} is in '{table.units[column]}'. Give plain cycles."
         )
-    return _positive(table, column)
+    return _read_positive(table, column)
 
 
-def _to_mpa(table: Table, column: int, given: str | None) -> float:
+def _find_mpa_per_unit(table: Table, column: int, given: str | None) -> float:
+    """Return the MPa per unit of the stress column, whose unit must be stated without conflict."""
     suffix = split_unit(table.names[column], unit_spelt)[1]
     stated = filter(None, (table.units[column], suffix, given))
     units = sorted({unit_spelt(unit) or unit for unit in stated})
     place = f"{table.path}, {table.label(column)}"
     if not units:
-        raise InputError(f"{place}: no unit. Head it 'stress [MPa]', or give --stress-unit.")
+        raise InputError(
+            f"{place}: the column has no unit. Name the column 'stress [MPa]', or give "
+            "--stress-unit."
+        )
     for unit in units:
         if unit not in MPA_PER_UNIT:
             raise InputError(f"{place}: unknown unit '{unit}'. {suggest(unit, MPA_PER_UNIT)}")
@@ -155,23 +192,23 @@ def _to_mpa(table: Table, column: int, given: str | None) -> float:
     return MPA_PER_UNIT[units[0]]
 
 
-def _outcomes(
+def _read_outcomes(
     table: Table, column: int | None, cycles: FloatArray | None, runout: float | None
 ) -> NDArray[np.bool_]:
-    """Whether each specimen failed."""
+    """Return (specimens,) True for each failure, from the outcome column or from the cycles."""
     if runout is None:
         if column is None:
             raise InputError(
                 f"{table.path}: the outcomes are missing. Add a column 'failed' of numbers, 1 for "
                 "a failure and 0 for a runout, or give --runout with a column 'cycles'."
             )
-        return _flags(table, column)
+        return _read_flags(table, column)
     if not 0 < runout < inf:
         raise InputError(f"--runout is {runout:g}. Give the cycles at which a test was stopped.")
     if cycles is None:
-        raise InputError(f"{table.path}: --runout needs a column 'cycles'. Add it.")
+        raise InputError(f"{table.path}: --runout needs a column 'cycles'. Add that column.")
     early = cycles < runout
     if column is not None:
         remedy = f"marks a runout short of {runout:g} cycles. Correct the row or --runout."
-        _require(table, column, _flags(table, column) | ~early, remedy)
+        _require(table, column, _read_flags(table, column) | ~early, remedy)
     return early

@@ -1,4 +1,4 @@
-"""The fatigue limit and the S-N line from tests on specimens."""
+"""The statistics of fatigue tests: Dixon and Mood's staircase method, and the Basquin line."""
 
 from dataclasses import dataclass
 
@@ -7,34 +7,35 @@ from numpy.typing import NDArray
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import HasNotes, Note, NoteLog
 
-_LEAST_SPREAD = 0.3
-"""Of (N B - A²)/N², below which Dixon and Mood's deviation does not hold."""
-_LEAST_SPECIMENS = 15
+_MIN_SPREAD = 0.3
+"""Dixon and Mood's standard deviation holds only where (N B - A²)/N² reaches this value."""
+_MIN_SPECIMENS = 15
 _LEVEL_TOLERANCE = 0.05
-"""In steps; it allows for levels that were rounded in print."""
+"""How far a level may lie from even spacing, in steps. This allows for rounded levels."""
 
 
 @dataclass(frozen=True)
-class Staircase:
-    """The fatigue limit's distribution, and the sums behind it."""
+class Staircase(HasNotes):
+    """The mean and standard deviation of the fatigue limit, and the sums N, A and B behind them."""
 
     mean_mpa: float
     deviation_mpa: float
     specimens: int
     counted: str
-    """The rarer outcome: "failures" or "runouts"."""
+    """The rarer outcome, which the sums count: "failures" or "runouts"."""
     lowest_level_mpa: float
     step_mpa: float
     n: int
     a: int
     b: int
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True)
 class Basquin:
-    """The median line, stress = coefficient × cycles^exponent."""
+    """The median S-N line, stress = coefficient × cycles^exponent."""
 
     coefficient_mpa: float
     exponent: float
@@ -42,25 +43,44 @@ class Basquin:
     """k = -1/exponent."""
     r_squared: float
     log_life_deviation: float | None
-    """Of log10(cycles) about the line; None for two specimens."""
+    """The standard deviation of log10(cycles) about the line. Two specimens give None."""
     specimens: int
     cycles_range: tuple[float, float]
 
 
-def dixon_mood_sums(
+def evaluate_staircase_sums(
     lowest: float, step: float, n: int, a: int, b: int, *, of_failures: bool
 ) -> tuple[float, float]:
-    """Mean and deviation by Dixon and Mood (1948), from N = Σn, A = Σi·n and B = Σi²·n."""
+    """Compute the fatigue limit from the sums of a staircase, by Dixon and Mood (1948).
+
+    Args:
+        lowest: The stress in MPa of the level i = 0.
+        step: The distance between levels in MPa.
+        n: N = Σ n_i, where n_i counts the rarer outcome at level i.
+        a: A = Σ i n_i.
+        b: B = Σ i² n_i.
+        of_failures: True if the sums count failures, and False if they count runouts.
+
+    Returns:
+        The mean and the standard deviation in MPa.
+    """
     mean = lowest + step * (a / n + (-0.5 if of_failures else 0.5))
-    return mean, 1.62 * step * (max(_spread(n, a, b), _LEAST_SPREAD) + 0.029)
+    return mean, 1.62 * step * (max(_compute_spread(n, a, b), _MIN_SPREAD) + 0.029)
 
 
-def dixon_mood(stress_mpa: FloatArray, failed: NDArray[np.bool_]) -> Staircase:
-    """Evaluate an up-and-down test from each specimen's level and outcome, in any order."""
+def evaluate_staircase(stress_mpa: FloatArray, failed: NDArray[np.bool_]) -> Staircase:
+    """Evaluate a staircase (up-and-down) test. The specimens may come in any order.
+
+    Args:
+        stress_mpa: (specimens,) stress amplitudes, on evenly spaced levels.
+        failed: (specimens,) True for a failure, and False for a runout.
+    """
     if failed.all() or not failed.any():
-        raise InputError("a staircase needs both failures and runouts.")
+        raise InputError(
+            "a staircase needs both failures and runouts. Check the outcomes, or add specimens."
+        )
     levels, index = np.unique(stress_mpa, return_inverse=True)
-    step = _step(levels)
+    step = _find_step(levels)
     failures = np.bincount(index[failed], minlength=len(levels))
     runouts = np.bincount(index[~failed], minlength=len(levels))
     if index[failed].mean() < index[~failed].mean():
@@ -72,34 +92,49 @@ def dixon_mood(stress_mpa: FloatArray, failed: NDArray[np.bool_]) -> Staircase:
     counts = failures if of_failures else runouts
     n, a, b = (int(counts @ np.arange(len(levels)) ** power) for power in range(3))
     lowest = float(levels[0])
-    mean, deviation = dixon_mood_sums(lowest, step, n, a, b, of_failures=of_failures)
+    mean, deviation = evaluate_staircase_sums(lowest, step, n, a, b, of_failures=of_failures)
 
-    warnings = []
-    if len(failed) < _LEAST_SPECIMENS:
-        warnings.append(
-            f"The staircase has {len(failed)} specimens. With fewer than {_LEAST_SPECIMENS} the "
-            "mean is rough and the deviation is a guess."
+    notes = NoteLog()
+    if len(failed) < _MIN_SPECIMENS:
+        notes.warn(
+            "few_specimens",
+            f"The staircase has {len(failed)} specimens. With fewer than {_MIN_SPECIMENS}, the "
+            "mean is rough and the standard deviation is a guess. Test more specimens if you "
+            "can.",
         )
-    if (spread := _spread(n, a, b)) < _LEAST_SPREAD:
-        warnings.append(
-            f"(N B - A^2)/N^2 = {spread:.3g} is below {_LEAST_SPREAD}: the step is too coarse to "
-            f"measure the deviation, which is given as its value at {_LEAST_SPREAD}."
+    if (spread := _compute_spread(n, a, b)) < _MIN_SPREAD:
+        notes.warn(
+            "coarse_staircase_step",
+            f"(N B - A^2)/N^2 = {spread:.3g} is below {_MIN_SPREAD}, so the step is too coarse to "
+            "measure the standard deviation. The deviation is given for a ratio of "
+            f"{_MIN_SPREAD}. Test with a smaller step to measure it.",
         )
     # Each step down from a level undoes a step up to it, so the two counts differ by one at most.
     if np.abs(np.append(failures, 0) - np.append(0, runouts)).max() > 1:
-        warnings.append(
+        notes.warn(
+            "inconsistent_staircase",
             "These counts cannot come from one test that steps down after each failure and up "
-            "after each runout, so the mean may be biased. Put 0 in a column 'staircase' for "
-            "the specimens that were no part of it."
+            "after each runout, so the mean may be biased. Put 0 in a column 'staircase' for the "
+            "specimens that were not part of the staircase.",
         )
     counted = "failures" if of_failures else "runouts"
-    return Staircase(mean, deviation, len(failed), counted, lowest, step, n, a, b, tuple(warnings))
+    return Staircase(mean, deviation, len(failed), counted, lowest, step, n, a, b, tuple(notes))
 
 
-def basquin(stress_mpa: FloatArray, cycles: FloatArray) -> Basquin:
-    """Least squares of log life on log stress, since the test sets the stress; failures only."""
+def fit_basquin(stress_mpa: FloatArray, cycles: FloatArray) -> Basquin:
+    """Fit a Basquin line to failed specimens.
+
+    The test sets the stress and measures the life, so log life is fitted to log stress by least
+    squares.
+
+    Args:
+        stress_mpa: (failures,) stress amplitudes.
+        cycles: (failures,) cycles to failure.
+    """
     if len(np.unique(stress_mpa)) < 2:
-        raise InputError("a Basquin line needs failures at two or more stresses.")
+        raise InputError(
+            "a Basquin line needs failures at two or more stresses. Add failures at another stress."
+        )
     x, y = np.log10(stress_mpa), np.log10(cycles)
     rise, intercept = np.polyfit(x, y, 1)
     if rise > -1:
@@ -119,18 +154,20 @@ def basquin(stress_mpa: FloatArray, cycles: FloatArray) -> Basquin:
     )
 
 
-def _spread(n: int, a: int, b: int) -> float:
+def _compute_spread(n: int, a: int, b: int) -> float:
     return (n * b - a**2) / n**2
 
 
-def _step(levels: FloatArray) -> float:
+def _find_step(levels: FloatArray) -> float:
     if len(levels) < 2:
-        raise InputError("a staircase needs two or more stress levels.")
+        raise InputError(
+            "a staircase needs two or more stress levels. Check the stresses, or add specimens."
+        )
     step = float(levels[-1] - levels[0]) / (len(levels) - 1)
     if np.abs((levels - levels[0]) / step - np.arange(len(levels))).max() > _LEVEL_TOLERANCE:
         listed = ", ".join(f"{level:g}" for level in levels)
         raise InputError(
-            f"the levels {listed} MPa are not evenly spaced. Correct them, or put 0 in a column "
-            "'staircase' for the specimens that were no part of it and 1 for the others."
+            f"the levels {listed} MPa are not evenly spaced. Correct the levels, or add a column "
+            "'staircase' with 1 for the specimens of the staircase and 0 for the others."
         )
     return step

@@ -1,0 +1,167 @@
+"""Find the condition, speed and material in which each criterion's factor is lowest at a node."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+
+import numpy as np
+
+from femfatigue._core.arrays import Fields, FloatArray, IntArray, shortest
+from femfatigue._core.errors import InputError, suggest
+from femfatigue.assessment.block import BlockAssessor
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.conditions.histories import AssessedCycle, split_constant_stress
+from femfatigue.criteria import Criterion, assess
+from femfatigue.job import Job
+from femfatigue.material import Strength
+from femfatigue.part.regions import NodeGroup
+
+
+@dataclass(frozen=True, eq=False)
+class GoverningCase:
+    """One node in one material and one load cycle. Arrays keep a first axis of length 1."""
+
+    assessed: AssessedCycle
+    group: NodeGroup
+    assessor: BlockAssessor
+    unit_stress: FloatArray
+    """(1, cases, 6) stresses of all the job's FE cases, in MPa."""
+
+    @property
+    def support(self) -> Fields:
+        """The node's `stress_gradient` and `support_factor`. Empty without notch support."""
+        return self.assessor.support.get(self.assessed.condition, {})
+
+    @property
+    def strength(self) -> Strength:
+        """The node's limits, including the region's factors, temperature and notch support."""
+        return self.assessor.strength_in(self.assessed)
+
+    @property
+    def region(self) -> str | None:
+        """The region as a message names it, such as "Region 'fillet'", or None."""
+        return self.group.zone.place
+
+    @property
+    def parts(self) -> tuple[FloatArray, FloatArray | None]:
+        """The varying stress, and the (1, 6) constant stress or None, in MPa."""
+        return split_constant_stress(self.assessed.cycle, self.unit_stress, self.assessor.residual)
+
+    @property
+    def holds_steady(self) -> bool:
+        """True if the safety factors multiply the varying stress, but not the constant stress."""
+        return not self.assessor.scale_steady and self.parts[1] is not None
+
+    def build_history(self) -> FloatArray:
+        """Return the (steps, 6) stress history in MPa."""
+        (stress, steady), loads = self.parts, self.assessed.cycle.loads
+        varying = stress[0] if loads is None else loads.factors.T @ stress[0]
+        return np.asarray(varying + (0.0 if steady is None else steady), np.float64)
+
+    def compute_fields(self, criteria: Sequence[Criterion], multiplier: float = 1.0) -> Fields:
+        """Return the criteria's fields for constant stress + multiplier × varying stress."""
+        stress, steady = self.parts
+        return assess(
+            criteria, self.strength, stress * multiplier, self.assessed.cycle.loads, steady
+        )
+
+
+@dataclass(eq=False)
+class NodeExtremes:
+    """The worst that any of the cycles does at one node."""
+
+    lowest: dict[str, tuple[float, GoverningCase]] = field(default_factory=dict)
+    """The lowest factor and its cycle, by criterion and under "min" for all criteria."""
+    von_mises_mpa: dict[NodeGroup, float] = field(default_factory=dict)
+    """The highest von Mises stress in each material at the node."""
+
+
+def find_governing_cases(
+    prepared: PreparedJob, points: IntArray, condition: str | None
+) -> list[NodeExtremes]:
+    """Find the lowest safety factors and the highest von Mises stress at some points.
+
+    A sweep's cycles are built once for all the points. If cycles tie, the first one governs.
+
+    Args:
+        prepared: The job with its files open.
+        points: (points,) indices into the model's points.
+        condition: The only condition to look at, or None for all conditions.
+
+    Returns:
+        The extremes of each point. They are empty for a point that the job does not assess.
+    """
+    template = replace(prepared.task, duty=None)
+    if condition is not None:
+        if condition not in template.conditions:
+            hint = suggest(str(condition), template.conditions)
+            raise InputError(f"The job has no condition '{condition}'. {hint}")
+        template = replace(template, conditions={condition: template.conditions[condition]})
+    groups = []
+    for group in prepared.layout.patches:
+        if len(rows := np.flatnonzero(_count_among(points, group.points))):
+            groups.append(
+                (group, rows, prepared.superposition.unit_stress(points[rows], group.side))
+            )
+    names = ["min", *(criterion.name for criterion in template.criteria)]
+    extremes = [NodeExtremes() for _ in points]
+    for assessed in template.stages():
+        for_cycle = replace(template, batch=(assessed,))
+        for group, rows, cases in groups:
+            fields = for_cycle.for_nodes(prepared.local, group.zone, points[rows])(cases)
+            for k, row in enumerate(rows):
+                if np.isnan(fields["sf_min"][k]):
+                    raise InputError(
+                        f"The stress at node {prepared.model.node_ids[points[row]]} is too large to be "
+                        "assessed. Check the loads, each channel's unit_load and model.stress_unit."
+                    )
+                assessor = for_cycle.for_nodes(prepared.local, group.zone, points[[row]])
+                case = GoverningCase(assessed, group, assessor, cases[[k]])
+                lowest, highest = extremes[row].lowest, extremes[row].von_mises_mpa
+                highest[group] = max(highest.get(group, 0.0), float(fields["von_mises_max"][k]))
+                for name in names:
+                    factor = shortest(fields[f"sf_{name}"][k])
+                    if name not in lowest or factor < lowest[name][0]:
+                        lowest[name] = factor, case
+    return extremes
+
+
+def _count_among(points: IntArray, ascending: IntArray) -> IntArray:
+    """Return (points,) 1 for each point that is in the sorted array `ascending`, and else 0."""
+    return np.searchsorted(ascending, points, "right") - np.searchsorted(ascending, points)
+
+
+def point_of(job: Job, prepared: PreparedJob, node: int) -> int:
+    """Return the point index of the node with the solver's number `node`.
+
+    Raises:
+        InputError: The model has no such node, or the job does not assess the node.
+    """
+    ids = prepared.model.node_ids
+    if isinstance(node, bool) or not isinstance(node, Integral):
+        raise InputError(f"node must be the solver's whole number for the node, not {node!r}.")
+    if not len(found := np.flatnonzero(ids == node)):
+        raise InputError(
+            f"{prepared.model.path.name} has no node {node}. Its numbers lie between {ids.min()} and "
+            f"{ids.max()}. Give the solver's number (the field node_id), not ParaView's point ID."
+        )
+    if not _count_among(found, prepared.points).any():
+        raise InputError(
+            f"Node {node} has no safety factor: {_explain_missing_factor(job, prepared, found[:1])}."
+        )
+    return int(found[0])
+
+
+def _explain_missing_factor(job: Job, prepared: PreparedJob, point: IntArray) -> str:
+    number = 0 if prepared.layout.numbers is None else prepared.layout.numbers[point[0]]
+    if number and (region := job.region[number - 1]).exclude:
+        return f"region '{region.name}' excludes it. Take the node out of that region"
+    lacking = np.flatnonzero(~np.isfinite(prepared.superposition.unit_stress(point)[0]).all(axis=1))
+    if len(lacking):
+        case = prepared.superposition.describe(int(lacking[0]))
+        return f"it has no stress in {case}. Export its stress, or choose another node"
+    if prepared.local.celsius is not None and np.isnan(prepared.local.celsius[point[0]]):
+        return "it has no temperature. Check the file and case in [temperature]"
+    if job.analysis.nodes != "all":
+        return 'it is not on the surface. Set analysis.nodes = "all" to assess it'
+    return "it lacks stress on one side of a border between materials. Choose another node"

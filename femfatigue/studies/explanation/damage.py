@@ -94,7 +94,7 @@ def explain_damage(prepared: PreparedJob, point: int) -> Damage | None:
         mean_stress=duty.life.mean_stress,
         normal=None if life.normal is None else life.normal.astype(np.float64),
         side=life.patch.named_side,
-        conditions=tuple(summarise(each) for each in life.conditions.items()),
+        conditions=tuple(summarise(*each) for each in life.conditions.items()),
         class_edges_mpa=edges,
         knee_mpa=life.limit_mpa * life.curve.ratios[0],
         knee_cycles=life.curve.cycles[0],

@@ -128,7 +128,7 @@ def _describe_node(prepared: PreparedJob, point: int, case: GoverningCase) -> It
     if case.region:
         yield f"{case.region} sets the strength here."
     if side is not None:
-        yield f"The node lies between materials, and the stress in material {side} governs."
+        yield f"The node lies between materials. The side of material {side} governs."
     if prepared.local.celsius is not None:
         celsius = prepared.local.celsius[[point]]
         factor = take_scalar(temperature_factor(zone.material, celsius))

@@ -111,9 +111,10 @@ def find_governing_cases(
             fields = for_cycle.for_nodes(prepared.local, group.zone, points[rows])(cases)
             for k, row in enumerate(rows):
                 if np.isnan(fields["sf_min"][k]):
+                    node_id = prepared.model.node_ids[points[row]]
                     raise InputError(
-                        f"The stress at node {prepared.model.node_ids[points[row]]} is too large to be "
-                        "assessed. Check the loads, each channel's unit_load and model.stress_unit."
+                        f"The stress at node {node_id} is too large to be assessed. Check the "
+                        "loads, each channel's unit_load and model.stress_unit."
                     )
                 assessor = for_cycle.for_nodes(prepared.local, group.zone, points[[row]])
                 case = GoverningCase(assessed, group, assessor, cases[[k]])
@@ -142,13 +143,13 @@ def point_of(job: Job, prepared: PreparedJob, node: int) -> int:
         raise InputError(f"node must be the solver's whole number for the node, not {node!r}.")
     if not len(found := np.flatnonzero(ids == node)):
         raise InputError(
-            f"{prepared.model.path.name} has no node {node}. Its numbers lie between {ids.min()} and "
-            f"{ids.max()}. Give the solver's number (the field node_id), not ParaView's point ID."
+            f"{prepared.model.path.name} has no node {node}. Its numbers lie between {ids.min()} "
+            f"and {ids.max()}. Give the solver's number (the field node_id), not ParaView's point "
+            "ID."
         )
     if not _count_among(found, prepared.points).any():
-        raise InputError(
-            f"Node {node} has no safety factor: {_explain_missing_factor(job, prepared, found[:1])}."
-        )
+        reason = _explain_missing_factor(job, prepared, found[:1])
+        raise InputError(f"Node {node} has no safety factor: {reason}.")
     return int(found[0])
 
 

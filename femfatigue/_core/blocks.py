@@ -1,4 +1,4 @@
-"""Running one task over all nodes, a block at a time, on a pool of threads."""
+"""Split the nodes into blocks, and compute the blocks on a pool of threads."""
 
 import os
 from collections import deque
@@ -14,12 +14,12 @@ from femfatigue._core.arrays import Fields, IntArray
 from femfatigue._core.errors import InputError
 
 Progress: TypeAlias = Callable[[int, int], object]
-"""Called on the caller's thread with the nodes done and the nodes in all."""
+"""A callback that gets the number of finished nodes and their total, on the caller's thread."""
 Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 STATES_PER_BLOCK = 2_000_000
-"""Nodes × steps in a block: some 50 ms of work, which is how long Ctrl-C has to wait."""
+"""Nodes × steps in a block. That is about 50 ms of work, which is how long Ctrl-C has to wait."""
 STRESSES_PER_BLOCK = 500_000
 """Nodes × cases that a block reads: 24 MB, of which a thread holds a few copies."""
 SMALLEST_BLOCK = 16
@@ -28,7 +28,7 @@ BLOCKS_PER_THREAD = 4
 
 
 def thread_count(threads: int | None) -> int:
-    """The number asked for, or else that of the cores which this process may use."""
+    """Return the number of threads asked for, or for None the cores that this process may use."""
     if threads is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
@@ -38,9 +38,17 @@ def thread_count(threads: int | None) -> int:
 
 
 def split(nodes: int, steps: int, threads: int, cases: int = 1) -> list[slice]:
-    """Blocks that cover `nodes`, short enough to interrupt and to keep all threads busy.
+    """Split the nodes into blocks that are short enough to interrupt and keep all threads busy.
 
-    The first is tiny, since it runs alone: see `in_order`.
+    Args:
+        nodes: The number of nodes.
+        steps: The number of time steps that each node goes through.
+        threads: The number of blocks that are computed at once.
+        cases: The number of FE cases that are read for each node.
+
+    Returns:
+        Consecutive slices that cover all nodes. With several threads the first slice is tiny,
+        because `in_order` computes the first block alone.
     """
     size = min(STATES_PER_BLOCK // steps, STRESSES_PER_BLOCK // cases, LARGEST_BLOCK)
     if threads > 1:
@@ -51,26 +59,35 @@ def split(nodes: int, steps: int, threads: int, cases: int = 1) -> list[slice]:
 
 
 def gather(
-    task: Callable[[slice], Fields],
+    compute: Callable[[slice], Fields],
     blocks: list[slice],
     threads: int,
-    progress: Progress | None = None,
 ) -> Fields:
-    """Join the fields that `task` gives for each block."""
+    """Compute every block, and join the blocks' fields into fields of all the nodes.
+
+    Args:
+        compute: Returns the fields of the nodes in one block.
+        blocks: Consecutive slices of the nodes, as `split` gives them.
+        threads: The number of blocks that are computed at once.
+        progress: Is called after each block.
+    """
     total = blocks[-1].stop
     fields: Fields = {}
-    if progress:
-        progress(0, total)
-    with closing(in_order(task, blocks, threads)) as finished:
+    with closing(in_order(compute, blocks, threads)) as finished:
         for block, part in zip(blocks, finished, strict=True):
             store(fields, total, block, part)
-            if progress:
-                progress(block.stop, total)
     return fields
 
 
 def store(fields: Fields, length: int, rows: slice | IntArray, part: Fields) -> None:
-    """Write `part` to these rows. A new field's other rows are NaN, or 0 in whole numbers."""
+    """Write the fields of one block into the fields of all the nodes.
+
+    Args:
+        fields: Is changed in place. A new field starts as NaN, or as 0 if it holds integers.
+        length: The number of rows of a new field.
+        rows: The rows that the block covers.
+        part: The block's fields.
+    """
     for name, values in part.items():
         if name not in fields:
             blank = np.nan if values.dtype.kind == "f" else 0
@@ -79,19 +96,19 @@ def store(fields: Fields, length: int, rows: slice | IntArray, part: Fields) -> 
 
 
 def in_order(
-    task: Callable[[Item], Part], blocks: Sequence[Item], threads: int
+    compute: Callable[[Item], Part], blocks: Sequence[Item], threads: int
 ) -> Generator[Part, None, None]:
-    """Each block's result in order, with only a few blocks in flight."""
+    """Yield `compute(block)` for each block in order. Only a few results are held at once."""
     if threads == 1 or not blocks:
-        yield from map(task, blocks)
+        yield from map(compute, blocks)
         return
     # The first call may compile the kernels, which Ctrl-C can stop only on this thread.
-    yield task(blocks[0])
+    yield compute(blocks[0])
     pending: deque[Future[Part]] = deque()
     pool = ThreadPoolExecutor(threads, thread_name_prefix="femfatigue")
     try:
         for block in blocks[1:]:
-            pending.append(pool.submit(task, block))
+            pending.append(pool.submit(compute, block))
             if len(pending) >= BLOCKS_PER_THREAD * threads:
                 yield pending.popleft().result()
         while pending:

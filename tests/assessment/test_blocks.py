@@ -11,31 +11,29 @@ from femfatigue._core.blocks import gather, split, thread_count
 @pytest.mark.parametrize("nodes", [0, 1, 16, 17, 1000, 20_001])
 def test_blocks_cover_every_node_once(nodes, threads):
     numbers = np.arange(nodes, dtype=float)
-    seen = []
-    fields = gather(
-        lambda block: {"n": numbers[block]},
-        split(nodes, 720, threads),
-        threads,
-        lambda done, total: seen.append((done, total)),
-    )
+    blocks = split(nodes, 720, threads)
+    fields = gather(lambda block: {"n": numbers[block]}, blocks, threads)
     assert np.array_equal(fields["n"], numbers)
-    assert seen == sorted(seen)
-    assert (seen[0], seen[-1]) == ((0, nodes), (nodes, nodes))
+    assert [block.start for block in blocks[1:]] == [block.stop for block in blocks[:-1]]
+    assert (blocks[0].start, blocks[-1].stop) == (0, nodes)
 
 
 def test_an_interrupt_drops_the_blocks_not_yet_begun():
     begun = []
 
-    def task(block):
-        begun.append(block)
-        return {"n": np.zeros(block.stop - block.start)}
+    class Interrupting(dict):
+        """Interrupts the caller's thread, as that thread takes the block's fields."""
 
-    def interrupt(done, total):
-        if done > 100:
+        def items(self):
             raise KeyboardInterrupt
 
+    def task(block):
+        begun.append(block)
+        fields = {"n": np.zeros(block.stop - block.start)}
+        return Interrupting(fields) if block.stop > 100 else fields
+
     with pytest.raises(KeyboardInterrupt):
-        gather(task, split(1_000_000, 720, 2), 2, interrupt)
+        gather(task, split(1_000_000, 720, 2), 2)
     assert len(begun) < 12
     assert not any(thread.name.startswith("femfatigue") for thread in threading.enumerate())
 

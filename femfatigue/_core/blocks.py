@@ -69,7 +69,6 @@ def gather(
         compute: Returns the fields of the nodes in one block.
         blocks: Consecutive slices of the nodes, as `split` gives them.
         threads: The number of blocks that are computed at once.
-        progress: Is called after each block.
     """
     total = blocks[-1].stop
     fields: Fields = {}

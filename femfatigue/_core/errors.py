@@ -1,4 +1,4 @@
-"""The error that bad input raises."""
+"""Define the error that bad input raises, and suggest a remedy for a wrong name."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that points from a wrong name to the right one, or lists the choices."""
+    """Return a sentence that names the `known` name closest to `word`, or lists all of them."""
     choices = list(known)
     close = get_close_matches(word.lower(), choices, n=1)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(choices)}."

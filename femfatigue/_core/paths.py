@@ -1,4 +1,4 @@
-"""How a job names a file, and a case in it."""
+"""Define how a job names a file, and how it names a case in a result file."""
 
 import re
 from pathlib import Path
@@ -11,10 +11,10 @@ from femfatigue_readers.io.home import expand_home as expand_home
 BACKSLASH_REMEDY = "Write a path with forward slashes, or put it in 'single quotes'."
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")
-"""Windows puts some of these around a path that is copied from a file's properties."""
+"""Windows puts some of these characters around a path that is copied from a file's properties."""
 
 
-def resolve(path: Path, info: ValidationInfo) -> Path:
+def resolve_path(path: Path, info: ValidationInfo) -> Path:
     """Expand `~/`, and join a relative path to the job file's folder if the job has a file."""
     if not path.name:
         raise ValueError("give the name of a file.")
@@ -29,14 +29,17 @@ def resolve(path: Path, info: ValidationInfo) -> Path:
 
 
 def is_ordinal(value: Any) -> bool:
+    """Tell whether the value is a whole number from 1. True and false do not count."""
     return type(value) is int and value >= 1
 
 
 def is_name(value: Any) -> bool:
+    """Tell whether the value is text that is not blank."""
     return isinstance(value, str) and bool(value.strip())
 
 
 def check_case(case: Any) -> Any:
+    """Return the value if it can name an FE case, and otherwise raise `ValueError`."""
     is_pair = isinstance(case, list | tuple) and len(case) == 2 and all(map(is_ordinal, case))
     if not (is_ordinal(case) or is_pair or is_name(case)):
         raise ValueError(
@@ -45,6 +48,6 @@ def check_case(case: Any) -> Any:
     return case
 
 
-JobPath = Annotated[Path, AfterValidator(resolve)]
-"""Relative to the job file; in a job built in code, to the working directory."""
+JobPath = Annotated[Path, AfterValidator(resolve_path)]
+"""A path relative to the job file or, in a job built in code, to the working directory."""
 CaseKey = Annotated[int | tuple[int, int] | str, BeforeValidator(check_case)]

@@ -1,8 +1,8 @@
-"""The ranges of real engines and metals, and the unit that a value outside them was likely in.
+"""Refuse values outside the ranges of real engines and metals, and name the likely wrong unit.
 
 The ranges are wide on purpose. They hold the smallest model engine and the largest ship engine,
 and metals from lead to cemented carbide, so they catch only a wrong unit or a gross slip.
-docs/job-file.md lists them.
+docs/job-file.md lists the ranges.
 """
 
 import math

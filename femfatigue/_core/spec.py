@@ -1,4 +1,4 @@
-"""The base of every typed table in a job file."""
+"""Define the base class of every table in a job file, and word its validation errors."""
 
 import re
 from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
@@ -9,14 +9,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from femfatigue._core.errors import InputError, suggest
 
 Number = Annotated[float, Field(strict=True)]
-"""A finite number; neither a quoted one nor true or false."""
+"""A finite number. A number in quotes, true and false are refused."""
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Ordinal = Annotated[int, Field(strict=True, ge=1)]
 """The number of a cylinder, mass or step, counted from 1."""
 
 Location = tuple[int | str, ...]
-"""The way to a key: table names, list positions from 0, and the key."""
+"""The path to a key: the names of its tables, list positions counted from 0, and the key."""
 
 _LEADING_KEY = re.compile(r"([a-z][\w.\[\]]*): ")
 _EXPECTED = {
@@ -35,50 +35,55 @@ class _UnknownKeys(ValueError):
         self.problems = problems
 
 
-def faults(error: ValidationError) -> list[tuple[Location, str]]:
-    """Where each fault lies, and a sentence led by its key; list entries count from 1."""
+def list_faults(error: ValidationError) -> list[tuple[Location, str]]:
+    """Turn pydantic's errors into messages for the user.
+
+    Returns:
+        For each fault, its location and a sentence that starts with the key. The sentence counts
+        list entries from 1.
+    """
     found: list[tuple[Location, str]] = []
     errors = error.errors()
     for fault in errors:
         location, kind, given = fault["loc"], fault["type"], fault["input"]
         parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
-        lead = "".join(parts).lstrip(".") + ": " if location else ""
+        prefix = "".join(parts).lstrip(".") + ": " if location else ""
         cause = fault.get("ctx", {}).get("error")
         if isinstance(cause, _UnknownKeys):
-            found += [((*location, key), lead + text) for key, text in cause.problems.items()]
+            found += [((*location, key), prefix + text) for key, text in cause.problems.items()]
             continue
         if kind == "missing":
-            problem = "this key is required; add it."
+            problem = "this key is required. Add it."
         elif kind == "value_error":
             problem = str(cause)
             if named := _LEADING_KEY.match(problem):  # A table's check names a key within it.
                 steps = re.findall(r"\w+", named[1])
                 location += tuple(int(step) - 1 if step.isdigit() else step for step in steps)
-                lead = f"{lead.removesuffix(': ')}." if lead else ""
+                prefix = f"{prefix.removesuffix(': ')}." if prefix else ""
         elif kind == "too_short":
             if any(other["loc"][:-1] == location for other in errors):
                 continue  # Short only because its faulty entries were not counted.
-            problem = f"this list is too short; give {fault['ctx']['min_length']} or more values."
+            problem = f"this list is too short. Give {fault['ctx']['min_length']} or more values."
         elif kind == "tuple_type" and isinstance(given, dict):
             problem = f"give a list of tables, each headed [[{location[-1]}]] in double brackets."
         elif kind == "model_type":
-            problem = "give a table of keys; a table that occurs once has single brackets."
+            problem = "give a table of keys. A table that occurs once has single brackets."
         else:
             problem = f"{_EXPECTED.get(kind, fault['msg'])}, not {given!r}."
-        found.append((location, lead + problem))
+        found.append((location, prefix + problem))
     return found
 
 
-def _plain(value: Any) -> Any:
-    """NumPy's scalars and arrays as Python's own."""
+def _convert_numpy(value: Any) -> Any:
+    """Convert NumPy scalars and arrays to Python numbers and lists."""
     if isinstance(value, np.generic | np.ndarray) and value is not np.ma.masked:
         return value.tolist()
-    return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
+    return type(value)(map(_convert_numpy, value)) if type(value) in (list, tuple) else value
 
 
 def describe(error: ValidationError) -> list[str]:
-    """One line for each fault."""
-    return [sentence for _, sentence in faults(error)]
+    """Return one sentence for each fault, which starts with the fault's key."""
+    return [sentence for _, sentence in list_faults(error)]
 
 
 if TYPE_CHECKING:
@@ -86,7 +91,10 @@ if TYPE_CHECKING:
 else:
 
     class _RaisesInputError(type(BaseModel)):
-        """Converts errors where a user calls a class, and leaves nested validation alone."""
+        """Raises `InputError` if a user calls a class with bad values.
+
+        Nested tables are not built by such a call, so their errors keep their locations.
+        """
 
         def __call__(cls, *args, **keys):
             try:
@@ -102,23 +110,23 @@ class JobTable(BaseModel, metaclass=_RaisesInputError):
 
     @model_validator(mode="before")
     @classmethod
-    def _screen_keys(cls, keys: Any) -> Any:
+    def _refuse_unknown_keys(cls, keys: Any) -> Any:
         if isinstance(keys, dict):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             unknown = [str(key) for key in keys if key not in known]
             if unknown:
                 raise _UnknownKeys(
                     {
-                        key: f"unknown key '{key}'. {cls._place_of(key) or suggest(key, known)}"
+                        key: f"unknown key '{key}'. {cls._suggest_table(key) or suggest(key, known)}"
                         for key in unknown
                     }
                 )
-            return {key: _plain(value) for key, value in keys.items()}
+            return {key: _convert_numpy(value) for key, value in keys.items()}
         return keys
 
     @classmethod
-    def _place_of(cls, key: str) -> str | None:
-        """A sentence, if `key` is one of a table within this one."""
+    def _suggest_table(cls, key: str) -> str | None:
+        """Return a sentence that names the right table, if `key` belongs in a nested table."""
         tables = [
             name
             for name, field in cls.model_fields.items()
@@ -130,6 +138,6 @@ class JobTable(BaseModel, metaclass=_RaisesInputError):
         )
 
     def replace(self, **keys: Any) -> Self:
-        """A validated copy with other values for some keys."""
+        """Return a validated copy that has other values for the given keys."""
         given = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**(given | keys))

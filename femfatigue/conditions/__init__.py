@@ -1,1 +1,1 @@
-"""From the job's `[[condition]]` tables to load cycles, and to factors on the FE cases."""
+"""Turn the job's `[[condition]]` tables into load cycles, and into factors on the FE cases."""

@@ -1,4 +1,4 @@
-"""A job's operating points as the excitation of its torsional chain."""
+"""Turn a job's operating points into the excitation of its torsional chain."""
 
 import math
 from collections import Counter, defaultdict
@@ -8,24 +8,34 @@ from femfatigue._core.notes import Note
 from femfatigue.conditions.operating_points import OperatingPoint, operating_points
 from femfatigue.job.spec.job import Job
 from femfatigue.loads.torsion import Chain
-from femfatigue.loads.torsion.critical import critical_speeds, missed_resonances
-from femfatigue.loads.torsion.excitation import Excitation, Point
-from femfatigue.loads.torsion.modes import modes_of
+from femfatigue.loads.torsion.critical import find_critical_speeds, warn_of_missed_resonances
+from femfatigue.loads.torsion.excitation import Excitation, SpeedTorques
+from femfatigue.loads.torsion.modes import compute_modes
 
 # Gas torque changes slowly with speed, so a finer sweep would only cost time and memory.
 _MAX_STEPS_OF_A_SWEEP = 50
 
 Misfiring = tuple[int, ...]
+"""The numbers of the misfiring cylinders, in rising order. Empty for normal firing."""
 
 
-def excitations(
+def build_excitations(
     job: Job, on_point: Callable[[OperatingPoint], None] | None = None
 ) -> dict[Misfiring, Excitation]:
-    """One for each set of misfiring cylinders, normal firing first. `note` sees each point used."""
+    """Build the torsional excitation for each set of misfiring cylinders.
+
+    Args:
+        job: A job that has `[engine.torsion]`.
+        on_point: Called with each operating point whose loads are used. Of a fine sweep, only about
+            50 speeds are used.
+
+    Returns:
+        The excitations, with normal firing first.
+    """
     assert job.engine is not None
     counts = {c.name: len(c.speeds_rpm) for c in job.condition if c.is_sweep}
     seen: Counter[str] = Counter()
-    points: dict[Misfiring, list[Point]] = defaultdict(list)
+    points: dict[Misfiring, list[SpeedTorques]] = defaultdict(list)
     speeds: dict[Misfiring, list[float]] = defaultdict(list)
     for point in operating_points(job):
         misfiring = tuple(sorted(point.condition.misfiring_cylinders or ()))
@@ -34,20 +44,22 @@ def excitations(
         seen[point.name] += 1
         if index % math.ceil(count / _MAX_STEPS_OF_A_SWEEP) == 0 or index == count - 1:
             loads = point.cycle.loads
-            points[misfiring].append(Point.of(job.engine, point.name, point.speed_rpm, loads))
+            points[misfiring].append(
+                SpeedTorques.from_loads(job.engine, point.name, point.speed_rpm, loads)
+            )
             if on_point is not None:
                 on_point(point)
     return {key: Excitation(job.engine, points[key], speeds[key]) for key in sorted(points)}
 
 
 def resonance_warnings(job: Job) -> list[Note]:
-    """At most one: of the resonances that matter and lie between the job's speeds."""
+    """Return at most one warning of strong resonances that lie between the job's speeds."""
     if job.engine is None or job.engine.torsion is None:
         return []
-    chain = Chain.of(job.engine, job.engine.torsion)
-    modes = modes_of(chain)
-    return missed_resonances(
+    chain = Chain.from_engine(job.engine, job.engine.torsion)
+    modes = compute_modes(chain)
+    return warn_of_missed_resonances(
         critical
-        for excitation in excitations(job).values()
-        for critical in critical_speeds(chain, modes, excitation)
+        for excitation in build_excitations(job).values()
+        for critical in find_critical_speeds(chain, modes, excitation)
     )

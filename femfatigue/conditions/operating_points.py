@@ -1,4 +1,4 @@
-"""The load cycle of one condition, and of each speed of a sweep."""
+"""Compute the load cycle of one condition, or of each speed of a sweep."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from femfatigue._core.errors import InputError
-from femfatigue.conditions.pressure import pressure_map, pressure_of
-from femfatigue.job.in_memory import as_table
+from femfatigue.conditions.pressure import read_condition_pressure, read_pressure_map
+from femfatigue.job.in_memory import convert_to_table
 from femfatigue.job.spec.condition import Condition
 from femfatigue.job.spec.job import Job
 from femfatigue.loads import (
     Engine,
     LoadCycle,
     PressureCurve,
+    add_speed_squared,
     engine_cycle,
     join_table,
-    table_cycle,
-    with_speed,
+    read_load_cycle,
 )
 from femfatigue.loads.pressure.against_speed import PressureMap
 from femfatigue_readers.errors import ReadError
@@ -34,7 +34,7 @@ class OperatingPoint:
 
     @property
     def name(self) -> str:
-        """The condition's, which the speeds of a sweep share."""
+        """The name of the condition, which all the speeds of a sweep share."""
         return self.condition.name
 
     @property
@@ -45,19 +45,22 @@ class OperatingPoint:
 
     @cached_property
     def cycle(self) -> LoadCycle:
-        """Every load that a channel may name; worked out when first asked for."""
-        with _naming(self.label):
+        """Every load that a channel may name. The loads are computed on first use."""
+        with _label_errors(self.label):
             misfiring = self.condition.misfiring_cylinders or ()
             cycle = engine_cycle(self.engine, self.speed_rpm, self.pressure, misfiring)
             if self.condition.loads is None:
                 return cycle
-            table = as_table(self.condition.loads, "loads")
+            table = convert_to_table(self.condition.loads, "loads")
             return join_table(cycle, table, self.engine.cycle_deg, sheet=self.condition.loads_sheet)
 
 
 @dataclass(frozen=True, eq=False)
 class SweepPoints:
-    """A sweep with its files read. It keeps nothing per speed, and can be gone through again."""
+    """The operating points of a sweep whose files have been read.
+
+    Nothing is kept for each speed, and the points can be iterated more than once.
+    """
 
     engine: Engine
     condition: Condition
@@ -69,50 +72,69 @@ class SweepPoints:
 
 
 def operating_points(job: Job) -> Iterator[OperatingPoint]:
-    """Every operating point of the engine, in the job's order and by rising speed in a sweep."""
+    """Yield the engine's operating points in the job's order, and by rising speed in a sweep."""
     for condition in job.condition:
         if condition.is_sweep:
             yield from sweep_points(job, condition)
         elif condition.pressure is not None:
-            yield _single_point(job, condition)
+            yield _build_single_point(job, condition)
 
 
 def sweep_points(job: Job, sweep: Condition) -> SweepPoints:
-    """The operating points of one sweep."""
-    with _naming(f"condition '{sweep.name}'"):
-        return SweepPoints(_engine(job), sweep, pressure_map(_engine(job), sweep))
+    """Read the pressure data of one of the job's sweeps, and return its operating points."""
+    with _label_errors(f"condition '{sweep.name}'"):
+        return SweepPoints(
+            _require_engine(job), sweep, read_pressure_map(_require_engine(job), sweep)
+        )
 
 
 def condition_loads(job: Job, condition: Condition) -> LoadCycle:
-    """Every load that a channel may name in this condition, over one cycle."""
+    """Compute every load that a channel may name in one condition.
+
+    Args:
+        job: The job, which gives the engine.
+        condition: A condition at one speed, or with a table of loads. It is not a sweep and does
+            not list stress states.
+
+    Returns:
+        The loads over one cycle, each (steps,).
+    """
     if condition.pressure is not None and not condition.is_sweep:
-        return _single_point(job, condition).cycle
-    with _naming(f"condition '{condition.name}'"):
+        return _build_single_point(job, condition).cycle
+    with _label_errors(f"condition '{condition.name}'"):
         if condition.lists_states:
-            raise InputError("it lists full stress states, and so has no loads.")
+            raise InputError("the condition lists full stress states, and so has no loads.")
         if condition.is_sweep:
-            raise InputError("it is a sweep, with loads for each speed; use operating_points.")
+            raise InputError(
+                "the condition is a sweep, with loads for each speed. Go through its operating "
+                "points."
+            )
         assert condition.loads is not None, "a condition has a pressure curve or a table"
-        cycle = table_cycle(as_table(condition.loads, "loads"), sheet=condition.loads_sheet)
-        return cycle if condition.speed_rpm is None else with_speed(cycle, condition.speed_rpm)
+        cycle = read_load_cycle(
+            convert_to_table(condition.loads, "loads"), sheet=condition.loads_sheet
+        )
+        return (
+            cycle if condition.speed_rpm is None else add_speed_squared(cycle, condition.speed_rpm)
+        )
 
 
-def _single_point(job: Job, condition: Condition) -> OperatingPoint:
+def _build_single_point(job: Job, condition: Condition) -> OperatingPoint:
     assert condition.speed_rpm is not None, "a pressure curve comes with a speed"
-    with _naming(f"condition '{condition.name}'"):
-        engine = _engine(job)
-        pressure = pressure_of(engine, condition)
+    with _label_errors(f"condition '{condition.name}'"):
+        engine = _require_engine(job)
+        pressure = read_condition_pressure(engine, condition)
     return OperatingPoint(engine, condition, condition.speed_rpm, pressure)
 
 
-def _engine(job: Job) -> Engine:
+def _require_engine(job: Job) -> Engine:
     if job.engine is None:
-        raise InputError("a pressure curve needs an [engine] table; add one.")
+        raise InputError("a pressure curve needs an [engine] table. Add one.")
     return job.engine
 
 
 @contextmanager
-def _naming(label: str) -> Iterator[None]:
+def _label_errors(label: str) -> Iterator[None]:
+    """Put `label` in front of the message of any input error that the block raises."""
     try:
         yield
     except (InputError, ReadError) as error:

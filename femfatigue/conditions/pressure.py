@@ -1,39 +1,48 @@
-"""The pressure files that a condition names."""
+"""Read the pressure curves and peak pressures that a condition names."""
 
 from dataclasses import replace
 from typing import Any
 
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note
-from femfatigue.job.in_memory import as_table
-from femfatigue.job.spec.condition import Condition, SweepCurve, outside
+from femfatigue.job.in_memory import convert_to_table
+from femfatigue.job.spec.condition import Condition, SweepCurve, describe_uncovered_speeds
 from femfatigue.loads import Engine, PressureCurve, read_pressure
-from femfatigue.loads.pressure.against_speed import PressureMap, read_peaks, scaled_to_peaks
+from femfatigue.loads.pressure.against_speed import PressureMap, read_peaks, scale_to_peaks
 
 
-def pressure_of(
+def read_condition_pressure(
     engine: Engine, condition: Condition, curve: SweepCurve | None = None
 ) -> PressureCurve:
-    """The condition's own `pressure`, or one of its `pressure_curves`."""
+    """Read one pressure curve of a condition.
 
-    def value(key: str) -> Any:
-        own = getattr(curve, key, None)
-        return getattr(condition, key) if own is None else own
+    Args:
+        engine: The engine, which gives the length of the cycle.
+        condition: The condition. Its `pressure` is read if `curve` is None.
+        curve: One of the condition's `pressure_curves`, whose keys override the condition's.
+
+    Returns:
+        The pressure in bar against the angle after firing top dead centre.
+    """
+
+    def get_key(key: str) -> Any:
+        of_curve = getattr(curve, key, None)
+        return getattr(condition, key) if of_curve is None else of_curve
 
     speed = f" at {curve.speed_rpm:g} rpm" if curve else ""
     return read_pressure(
-        as_table(value("pressure"), f"pressure of {condition.name}{speed}"),
+        convert_to_table(get_key("pressure"), f"pressure of {condition.name}{speed}"),
         engine.cycle_deg,
-        column=value("pressure_column"),
-        unit=value("pressure_unit"),
-        firing_tdc_deg=value("firing_tdc_deg"),
-        fill_bar=value("pressure_fill_bar"),
-        sheet=value("pressure_sheet"),
+        column=get_key("pressure_column"),
+        unit=get_key("pressure_unit"),
+        firing_tdc_deg=get_key("firing_tdc_deg"),
+        fill_bar=get_key("pressure_fill_bar"),
+        sheet=get_key("pressure_sheet"),
     )
 
 
-def pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
-    """The pressure over a sweep's whole range."""
+def read_pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
+    """Read a sweep's pressure data, which give a curve at any speed of the sweep's range."""
     where = f"sweep '{sweep.name}'"
     if sweep.pressure_curves is not None:
         note = Note.assumption(
@@ -43,7 +52,10 @@ def pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
         )
         return PressureMap(
             tuple(curve.speed_rpm for curve in sweep.pressure_curves),
-            tuple(pressure_of(engine, sweep, c).add_notes(note) for c in sweep.pressure_curves),
+            tuple(
+                read_condition_pressure(engine, sweep, c).add_notes(note)
+                for c in sweep.pressure_curves
+            ),
         )
     note = Note.assumption(
         "sweep_peak_pressure",
@@ -52,7 +64,7 @@ def pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
         "given.",
         where,
     )
-    shape = pressure_of(engine, sweep).add_notes(note)
+    shape = read_condition_pressure(engine, sweep).add_notes(note)
     if sweep.peak_pressure is None:
         key, peaks = "peak_pressure_bar", [(r[0], r[1]) for r in sweep.peak_pressure_bar or ()]
     else:
@@ -60,7 +72,7 @@ def pressure_map(engine: Engine, sweep: Condition) -> PressureMap:
         peaks, notes = read_peaks(
             sweep.peak_pressure, sweep.peak_pressure_unit, sweep.peak_pressure_sheet
         )
-        if problem := outside(sweep, peaks[0][0], peaks[-1][0], key):
+        if problem := describe_uncovered_speeds(sweep, peaks[0][0], peaks[-1][0], key):
             raise InputError(problem)
         shape = replace(shape.add_notes(*notes), files=(*shape.files, sweep.peak_pressure))
-    return scaled_to_peaks(shape, peaks, engine.crankcase_pressure_bar, key)
+    return scale_to_peaks(shape, peaks, engine.crankcase_pressure_bar, key)

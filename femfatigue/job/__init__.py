@@ -1,4 +1,4 @@
-"""The job file as typed models."""
+"""Read and validate the job file. This package computes no results."""
 
 from femfatigue.job.load import load_job
 from femfatigue.job.spec.channel import Channel

@@ -1,4 +1,4 @@
-"""What a job built in code may hold in place of a file: open results, and columns of numbers."""
+"""Let a job that is built in code hold open results or columns of numbers in place of files."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -26,7 +26,7 @@ class Columns(Mapping[str, FloatArray]):
     def __init__(self, given: Mapping[Any, ArrayLike]) -> None:
         self._columns: dict[str, FloatArray] = {}
         for heading, values in given.items():  # a data frame may repeat a heading
-            column, name = _column(heading, values), heading.strip()
+            column, name = _copy_column(heading, values), heading.strip()
             if self._columns.setdefault(name, column) is not column:
                 raise ValueError(f"two columns are named '{name}'. Rename one.")
         lengths = {heading: len(values) for heading, values in self._columns.items()}
@@ -43,16 +43,17 @@ class Columns(Mapping[str, FloatArray]):
         return len(self._columns)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Columns) and _sha256(self) == _sha256(other)
+        return isinstance(other, Columns) and _compute_sha256(self) == _compute_sha256(other)
 
     def __hash__(self) -> int:
-        return hash(_sha256(self))
+        return hash(_compute_sha256(self))
 
     def __repr__(self) -> str:
         return f"<columns {', '.join(self)}>"
 
 
-def _column(heading: object, values: ArrayLike) -> FloatArray:
+def _copy_column(heading: object, values: ArrayLike) -> FloatArray:
+    """Return a read-only (rows,) copy of a column, or raise `ValueError` if it is not numbers."""
     if not isinstance(heading, str) or not heading.strip():
         raise ValueError(f"each column needs a name as its key, not {heading!r}.")
     array = np.asanyarray(values)
@@ -63,13 +64,20 @@ def _column(heading: object, values: ArrayLike) -> FloatArray:
         )
     column: FloatArray = np.ma.filled(array.astype(np.float64), np.nan)
     for index in np.flatnonzero(~np.isfinite(column))[:1]:
-        raise ValueError(f"column '{heading}' has no finite value at index {index}; give one.")
+        raise ValueError(f"column '{heading}' has no finite value at index {index}. Give one.")
     column.flags.writeable = False
     return column
 
 
-def _or_held(file_type: Any, held: Callable[[Any], object | None]) -> GetPydanticSchema:
-    """Validates as `file_type`, unless `held` takes the value. An editor's schema shows files."""
+def _accept_file_or_object(
+    file_type: Any, held: Callable[[Any], object | None]
+) -> GetPydanticSchema:
+    """Build the validator of a key that takes either a file or an object in memory.
+
+    Args:
+        file_type: The type of the key's value as a file. Only this type shows in the JSON schema.
+        held: Returns the value as an object in memory, or None if the value is no such object.
+    """
 
     def validate(value: Any, as_file: Callable[[Any], Any]) -> Any:
         return as_file(value) if (taken := held(value)) is None else taken
@@ -89,12 +97,12 @@ def _or_held(file_type: Any, held: Callable[[Any], object | None]) -> GetPydanti
     return GetPydanticSchema(schema)
 
 
-def _results(value: Any) -> Results | None:
+def _accept_results(value: Any) -> Results | None:
     return value if isinstance(value, Results) else None
 
 
-def _columns(value: Any) -> Columns | None:
-    """Anything with `items`, so a pandas data frame too."""
+def _accept_columns(value: Any) -> Columns | None:
+    """Copy a value that has `items`, such as a dict or a pandas data frame. Otherwise give None."""
     return Columns(value) if hasattr(value, "items") else None
 
 
@@ -105,13 +113,17 @@ def _check_sheet(sheet: Any) -> Any:
 
 
 SheetKey = Annotated[int | str, BeforeValidator(_check_sheet)]
-ResultInput = Annotated[Path | dict[str, Path] | Results, _or_held(ResultFile, _results)]
-FieldInput = Annotated[Path | Results, _or_held(JobPath, _results)]
-TableInput = Annotated[Path | Mapping[str, ArrayLike], _or_held(JobPath, _columns)]
+ResultInput = Annotated[
+    Path | dict[str, Path] | Results, _accept_file_or_object(ResultFile, _accept_results)
+]
+FieldInput = Annotated[Path | Results, _accept_file_or_object(JobPath, _accept_results)]
+TableInput = Annotated[
+    Path | Mapping[str, ArrayLike], _accept_file_or_object(JobPath, _accept_columns)
+]
 
 
-def as_table(value: TableInput, key: str) -> Path | Table:
-    """What a job's `key` holds, as the loads take it."""
+def convert_to_table(value: TableInput, key: str) -> Path | Table:
+    """Return the path, or the columns in memory as a `Table` that messages name by `key`."""
     if isinstance(value, Path):
         return value
     assert isinstance(value, Columns), "the job has checked and copied it"
@@ -119,46 +131,51 @@ def as_table(value: TableInput, key: str) -> Path | Table:
 
 
 def held_checksums(job: BaseModel) -> list[dict[str, str]]:
-    """An entry for the summary's `inputs` for all that the job holds with no file behind it."""
-    return _checksums(job, with_file=False)
+    """Return an entry for the summary's `inputs` for each input that has no file behind it."""
+    return _list_checksums(job, with_file=False)
 
 
 def open_checksums(job: BaseModel) -> list[dict[str, str]]:
-    """Likewise for the files that it holds open: a file's checksum does not say how it was read."""
-    return _checksums(job, with_file=True)
+    """Return an entry with `path` and `sha256` for each result file that the job holds open.
+
+    The checksum covers the data as they were read, which the file's own checksum does not.
+    """
+    return _list_checksums(job, with_file=True)
 
 
-def _checksums(job: BaseModel, *, with_file: bool) -> list[dict[str, str]]:
-    """One for each key, since which key holds what is part of the job."""
-    sha256 = cache(_sha256)
+def _list_checksums(job: BaseModel, *, with_file: bool) -> list[dict[str, str]]:
+    """Return one entry for each key that holds an object, since the key is part of the job too."""
+    sha256 = cache(_compute_sha256)
     return [
         {"path": f"{key} {IN_MEMORY}", "sha256": sha256(value)}
-        for key, value in _held("", job)
+        for key, value in _iter_held_objects("", job)
         if with_file == bool(isinstance(value, Results) and value.files)
     ]
 
 
-def _held(key: str, value: object) -> Iterator[tuple[str, Results | Columns]]:
+def _iter_held_objects(key: str, value: object) -> Iterator[tuple[str, Results | Columns]]:
+    """Yield the key and the value of every object in memory within a table of the job."""
     if isinstance(value, Results | Columns):
         yield key.lstrip("."), value
     elif isinstance(value, BaseModel):
         for name, each in value:
-            yield from _held(f"{key}.{name}", each)
+            yield from _iter_held_objects(f"{key}.{name}", each)
     elif isinstance(value, tuple):
         for number, each in enumerate(value, start=1):
-            yield from _held(f"{key}[{number}]", each)
+            yield from _iter_held_objects(f"{key}[{number}]", each)
 
 
-def _sha256(value: Results | Columns) -> str:
+def _compute_sha256(value: Results | Columns) -> str:
     digest = hashlib.sha256()
-    for name, values in value.items() if isinstance(value, Columns) else _content(value):
+    for name, values in value.items() if isinstance(value, Columns) else _iter_content(value):
         array = np.ascontiguousarray(values)
         digest.update(repr((name, array.shape, array.dtype.str)).encode())
         digest.update(array.data)
     return digest.hexdigest()
 
 
-def _content(results: Results) -> Iterable[tuple[str, ArrayLike]]:
+def _iter_content(results: Results) -> Iterable[tuple[str, ArrayLike]]:
+    """Yield a label and an array for each part of the results that the checksum covers."""
     mesh = results.mesh
     yield f"nodes {results.numbered} {results.stress_unit}", results.node_ids
     yield "points", mesh.points

@@ -1,4 +1,4 @@
-"""Reads a job file, and points each fault to its line."""
+"""Read a job file, and report each fault with its line."""
 
 import os
 import re
@@ -8,9 +8,9 @@ from pydantic import ValidationError
 
 from femfatigue._core.errors import InputError
 from femfatigue._core.paths import expand_home
-from femfatigue._core.spec import Location, faults
+from femfatigue._core.spec import Location, list_faults
 from femfatigue.job.spec.job import Job
-from femfatigue.job.syntax import describe_decimal_commas, parse
+from femfatigue.job.syntax import describe_decimal_commas, parse_toml
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.tables import Limit, read_text
 
@@ -25,25 +25,39 @@ _KEY = re.compile(r"\s*([\w.-]+)\s*=")
 
 
 def load_job(path: str | os.PathLike[str]) -> Job:
-    """The job in a TOML file, with its paths resolved against that file's folder."""
+    """Read and validate a job file.
+
+    Args:
+        path: The TOML file.
+
+    Returns:
+        The job. Its relative paths are resolved against the folder of the job file.
+
+    Raises:
+        InputError: The file cannot be read or has faults. The message lists the faults with their
+            lines.
+    """
     path = expand_home(path)
     try:
         text = read_text(path, "cp1252", limit=JOB_BYTES)
     except ReadError as error:
         raise InputError(str(error)) from None
-    tables = parse(path, text)
+    tables = parse_toml(path, text)
     try:
         return Job.model_validate(tables, context={"folder": path.absolute().parent})
     except ValidationError as error:
-        lines, found = _lines_of_keys(text), faults(error)
-        report = [f"{path}{_at(where, lines)}: {problem}" for where, problem in found[:_MAX_SHOWN]]
+        lines, found = _find_key_lines(text), list_faults(error)
+        report = [
+            f"{path}{_format_line(where, lines)}: {problem}"
+            for where, problem in found[:_MAX_SHOWN]
+        ]
         if len(found) > _MAX_SHOWN:
             report.append(f"{path}: and {len(found) - _MAX_SHOWN:,} more faults.")
         raise InputError("\n".join(report + describe_decimal_commas(path, text))) from None
 
 
-def _lines_of_keys(text: str) -> dict[Location, int]:
-    """The line of each table and key that is written the plain way; tomllib keeps none."""
+def _find_key_lines(text: str) -> dict[Location, int]:
+    """Return the line of each plainly written table and key, since tomllib keeps no lines."""
     lines: dict[Location, int] = {}
     repeats: Counter[str] = Counter()
     table: Location = ()
@@ -60,8 +74,8 @@ def _lines_of_keys(text: str) -> dict[Location, int]:
     return lines
 
 
-def _at(location: Location, lines: dict[Location, int]) -> str:
-    """The line of a key, or else of the nearest table around it."""
+def _format_line(location: Location, lines: dict[Location, int]) -> str:
+    """Return ", line N" for a key, or else for the nearest table around the key."""
     while location and location not in lines:
         location = location[:-1]
     return f", line {lines[location]}" if location else ""

@@ -1,4 +1,4 @@
-"""The kinds of value in a job that are more than a number or a word."""
+"""Define and check the kinds of value in a job that are more than a number or a word."""
 
 import math
 import os
@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from femfatigue._core.paths import CaseKey as CaseKey
 from femfatigue._core.paths import JobPath as JobPath
-from femfatigue._core.paths import check_case, is_name, is_ordinal, resolve
+from femfatigue._core.paths import check_case, is_name, is_ordinal, resolve_path
 from femfatigue_readers.results import COMPONENTS
 
 _UNSAFE_IN_FILE_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]|^[. ]|[. ]$')
@@ -18,22 +18,24 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNOR
 _LONGEST_NAME_BYTES = 200
 
 
-def _result_file(file: Any, info: ValidationInfo) -> Any:
-    def one(path: Any) -> Path:
+def _resolve_result_files(file: Any, info: ValidationInfo) -> Any:
+    """Resolve the path of one result file, or the paths of six files, one for each component."""
+
+    def resolve_one(path: Any) -> Path:
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"give a file name in quotes, not {path!r}.")
-        return resolve(Path(path), info)
+        return resolve_path(Path(path), info)
 
     if not isinstance(file, dict):
-        return one(file)
+        return resolve_one(file)
     if set(file) != set(COMPONENTS):
         raise ValueError(
             f"name one file for each of {', '.join(COMPONENTS)}, "
             f"not for {', '.join(map(str, file)) or 'none'}."
         )
-    paths = {component: one(file[component]) for component in COMPONENTS}
+    paths = {component: resolve_one(file[component]) for component in COMPONENTS}
     if len(set(paths.values())) < len(paths):
-        raise ValueError("two components name the same file; give each its own export.")
+        raise ValueError("two components name the same file. Give each component its own export.")
     return paths
 
 
@@ -83,7 +85,7 @@ def _check_file_stem(name: str) -> str:
     return name
 
 
-ResultFile = Annotated[Path | dict[str, Path], BeforeValidator(_result_file)]
+ResultFile = Annotated[Path | dict[str, Path], BeforeValidator(_resolve_result_files)]
 """A `JobPath`, or one for each component of Ansys Mechanical's exports."""
 ComponentOrder = Annotated[tuple[str, ...], BeforeValidator(_check_order)]
 StateKeys = Annotated[tuple[CaseKey, ...] | Literal["all"], BeforeValidator(_check_states)]

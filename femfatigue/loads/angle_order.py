@@ -19,13 +19,13 @@ def convert_to_degrees(table: Table, column: int) -> Table:
         return table
     values = table.values.copy()
     values[:, column] = np.degrees(values[:, column])
-    noted = table.add_note(
+    with_note = table.add_note(
         Note.assumption(
             "angles_in_radians",
             f"The angles in {table.label(column)} are converted from radians to degrees.",
         )
     )
-    return replace(noted, values=values)
+    return replace(with_note, values=values)
 
 
 def order_by_angle(table: Table, column: int, cycle_deg: float) -> Table:
@@ -58,6 +58,7 @@ def order_by_angle(table: Table, column: int, cycle_deg: float) -> Table:
 
 
 def _drop_repeats(table: Table, column: int) -> Table:
+    """Leave out each row that repeats the row above. Refuse one angle with two sets of values."""
     angle = table.values[:, column]
     repeats = np.flatnonzero(np.diff(angle) == 0) + 1
     for row in repeats:
@@ -70,7 +71,7 @@ def _drop_repeats(table: Table, column: int) -> Table:
     if not len(repeats):
         return table
     more = f", and so are {len(repeats) - 1:,} more such rows" if len(repeats) > 1 else ""
-    noted = table.add_note(
+    with_note = table.add_note(
         Note.assumption(
             "repeated_angle",
             f"The row in line {table.lines[repeats[0]]} repeats the angle and the values of the "
@@ -79,7 +80,7 @@ def _drop_repeats(table: Table, column: int) -> Table:
             f"and is left out{more}.",
         )
     )
-    return noted.select_rows(np.delete(np.arange(len(angle)), repeats))
+    return with_note.select_rows(np.delete(np.arange(len(angle)), repeats))
 
 
 def _unwrap(table: Table, column: int, cycle_deg: float) -> Table:

@@ -1,4 +1,4 @@
-"""Named loads over one repeating cycle."""
+"""Hold the named loads of one repeating cycle."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,30 +9,35 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import HasNotes, Note
-from femfatigue.loads.indicated import Indicated
+from femfatigue.loads.indicated import IndicatedOutput
 
 RAD_PER_S_PER_RPM = math.pi / 30
 
 
 @dataclass(frozen=True, eq=False)
 class LoadCycle(HasNotes):
-    """Every array has the shape (steps,). A table of loads need not have angles."""
+    """The history of each load over one cycle, with the notes on how the loads were found."""
 
     angle_deg: FloatArray | None
+    """(steps,) the crank angle of each step. None for a table of loads that has no angles."""
     loads: dict[str, FloatArray]
+    """(steps,) values for each load, by the name that a channel gives in its key `load`."""
     notes: tuple[Note, ...] = ()
     files: tuple[Path, ...] = ()
-    """The inputs that were read."""
-    indicated: Indicated | None = None
-    """If the loads come from an engine."""
+    """The input files that were read."""
+    indicated: IndicatedOutput | None = None
+    """The engine's indicated torque and power. None if the loads come from a table alone."""
 
     @property
     def steps(self) -> int:
         return len(next(iter(self.loads.values())))
 
 
-def with_speed(cycle: LoadCycle, speed_rpm: float) -> LoadCycle:
-    """Adds `speed_squared` in rad²/s², which scales a centrifugal case."""
+def add_speed_squared(cycle: LoadCycle, speed_rpm: float) -> LoadCycle:
+    """Return the cycle with the constant load `speed_squared`, in rad²/s².
+
+    That load scales the FE case of the centrifugal force.
+    """
     if "speed_squared" in cycle.loads:
         raise InputError(
             "both speed_rpm and a column of the load table give speed_squared. Remove one."

@@ -1,4 +1,4 @@
-"""The loads that an engine puts on its crankshaft at one speed."""
+"""Compute all the loads that an engine puts on its crankshaft at one speed."""
 
 from collections.abc import Sequence
 from itertools import permutations
@@ -8,24 +8,24 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note, NoteLog
-from femfatigue.loads.bearings.forces import bearing_cycle
+from femfatigue.loads.bearings.forces import compute_bearing_loads
 from femfatigue.loads.crank import (
+    compute_pin_forces,
+    compute_reciprocating_inertia_kgm2,
     compute_rod_inertia_kgm2,
-    pin_forces,
-    reciprocating_inertia_kgm2,
-    throw_forces,
+    sum_throw_forces,
 )
-from femfatigue.loads.cycle import RAD_PER_S_PER_RPM, LoadCycle, with_speed
-from femfatigue.loads.indicated import Indicated
+from femfatigue.loads.cycle import RAD_PER_S_PER_RPM, LoadCycle, add_speed_squared
+from femfatigue.loads.indicated import IndicatedOutput
 from femfatigue.loads.misfire import (
     check_misfiring,
+    compute_motored_pressure,
     describe_misfire,
-    motored_pressure,
     warn_of_misfire_pressure,
 )
 from femfatigue.loads.pressure.curve import PressureCurve
 from femfatigue.loads.spec.engine import Engine
-from femfatigue.loads.torsion import Chain, applied_torque, steady_response
+from femfatigue.loads.torsion import Chain, compute_applied_torque, compute_steady_response
 
 _PEAK_SHARE_KEPT = 0.99
 _MIN_STEPS_PER_VIBRATION = 8
@@ -36,19 +36,30 @@ _SLOWEST_USUAL_PISTON_M_PER_S = 0.3
 def engine_cycle(
     engine: Engine, speed_rpm: float, pressure: PressureCurve, misfiring: Sequence[int] = ()
 ) -> LoadCycle:
-    """Pin forces in N, torques in N·m and `speed_squared`, on the engine's angle steps.
+    """Compute the engine's loads over one cycle at a constant speed.
 
-    `misfiring` holds the numbers of the cylinders that do not burn their charge.
+    Args:
+        engine: The job's `[engine]` table.
+        speed_rpm: The engine's speed.
+        pressure: The pressure curve of every cylinder that fires.
+        misfiring: The numbers, from 1, of the cylinders that do not burn their charge.
+
+    Returns:
+        The loads, each (steps,) on the engine's angle steps: `pinK_radial` and `pinK_tangential` in
+        N, and `speed_squared` in rad²/s². `[engine.torsion]` adds `massK_torque` and
+        `shaftK_torque` in N·m. `[engine.bearings]` adds `bearingK_vertical` and
+        `bearingK_horizontal` in N.
     """
     check_misfiring(engine, misfiring)
     if pressure.cycle_deg != engine.cycle_deg:
         raise InputError(
             f"The pressure curve spans {pressure.cycle_deg:g} degrees, but with engine.strokes = "
-            f"{engine.strokes} a cycle has {engine.cycle_deg:g}. Correct one."
+            f"{engine.strokes} a cycle has {engine.cycle_deg:g}. Correct the curve or "
+            "engine.strokes."
         )
     speed_rad_s = speed_rpm * RAD_PER_S_PER_RPM
-    own_angle_deg = engine.angle_deg - np.array(engine.firing_delays_deg)[:, None]
-    pressure_bar = pressure.at(own_angle_deg)
+    cylinder_angle_deg = engine.angle_deg - np.array(engine.firing_delays_deg)[:, None]
+    pressure_bar = pressure.at(cylinder_angle_deg)
     notes = NoteLog((*_describe_engine_model(engine), *describe_torsion_model(engine)))
     notes.extend(pressure.notes)
     sampled_peak, peak = pressure_bar.max(axis=1).min(), pressure.pressure_bar.max()
@@ -59,21 +70,23 @@ def engine_cycle(
             f"{peak:.1f} bar peak. Lower engine.angle_step_deg.",
         )
     for row in (number - 1 for number in misfiring):
-        pressure_bar[row] = motored_pressure(engine, pressure, own_angle_deg[row])
+        pressure_bar[row] = compute_motored_pressure(engine, pressure, cylinder_angle_deg[row])
 
-    radial, tangential = pin_forces(engine, speed_rad_s, own_angle_deg, pressure_bar)
-    loads = _numbered(("pin{}_radial", radial), ("pin{}_tangential", tangential))
+    radial, tangential = compute_pin_forces(engine, speed_rad_s, cylinder_angle_deg, pressure_bar)
+    loads = _name_rows(("pin{}_radial", radial), ("pin{}_tangential", tangential))
     torque_nm = float(tangential.mean(axis=1).sum()) * engine.crank_radius_m
     swept_m3 = len(tangential) * engine.piston_area_m2 * 2 * engine.crank_radius_m
-    indicated = Indicated.of(torque_nm, speed_rpm, engine.cycle_deg, swept_m3)
+    indicated = IndicatedOutput.from_torque(torque_nm, speed_rpm, engine.cycle_deg, swept_m3)
     notes.extend(indicated.warn_if_unusual() + _warn_of_slow_piston(engine, speed_rpm))
 
     if engine.torsion is not None:
-        chain = Chain.of(engine, engine.torsion)
-        applied = applied_torque(engine, tangential)
-        response = steady_response(chain, applied, np.radians(engine.cycle_deg) / speed_rad_s)
-        loads |= _numbered(("mass{}_torque", response.mass_torque))
-        loads |= _numbered(("shaft{}_torque", response.shaft_torque))
+        chain = Chain.from_engine(engine, engine.torsion)
+        applied = compute_applied_torque(engine, tangential)
+        response = compute_steady_response(
+            chain, applied, np.radians(engine.cycle_deg) / speed_rad_s
+        )
+        loads |= _name_rows(("mass{}_torque", response.mass_torque))
+        loads |= _name_rows(("shaft{}_torque", response.shaft_torque))
         first_mode_hz = chain.natural_frequencies_hz()[0]
         steps_per_vibration = np.degrees(speed_rad_s) / first_mode_hz / engine.angle_step_deg
         if steps_per_vibration < _MIN_STEPS_PER_VIBRATION:
@@ -97,17 +110,19 @@ def engine_cycle(
         notes.extend(warn_of_misfire_pressure(engine, pressure))
     files = pressure.files
     if engine.bearings is not None:
-        throws = np.array(engine.throw_directions_deg), throw_forces(engine, loads)
-        on_block = bearing_cycle(engine.bearings, speed_rad_s, engine.angle_deg, *throws)
-        loads |= on_block.loads
-        notes.extend(on_block.notes)
-        files += on_block.files
+        throws = np.array(engine.throw_directions_deg), sum_throw_forces(engine, loads)
+        bearing_loads = compute_bearing_loads(
+            engine.bearings, speed_rad_s, engine.angle_deg, *throws
+        )
+        loads |= bearing_loads.loads
+        notes.extend(bearing_loads.notes)
+        files += bearing_loads.files
     cycle = LoadCycle(engine.angle_deg, loads, tuple(notes), files, indicated)
-    return with_speed(cycle, speed_rpm)
+    return add_speed_squared(cycle, speed_rpm)
 
 
 def _warn_of_slow_piston(engine: Engine, speed_rpm: float) -> list[Note]:
-    """Return a warning if no engine runs so slowly. A study of gas force alone may mean it."""
+    """Warn if no engine runs so slowly. A user may do so on purpose, to study gas force alone."""
     piston_m_per_s = engine.stroke_mm * speed_rpm / 30_000
     if piston_m_per_s >= _SLOWEST_USUAL_PISTON_M_PER_S:
         return []
@@ -159,8 +174,8 @@ def _warn_of_reversed_masses(engine: Engine, masses: Sequence[int]) -> list[Note
     return []
 
 
-def _numbered(*kinds: tuple[str, FloatArray]) -> dict[str, FloatArray]:
-    """Names the rows of equally long arrays, counting from 1."""
+def _name_rows(*kinds: tuple[str, FloatArray]) -> dict[str, FloatArray]:
+    """Name each row of the arrays by its pattern, such as "pin{}_radial", counting from 1."""
     count = len(kinds[0][1])
     return {name.format(row + 1): rows[row] for row in range(count) for name, rows in kinds}
 
@@ -232,7 +247,7 @@ def describe_torsion_model(engine: Engine) -> tuple[Note, ...]:
     if torsion.damper is not None:
         notes.extend([torsion.damper.assumption])
     if torsion.add_reciprocating_inertia:
-        added = reciprocating_inertia_kgm2(engine)
+        added = compute_reciprocating_inertia_kgm2(engine)
         notes.assume(
             "reciprocating_inertia",
             f"Each cylinder's reciprocating mass adds {added:.4g} kg m2 to its throw's inertia.",

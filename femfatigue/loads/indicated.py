@@ -1,4 +1,4 @@
-"""What the gas delivers to the pistons, by which a user can tell if a pressure curve is off."""
+"""Compute the indicated torque and power, which show a user whether a pressure curve is sound."""
 
 import math
 from dataclasses import dataclass
@@ -11,18 +11,27 @@ _HIGHEST_USUAL_MEAN_PRESSURE_BAR = 40.0
 
 
 @dataclass(frozen=True)
-class Indicated:
+class IndicatedOutput:
     """The whole engine's output at one speed, before friction."""
 
     speed_rpm: float
     torque_nm: float
     power_kw: float
     mean_pressure_bar: float
-    """The work of one cycle over the swept volume of all cylinders."""
+    """The indicated mean effective pressure: one cycle's work over the total swept volume."""
 
     @classmethod
-    def of(cls, torque_nm: float, speed_rpm: float, cycle_deg: float, swept_m3: float) -> Self:
-        """From the mean torque, which is the work ∮p dV over the cycle's angle."""
+    def from_torque(
+        cls, torque_nm: float, speed_rpm: float, cycle_deg: float, swept_m3: float
+    ) -> Self:
+        """Compute the power and the mean pressure from the mean torque.
+
+        Args:
+            torque_nm: The mean torque of all cylinders: the work ∮p dV over the cycle's angle.
+            speed_rpm: The engine's speed.
+            cycle_deg: The length of one cycle, 360 or 720 degrees.
+            swept_m3: The swept volume of all cylinders.
+        """
         power_kw = torque_nm * speed_rpm * math.pi / 30 / 1000
         mean_pressure = torque_nm * math.radians(cycle_deg) / swept_m3
         return cls(speed_rpm, torque_nm, power_kw, mean_pressure / PA_PER_BAR)

@@ -1,4 +1,4 @@
-"""The pressure in a cylinder that compresses its charge but does not burn it."""
+"""Model the pressure in a cylinder that compresses its charge but does not burn the charge."""
 
 from collections.abc import Sequence
 
@@ -12,14 +12,14 @@ from femfatigue.loads.pressure.curve import PressureCurve
 from femfatigue.loads.spec.engine import Engine
 
 _UNBURNT_DEG = 60.0
-"""This long before top dead centre, valves and ports are shut and nothing burns yet."""
+"""At this angle before top dead centre, valves and ports are shut and nothing burns yet."""
 _LATE_COMPRESSION_DEG = 25.0
-"""Combustion does not double the pressure this long before top dead centre."""
+"""At this angle before top dead centre, combustion has not yet doubled the pressure."""
 _ATMOSPHERE_BAR = 1.0
 
 
 def check_misfiring(engine: Engine, misfiring: Sequence[int]) -> None:
-    """Raises `InputError` unless the engine has those cylinders and can model their pressure."""
+    """Raise `InputError` unless the engine has the cylinders and can model their pressure."""
     count = len(engine.cylinders)
     if len(set(misfiring)) < len(misfiring) or not all(1 <= k <= count for k in misfiring):
         raise InputError(
@@ -29,15 +29,26 @@ def check_misfiring(engine: Engine, misfiring: Sequence[int]) -> None:
     if misfiring and engine.compression_ratio is None:
         raise InputError(
             "misfiring_cylinders needs engine.compression_ratio, to find the pressure without "
-            "combustion; add it."
+            "combustion. Add that key."
         )
 
 
-def motored_pressure(engine: Engine, fired: PressureCurve, angle_deg: FloatArray) -> FloatArray:
-    """In bar, at angles after top dead centre.
+def compute_motored_pressure(
+    engine: Engine, fired: PressureCurve, angle_deg: FloatArray
+) -> FloatArray:
+    """Compute the pressure in a misfiring cylinder.
 
-    The fired curve holds until 60 degrees before top dead centre, then p V^n = constant. The
-    second half of the cycle mirrors the first, so the cylinder does no net work.
+    The pressure follows the fired curve until 60 degrees before top dead centre, and then the
+    polytropic law p V^n = constant. The second half of the cycle mirrors the first, so the cylinder
+    does no net work.
+
+    Args:
+        engine: An engine that has a `compression_ratio`.
+        fired: The pressure curve of a cylinder that fires.
+        angle_deg: Crank angles after the cylinder's firing top dead centre, of any shape.
+
+    Returns:
+        The pressure in bar, in the shape of `angle_deg`.
     """
     assert engine.compression_ratio is not None
     half = engine.cycle_deg / 2
@@ -51,9 +62,11 @@ def motored_pressure(engine: Engine, fired: PressureCurve, angle_deg: FloatArray
             f"centre is {start_bar:.3g} bar, so there is nothing to compress. Check the curve's "
             "offset; for gauge pressure, set engine.crankcase_pressure_bar = 0."
         )
-    clearance = 2 * engine.crank_radius_m / (engine.compression_ratio - 1)
-    at_start, now = (clearance + piston_travel(engine, angle) for angle in (start, before_top))
-    compressed = start_bar * (at_start / now) ** engine.polytropic_exponent - to_absolute
+    clearance_m = 2 * engine.crank_radius_m / (engine.compression_ratio - 1)
+    start_height_m, height_m = (
+        clearance_m + piston_travel(engine, angle) for angle in (start, before_top)
+    )
+    compressed = start_bar * (start_height_m / height_m) ** engine.polytropic_exponent - to_absolute
     return np.where(before_top < _UNBURNT_DEG, compressed, fired.at(-before_top))
 
 
@@ -73,7 +86,7 @@ def describe_misfire(engine: Engine, misfiring: Sequence[int]) -> Note:
 def warn_of_misfire_pressure(engine: Engine, fired: PressureCurve) -> list[Note]:
     """Return a warning if the modelled compression does not fit the fired pressure curve."""
     late = np.array([-_LATE_COMPRESSION_DEG])
-    modelled, given = motored_pressure(engine, fired, late)[0], fired.at(late)[0]
+    modelled, given = compute_motored_pressure(engine, fired, late)[0], fired.at(late)[0]
     if given > max(2 * modelled, 2 * _ATMOSPHERE_BAR):
         return [
             Note.warning(
@@ -85,7 +98,10 @@ def warn_of_misfire_pressure(engine: Engine, fired: PressureCurve) -> list[Note]
                 "pressure_fill_bar.",
             )
         ]
-    motored, peak = motored_pressure(engine, fired, np.zeros(1))[0], fired.pressure_bar.max()
+    motored, peak = (
+        compute_motored_pressure(engine, fired, np.zeros(1))[0],
+        fired.pressure_bar.max(),
+    )
     if motored <= peak:
         return []
     return [

@@ -1,4 +1,4 @@
-"""Tables over crank angle, which must cover one cycle."""
+"""Check that a table over crank angle covers one cycle, and interpolate in such a table."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,17 @@ _NARROWEST_HOLE_DEG = 10.0
 _HOLE_IN_USUAL_STEPS = 10
 
 
-def cycle_angles(table: Table, column: int, cycle_deg: float, remedy: str = "") -> FloatArray:
-    """A column of angles, once it is seen to rise through one whole cycle.
+def check_cycle_angles(table: Table, column: int, cycle_deg: float, remedy: str = "") -> FloatArray:
+    """Check that a column of crank angles rises through one whole cycle.
 
-    `remedy` is added to the error for part of a cycle.
+    Args:
+        table: A table with a row for each crank angle.
+        column: The index of the crank angle, in degrees.
+        cycle_deg: The length of one cycle in degrees.
+        remedy: A sentence to add to the error if the table covers only part of the cycle.
+
+    Returns:
+        (rows,) the angles in degrees.
     """
     angle = table.values[:, column]
     steps = np.diff(angle)
@@ -34,11 +41,14 @@ def cycle_angles(table: Table, column: int, cycle_deg: float, remedy: str = "") 
     )
     end_gap = cycle_deg - (angle[-1] - angle[0])
     if end_gap < -OVERSHOOT_DEG:
-        raise InputError(f"{span}, more than one cycle of {cycle_deg:g} degrees. Keep one cycle.")
+        raise InputError(
+            f"{span}, which is more than one cycle of {cycle_deg:g} degrees. Keep one cycle."
+        )
     # The end point need not be repeated, so about one step may be missing.
     if end_gap > min(1.5 * steps.max(initial=0), _WIDEST_END_GAP_DEG):
         raise InputError(
-            f"{span}, only part of the cycle of {cycle_deg:g} degrees. Give the whole cycle, in "
+            f"{span}, which is only part of the cycle of {cycle_deg:g} degrees. Give the whole "
+            "cycle, in "
             f"degrees, and check that the file is not cut off.{remedy}"
         )
     row = int(steps.argmax())
@@ -47,7 +57,8 @@ def cycle_angles(table: Table, column: int, cycle_deg: float, remedy: str = "") 
     )
     if is_hole and np.delete(table.values[row + 1] - table.values[row], column).any():
         raise InputError(
-            f"{table.path}, line {table.lines[row + 1]}: no values between {angle[row]:g} and "
+            f"{table.path}, line {table.lines[row + 1]}: there are no values between "
+            f"{angle[row]:g} and "
             f"{angle[row + 1]:g} degrees, so this is only part of the cycle. Add rows for the "
             f"rest.{remedy}"
         )
@@ -80,7 +91,19 @@ def warn_of_angle_gap(
 def interpolate(
     at_deg: FloatArray, angle_deg: FloatArray, values: FloatArray, cycle_deg: float
 ) -> FloatArray:
-    """Linear and periodic. Rows beyond one cycle from the first only shape its last interval."""
+    """Interpolate linearly in a table that repeats with every cycle.
+
+    Rows that lie more than one cycle after the first row only shape the cycle's last interval.
+
+    Args:
+        at_deg: The angles at which values are wanted, of any shape and in any cycle.
+        angle_deg: (rows,) the table's rising angles.
+        values: (rows,) the table's values.
+        cycle_deg: The length of one cycle in degrees.
+
+    Returns:
+        The values in the shape of `at_deg`.
+    """
     start = angle_deg[0]
     if angle_deg[-1] < start + cycle_deg:
         angle_deg, values = np.append(angle_deg, start + cycle_deg), np.append(values, values[0])

@@ -1,4 +1,4 @@
-"""Load tables: a row per step, and a named column per load."""
+"""Read a table of loads, which has a row for each step and a named column for each load."""
 
 import re
 from dataclasses import replace
@@ -12,7 +12,7 @@ from femfatigue._core.notes import Note, NoteLog
 from femfatigue.loads.angle_order import convert_to_degrees, order_by_angle
 from femfatigue.loads.cycle import LoadCycle
 from femfatigue.loads.limits import MAX_JOINED_VALUES
-from femfatigue.loads.periodic import cycle_angles, interpolate, warn_of_angle_gap
+from femfatigue.loads.periodic import check_cycle_angles, interpolate, warn_of_angle_gap
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.angles import CRANK_ANGLE, IN_DEGREES, drop_row_index, rank_as_angle
 from femfatigue_readers.tables.closing import find_closing_row
@@ -21,23 +21,42 @@ ANGLE_COLUMN = "angle_deg"
 _ANGLE_SPELLING = re.compile(r"(crank[ _]?)?angle([ _]?(deg|degrees|°))+", re.IGNORECASE)
 _RANGE_SHARE_KEPT = 0.99
 _SHORTEST_TURN_DEG = 180.0
-"""A column such as `angle` or `twist [deg]` that spans less than this is a load."""
+"""A column such as `angle` or `twist [deg]` is a load if it spans less than this angle."""
 
 
-def table_cycle(source: Path | Table, *, sheet: str | int | None = None) -> LoadCycle:
-    """The rows of a table as the steps of one cycle. `sheet` picks a workbook's sheet."""
-    return _as_cycle(_read(source, sheet))
+def read_load_cycle(source: Path | Table, *, sheet: str | int | None = None) -> LoadCycle:
+    """Read a table of loads, and take its rows as the steps of one cycle.
+
+    Args:
+        source: The table's file, or a table in memory.
+        sheet: The name or number of the sheet, if the file is a workbook.
+
+    Returns:
+        (rows,) values for each load, in the table's units.
+    """
+    return _convert_to_cycle(_read_load_table(source, sheet))
 
 
 def join_table(
     cycle: LoadCycle, source: Path | Table, cycle_deg: float, *, sheet: str | int | None = None
 ) -> LoadCycle:
-    """An engine's cycle, with the loads of a table added on the same angles."""
+    """Add the loads of a table to an engine's cycle.
+
+    Args:
+        cycle: The engine's loads, on its angle steps.
+        source: The table's file, or a table in memory. The table has either a column of crank
+            angles or one row for each step of the engine.
+        cycle_deg: The length of the engine's cycle in degrees.
+        sheet: The name or number of the sheet, if the file is a workbook.
+
+    Returns:
+        The cycle with the table's loads added, each (steps,) on the engine's angles.
+    """
     assert cycle.angle_deg is not None, "an engine's cycle has angles"
-    table = _read(source, sheet)
+    table = _read_load_table(source, sheet)
     if ANGLE_COLUMN in table.names:
         table = order_by_angle(table, table.names.index(ANGLE_COLUMN), cycle_deg)
-    path, added = table.path, _as_cycle(table)
+    path, added = table.path, _convert_to_cycle(table)
     if shared := [name for name in added.loads if name in cycle.loads]:
         raise InputError(
             f"{path}: the engine already supplies {', '.join(shared)}. Rename the column."
@@ -49,7 +68,7 @@ def join_table(
         )
     notes = NoteLog((*cycle.notes, *added.notes))
     if added.angle_deg is not None:
-        angle = cycle_angles(table, table.names.index(ANGLE_COLUMN), cycle_deg)
+        angle = check_cycle_angles(table, table.names.index(ANGLE_COLUMN), cycle_deg)
         loads = {
             name: interpolate(cycle.angle_deg, angle, values, cycle_deg)
             for name, values in added.loads.items()
@@ -81,8 +100,8 @@ def join_table(
     )
 
 
-def _read(source: Path | Table, sheet: str | int | None) -> Table:
-    """The table, with its crank angle under the one name `angle_deg`."""
+def _read_load_table(source: Path | Table, sheet: str | int | None) -> Table:
+    """Read the table, and give its column of crank angles the name `angle_deg`."""
     table = drop_row_index(read_table(source, skip_text=True, sheet=sheet, sheet_key="loads_sheet"))
     names = list(table.names)
     for column in _find_angle_columns(table):
@@ -95,7 +114,7 @@ def _read(source: Path | Table, sheet: str | int | None) -> Table:
 
 
 def _find_angle_columns(table: Table) -> list[int]:
-    """The columns that say most plainly that they are the crank angle. Two are an error later."""
+    """Return the columns that most clearly hold the crank angle. A tie is refused later."""
     ranks = {}
     for column, (name, unit) in enumerate(zip(table.names, table.units, strict=True)):
         rank = rank_as_angle(name, unit)
@@ -106,20 +125,24 @@ def _find_angle_columns(table: Table) -> list[int]:
         elif (
             is_spelt_out
             or _ANGLE_SPELLING.fullmatch(f"{name} {unit}".strip())
-            or (rank >= IN_DEGREES and _turns(convert_to_degrees(table, column).values[:, column]))
+            or (
+                rank >= IN_DEGREES
+                and _is_turning(convert_to_degrees(table, column).values[:, column])
+            )
         ):
             ranks[column] = rank
     return [column for column, rank in ranks.items() if rank == max(ranks.values())]
 
 
-def _turns(angle_deg: FloatArray) -> bool:
-    """Whether the angles run one way, apart from one wrap, through half a turn or more."""
+def _is_turning(angle_deg: FloatArray) -> bool:
+    """Tell whether the angles run one way, apart from one wrap, through half a turn or more."""
     steps = np.diff(angle_deg)
     reversals = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
     return bool(reversals <= 1 and np.ptp(angle_deg) >= _SHORTEST_TURN_DEG)
 
 
-def _as_cycle(table: Table) -> LoadCycle:
+def _convert_to_cycle(table: Table) -> LoadCycle:
+    """Check the names of the table's columns, and return the columns as loads."""
     path = table.path
     for index, name in enumerate(table.names):
         if not name:
@@ -129,11 +152,13 @@ def _as_cycle(table: Table) -> LoadCycle:
                 "name of several words in quotes. If commas are decimal, write points."
             )
         if name in table.names[:index]:
-            raise InputError(f"{path}: two columns are named '{name}'. Rename one.")
+            raise InputError(f"{path}: two columns are named '{name}'. Rename one of them.")
     loads = dict(zip(table.names, table.values.T.copy(), strict=True))
     angle_deg = loads.pop(ANGLE_COLUMN, None)
     if not loads:
-        raise InputError(f"{path}: there is no load beside {ANGLE_COLUMN}. Add a column.")
+        raise InputError(
+            f"{path}: there is no load beside {ANGLE_COLUMN}. Add a column for each load."
+        )
     notes = NoteLog(table.notes)
     for name, unit in zip(table.names, table.units, strict=True):
         if unit and name in loads:

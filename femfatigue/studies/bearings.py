@@ -1,4 +1,4 @@
-"""A job's main-bearing loads over all its operating points, with their remarks."""
+"""Study a job's main-bearing loads over all its operating points."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.conditions.operating_points import operating_points
 from femfatigue.conditions.sweep_notes import SweepNotes
 from femfatigue.job import Job
-from femfatigue.loads.bearings.influence import Influence, throw_influence
+from femfatigue.loads.bearings.influence import Influence, compute_throw_influence
 from femfatigue.loads.bearings.selection import BearingLoads, Selection, select_cases
 
 
@@ -19,29 +19,35 @@ class BearingStudy(HasNotes):
     """How the throws load the bearings, and the load cases that hold the extremes."""
 
     kind: str
-    """Of the influence matrices."""
+    """How the influence matrices were found: the value of `engine.bearings.influence`."""
     influence: Influence
     selection: Selection
     notes: tuple[Note, ...]
 
 
 def study_bearings(job: Job) -> BearingStudy:
-    """Needs `[engine.bearings]`, and a condition with a pressure curve."""
+    """Compute the influence matrices, and select the load cases with the extreme bearing loads.
+
+    The job needs `[engine.bearings]`, and a condition that has a pressure curve.
+    """
     if job.engine is None or job.engine.bearings is None:
-        raise InputError("there is no [engine.bearings] table; add one.")
+        raise InputError(
+            "there is no [engine.bearings] table. Add one under [engine], with positions_mm and "
+            "influence."
+        )
     engine, table = job.engine, job.engine.bearings
-    influence = throw_influence(table, np.array(engine.throw_directions_deg))
+    influence = compute_throw_influence(table, np.array(engine.throw_directions_deg))
     point_notes = SweepNotes()
 
-    def points() -> Iterator[BearingLoads]:
+    def iter_bearing_loads() -> Iterator[BearingLoads]:
         for point in operating_points(job):
             point_notes.add(point)
             yield BearingLoads.of(point.name, point.speed_rpm, point.cycle, table)
         if not point_notes.speed_counts:
-            raise InputError("no [[condition]] has a pressure and a speed; add one.")
+            raise InputError("no [[condition]] has a pressure and a speed. Add such a condition.")
 
     angle_deg, percent = table.merge_angle_deg, table.merge_load_percent
-    selection = select_cases(points(), engine.cycle_deg, angle_deg, percent)
+    selection = select_cases(iter_bearing_loads(), engine.cycle_deg, angle_deg, percent)
     notes = NoteLog((*point_notes.notes, *selection.warn_of_missed_peaks()))
     notes.assume(
         "merged_bearing_cases",
@@ -53,7 +59,16 @@ def study_bearings(job: Job) -> BearingStudy:
 
 
 def curves_to_draw(job: Job, selection: Selection) -> dict[int, list[BearingLoads]]:
-    """By bearing. Of a sweep, only the speeds that hold an extreme."""
+    """Compute the load cycles that each bearing's diagram shows.
+
+    Args:
+        job: The job that `selection` was made from.
+        selection: The extremes of the bearing loads.
+
+    Returns:
+        By the bearing's number, the loads of each single condition, and of those speeds of a sweep
+        at which the bearing has an extreme.
+    """
     assert job.engine is not None
     assert job.engine.bearings is not None
     holders = {(e.bearing, e.instant.condition, e.instant.speed_rpm) for e in selection.extremes}

@@ -1,35 +1,39 @@
-"""A job's torsional vibration: modes, critical speeds and the response against speed."""
+"""Study a job's torsional vibration: modes, critical speeds and the response against speed."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import HasNotes, Note, NoteLog
-from femfatigue.conditions.excitation import Misfiring, excitations
+from femfatigue.conditions.excitation import Misfiring, build_excitations
 from femfatigue.conditions.sweep_notes import SweepNotes
 from femfatigue.job import Engine, Job
 from femfatigue.loads.engine_cycle import describe_torsion_model
 from femfatigue.loads.torsion import Chain
-from femfatigue.loads.torsion.critical import Critical, critical_speeds, missed_resonances
-from femfatigue.loads.torsion.modes import Mode, modes_of
-from femfatigue.loads.torsion.speeds import SpeedResponse, speed_response
+from femfatigue.loads.torsion.critical import (
+    Critical,
+    find_critical_speeds,
+    warn_of_missed_resonances,
+)
+from femfatigue.loads.torsion.modes import Mode, compute_modes
+from femfatigue.loads.torsion.speeds import SpeedResponse, compute_speed_response
 
 
 @dataclass(frozen=True, eq=False)
 class Firing:
-    """The conditions in which the same cylinders fire."""
+    """The results for all the conditions in which the same cylinders fire."""
 
     misfiring: Misfiring
     conditions: list[str]
-    """Those whose pressure is used."""
+    """The names of the conditions whose pressure is used."""
     speed_range_rpm: tuple[float, float]
     criticals: list[Critical]
     response: SpeedResponse | None
-    """None for a chain without damping."""
+    """The amplitudes against speed. None for a chain without damping."""
 
     @property
     def label(self) -> str:
-        """To follow a heading; empty for normal firing."""
+        """The words that name the misfiring cylinders after a heading. Empty for normal firing."""
         return f", misfire in {', '.join(map(str, self.misfiring))}" if self.misfiring else ""
 
 
@@ -41,31 +45,34 @@ class TorsionStudy(HasNotes):
     chain: Chain
     modes: list[Mode]
     firings: list[Firing]
-    """Empty if no condition gives pressure."""
+    """One entry for each set of misfiring cylinders. Empty if no condition has a pressure curve."""
     notes: tuple[Note, ...]
     files: list[Path]
 
 
 def study_torsion(job: Job) -> TorsionStudy:
-    """Needs `[engine.torsion]` for the modes, and conditions with pressure for the rest."""
+    """Compute the modes, the critical speeds and the response against speed.
+
+    The modes need only `[engine.torsion]`. The rest needs conditions that have a pressure curve.
+    """
     engine = job.engine
     if engine is None or engine.torsion is None:
         raise InputError(
-            "there is no [engine.torsion] table; add one under [engine], with inertia_kgm2, "
+            "there is no [engine.torsion] table. Add one under [engine], with inertia_kgm2, "
             "stiffness_nm_per_rad and cylinder_masses."
         )
-    chain = Chain.of(engine, engine.torsion)
-    modes = modes_of(chain)
+    chain = Chain.from_engine(engine, engine.torsion)
+    modes = compute_modes(chain)
     point_notes = SweepNotes()
     firings = []
-    for misfiring, excitation in excitations(job, point_notes.add).items():
-        criticals = critical_speeds(chain, modes, excitation)
-        response = speed_response(chain, excitation, criticals) if chain.is_damped else None
+    for misfiring, excitation in build_excitations(job, point_notes.add).items():
+        criticals = find_critical_speeds(chain, modes, excitation)
+        response = compute_speed_response(chain, excitation, criticals) if chain.is_damped else None
         span = (float(excitation.speeds_rpm[0]), float(excitation.speeds_rpm[-1]))
         firings.append(Firing(misfiring, excitation.conditions, span, criticals, response))
 
     notes = NoteLog((*point_notes.notes, *describe_torsion_model(engine)))
-    notes.extend(missed_resonances(c for firing in firings for c in firing.criticals))
+    notes.extend(warn_of_missed_resonances(c for firing in firings for c in firing.criticals))
     if firings and not chain.is_damped:
         notes.warn(
             "no_speed_response",

@@ -72,7 +72,7 @@ def test_a_job_saved_on_windows(job):
         ("[analysis]", "[analysis]\ncriteria = []", "analysis.criteria"),
         ("[[condition]]", "[condition]", "[[condition]] in double brackets"),
         ('"max_torque"', '"1/min"', "condition[1].name"),
-        ("speed_rpm = 1200", "", "add speed_rpm"),
+        ("speed_rpm = 1200", "", "Add speed_rpm"),
         ('pressure = "pressure.csv"', "", "'max_torque' has no loads"),
         ('"pressure.csv"', '"absent.csv"', "absent.csv: the file cannot be read"),
         ('"pressure.csv"', r'"data\new.csv"', "forward slashes"),
@@ -113,7 +113,7 @@ def test_a_fault_exits_2_and_is_named(job, old, new, words):
         ("[1, 3, 4, 2]", "1-3-4-2", "square brackets and commas"),
         ("[1, 3, 4, 2]", "[1 3 4 2]", "Put commas between"),
         ("bore_mm = 105", "bore_mm: 105", "Put = between"),
-        ("= 105", "= 105 ; measured", "remark with #"),
+        ("= 105", "= 105 ; measured", "comment with #"),
         ("stiffness_damping_s = 1.8e-5", "add_reciprocating_inertia = True", "lower case"),
         ("bore_mm", "BORE_MM", "Did you mean 'bore_mm'?"),
         ("[model]", "[MODEL]", "Did you mean 'model'?"),
@@ -168,7 +168,7 @@ def test_loads_needs_no_model_and_writes_every_digit(job):
     (job.parent / "unit_cases.frd").unlink()
     result = command("loads", job, "-o", job.parent / "out")
     assert result.exit_code == 0
-    assert "Assumed: pressure.csv: firing top dead centre is at 360" in result.stderr
+    assert "Assumed: pressure.csv: Firing top dead centre is at 360" in result.stderr
     table = np.genfromtxt(job.parent / "out" / "max_torque.csv", delimiter=",", names=True)
     loads = engine_cycle(ENGINE.replace(torsion=TORSION), 1200, FIRED).loads
     assert table.dtype.names == ("angle_deg", *loads)

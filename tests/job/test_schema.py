@@ -59,3 +59,9 @@ def test_faults_are_marked(validator, text, fits):
 def test_keys_are_described(validator):
     key = validator.schema["definitions"]["Channel"]["properties"]["unit_load"]
     assert key["description"] == "The load that the FE case applied."
+
+
+def test_inherited_keys_are_described(validator):
+    tables = validator.schema["definitions"]
+    radius = tables["Counterweight"]["properties"]["radius_mm"]
+    assert "centre of gravity" in radius["description"]

@@ -6,6 +6,7 @@ from pytest import approx
 
 from femfatigue.loads import engine_cycle, read_pressure
 from tests.support.engines import ENGINE, FIRED, TORSION, V8, piston_travel, write_table
+from tests.support.notes import codes
 
 
 def closed_part(tmp_path, angle, cycle_deg):
@@ -25,7 +26,7 @@ def test_a_two_stroke_is_closed_for_more_than_half_its_cycle(tmp_path):
 def test_a_misfire_that_starts_from_the_filled_pressure_draws_a_warning(tmp_path, first, warns):
     curve = closed_part(tmp_path, np.arange(first, 130), 720)
     cycle = engine_cycle(ENGINE.replace(compression_ratio=17), 2000, curve, [1])
-    assert ("pressure_fill_bar" in " ".join(cycle.warnings)) == warns
+    assert ("low_misfire_pressure" in codes(cycle)) == warns
 
 
 @pytest.mark.parametrize(
@@ -33,4 +34,4 @@ def test_a_misfire_that_starts_from_the_filled_pressure_draws_a_warning(tmp_path
 )
 def test_masses_in_another_order_than_the_throws_draw_a_warning(masses, warns):
     cycle = engine_cycle(V8.replace(torsion=TORSION.replace(cylinder_masses=masses)), 2000, FIRED)
-    assert ("cylinder_masses" in " ".join(cycle.warnings)) == warns
+    assert ("reversed_cylinder_masses" in codes(cycle)) == warns

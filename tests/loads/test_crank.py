@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from femfatigue.loads import engine_cycle
-from femfatigue.loads.crank import piston_acceleration
+from femfatigue.loads.crank import compute_piston_acceleration
 from tests.support.engines import (
     AREA,
     ENGINE,
@@ -38,14 +38,16 @@ def test_printed_radial_force_at_peak_pressure(rpm, bar, angle, printed):
 def test_acceleration_is_the_second_derivative_of_the_travel():
     h = 1e-4
     slope = (piston_travel(ANGLE + h) - 2 * piston_travel(ANGLE) + piston_travel(ANGLE - h)) / h**2
-    assert piston_acceleration(ENGINE, 10, np.degrees(ANGLE)) == pytest.approx(
+    assert compute_piston_acceleration(ENGINE, 10, np.degrees(ANGLE)) == pytest.approx(
         100 * slope, abs=1e-5
     )
 
 
 def test_two_term_acceleration_at_a_right_angle():
     engine = ENGINE.replace(piston_acceleration="two_term")
-    assert piston_acceleration(engine, 1, np.array(90.0)) == pytest.approx(-(RADIUS**2) / 0.207)
+    assert compute_piston_acceleration(engine, 1, np.array(90.0)) == pytest.approx(
+        -(RADIUS**2) / 0.207
+    )
 
 
 @pytest.mark.parametrize("crankcase", [0, 1])

@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 
 from femfatigue import InputError
 from femfatigue.loads import PressureCurve, engine_cycle
-from femfatigue.loads.crank import throw_forces
-from femfatigue.loads.misfire import motored_pressure
+from femfatigue.loads.crank import sum_throw_forces
+from femfatigue.loads.misfire import compute_motored_pressure
 from tests.support.engines import (
     AREA,
     ENGINE,
@@ -19,6 +19,7 @@ from tests.support.engines import (
     piston_travel,
     pressure_bar,
 )
+from tests.support.notes import note
 
 SPEED = 3000 * np.pi / 30
 WHOLE_ROD = ENGINE.replace(
@@ -49,7 +50,7 @@ def test_the_throws_follow_from_firing_and_banks(engine, trailing):
 def test_rods_on_one_pin_add_as_vectors():
     """Each rod pushes along the line from its piston to the pin."""
     engine = V_TWIN.replace(reciprocating_mass_kg=0, rod_rotating_mass_kg=0)
-    radial, tangential = throw_forces(engine, engine_cycle(engine, 3000, FIRED).loads)
+    radial, tangential = sum_throw_forces(engine, engine_cycle(engine, 3000, FIRED).loads)
     outward = np.exp(1j * np.radians(engine.angle_deg - 45))
     expected = 0
     for bank, delay in ((-45, 0), (45, 450)):
@@ -76,14 +77,14 @@ def test_a_two_stroke_fires_every_turn():
     torque = 4 * work_of_one_cylinder() / (2 * np.pi)
     assert cycle.indicated.torque_nm == pytest.approx(torque, rel=1e-5)
     assert cycle.loads["shaft5_torque"].mean() == pytest.approx(torque, rel=1e-5)
-    assert "two-stroke" in cycle.assumptions[0]
+    assert "two-stroke" in note(cycle, "engine_model")
     with pytest.raises(InputError, match=r"engine\.strokes"):
         engine_cycle(engine, 2500, FIRED)
 
 
 def test_a_curve_that_peaks_before_top_dead_centre_draws_a_warning():
     early = PressureCurve(FIRED.angle_deg - 24, FIRED.pressure_bar, 720)
-    assert "firing_tdc_deg" in " ".join(engine_cycle(ENGINE, 2500, early).warnings)
+    assert "firing_tdc_deg" in note(engine_cycle(ENGINE, 2500, early), "unusual_mean_pressure")
 
 
 @pytest.mark.parametrize(("centre", "small_end"), [(None, 0.5), (51.75, 0.375)])
@@ -92,7 +93,7 @@ def test_the_rod_splits_by_the_lever_rule(centre, small_end):
     cycle = engine_cycle(engine, 3000, constant_pressure(1))
     at_top = (1.8 + small_end) * (1 + 68.5 / 207) + 1.5 - small_end
     assert cycle.loads["pin1_radial"][0] == pytest.approx(-at_top * RADIUS * SPEED**2)
-    assert ("1/3" in " ".join(cycle.assumptions)) == (centre is None)
+    assert ("1/3" in note(cycle, "rod_mass_split")) == (centre is None)
 
 
 @pytest.mark.parametrize("crankcase", [0, 1])
@@ -101,7 +102,7 @@ def test_without_combustion_a_polytropic_curve_comes_back(crankcase):
     volume = (0.137 / 16 + piston_travel(np.radians(angle))) / (0.137 / 16 + 0.137)
     motored = np.where(abs(angle) < 180, 2 / volume**1.35, 2) - 1 + crankcase
     fired = PressureCurve(angle, motored * np.where(angle > -10, 1.6, 1), 720)
-    found = motored_pressure(DIESEL.replace(crankcase_pressure_bar=crankcase), fired, angle)
+    found = compute_motored_pressure(DIESEL.replace(crankcase_pressure_bar=crankcase), fired, angle)
     assert_allclose(found, motored)
     assert found.max() == pytest.approx(2 * 17**1.35 - 1 + crankcase)
 
@@ -114,12 +115,12 @@ def test_a_misfire_loses_one_cylinders_work_and_excites_the_half_order():
     assert missed.loads["pin3_tangential"].mean() == pytest.approx(0, abs=1e-6)
     half = [abs(np.fft.rfft(c.loads["shaft5_torque"])[1]) / 360 for c in (fired, missed)]
     assert half[0] < 1 and half[1] > 100
-    assert "cylinder 3 misfires" in " ".join(missed.assumptions)
+    assert "cylinder 3 misfires" in note(missed, "misfire_pressure")
 
 
 def test_compression_beyond_the_fired_peak_draws_a_warning():
     cycle = engine_cycle(DIESEL, 2000, constant_pressure(5), [1])
-    assert "compression_ratio" in " ".join(cycle.warnings)
+    assert "compression_ratio" in note(cycle, "high_misfire_pressure")
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from femfatigue import InputError
-from femfatigue.loads import engine_cycle, join_table, table_cycle, with_speed
+from femfatigue.loads import add_speed_squared, engine_cycle, join_table, read_load_cycle
 from tests.support.engines import ENGINE, FIRED, write_table
+from tests.support.notes import codes, note
 
 ANGLE = np.arange(720)
 
@@ -18,17 +19,19 @@ def joined(path, *table):
 
 
 def test_rows_are_steps_and_units_are_not_converted(path):
-    cycle = table_cycle(write_table(path, "force [kN],torque", [1, -2, 3], [4, 5, 6]))
+    cycle = read_load_cycle(write_table(path, "force [kN],torque", [1, -2, 3], [4, 5, 6]))
     assert {name: list(load) for name, load in cycle.loads.items()} == {
         "force": [1, -2, 3],
         "torque": [4, 5, 6],
     }
     assert (cycle.steps, cycle.angle_deg, cycle.files) == (3, None, (path,))
-    assert "'force' stays in kN" in cycle.assumptions[0]
+    assert "'force' stays in kN" in note(cycle, "load_unit")
 
 
 def test_one_row_is_warned_of(path):
-    assert "do not alternate" in table_cycle(write_table(path, "force", [1])).warnings[0]
+    assert codes(read_load_cycle(write_table(path, "force", [1])), "warning") == [
+        "single_load_step"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -37,12 +40,12 @@ def test_one_row_is_warned_of(path):
 )
 def test_every_load_needs_its_own_name(path, header, columns, words):
     with pytest.raises(InputError, match=words):
-        table_cycle(write_table(path, header, *[[1, 2]] * columns))
+        read_load_cycle(write_table(path, header, *[[1, 2]] * columns))
 
 
 def test_speed_squared_has_one_source(path):
     with pytest.raises(InputError, match="speed_squared"):
-        with_speed(table_cycle(write_table(path, "speed_squared", [1, 2])), 100)
+        add_speed_squared(read_load_cycle(write_table(path, "speed_squared", [1, 2])), 100)
 
 
 def test_a_table_joins_an_engine_by_angle(path):
@@ -84,6 +87,6 @@ def test_lost_detail_is_warned_of(path, columns, words):
 @pytest.mark.parametrize("name", ["ANGLE_DEG", "Angle Deg", "crank angle [°]", "angle_deg (deg)"])
 def test_spellings_of_the_angle(path, name):
     path.write_text(f"{name},force,note\n0,1,checked\n360,2,checked\n", "utf-8")
-    cycle = table_cycle(path)
+    cycle = read_load_cycle(path)
     assert (list(cycle.angle_deg), list(cycle.loads)) == ([0, 360], ["force"])
-    assert "column 3 holds text" in cycle.assumptions[0]
+    assert "Column 3 holds text" in cycle.assumptions[0]

@@ -5,6 +5,7 @@ from femfatigue import InputError
 from femfatigue.loads import read_pressure
 from femfatigue_readers import ReadError
 from tests.support.engines import pressure_bar, write_table
+from tests.support.notes import codes, note
 
 ANGLE = np.arange(720.0)
 BAR = pressure_bar(ANGLE)
@@ -23,7 +24,7 @@ def test_firing_top_dead_centre_is_found_and_named(read, start, tdc, rows):
     angle = start + np.arange(rows)
     curve = read("angle,p [bar]", angle, pressure_bar(angle - tdc))
     assert curve.at(ANGLE) == pytest.approx(BAR)
-    assert f"at {tdc} degrees" in curve.assumptions[-1]
+    assert f"at {tdc} degrees" in note(curve, "firing_tdc")
     assert not curve.warnings
 
 
@@ -82,18 +83,34 @@ def test_errors(read, table, keys, words):
 
 
 @pytest.mark.parametrize(
-    ("table", "keys", "words"),
+    ("table", "keys", "code", "words"),
     [
-        (("a,p", ANGLE, BAR / 10), {"unit": "bar"}, "peaks at 13 bar"),
-        (("a,p [bar]", ANGLE, BAR - 5), {}, "below a vacuum"),
-        (("a,p [bar]", ANGLE, BAR), {"firing_tdc_deg": 360}, "Check firing_tdc_deg"),
-        (("a,p [barg]", ANGLE, BAR), {"unit": "bar"}, "unknown unit 'barg'"),
-        (("a,p [bar]", *np.delete([ANGLE, BAR], range(3, 40), 1)), {}, "between 2 and 40"),
+        (("a,p", ANGLE, BAR / 10), {"unit": "bar"}, "unusual_peak_pressure", "peaks at 13 bar"),
+        (("a,p [bar]", ANGLE, BAR - 5), {}, "pressure_below_vacuum", "below a vacuum"),
+        (
+            ("a,p [bar]", ANGLE, BAR),
+            {"firing_tdc_deg": 360},
+            "unusual_peak_angle",
+            "Check firing_tdc_deg",
+        ),
+        (
+            ("a,p [barg]", ANGLE, BAR),
+            {"unit": "bar"},
+            "unknown_pressure_unit",
+            "unknown unit 'barg'",
+        ),
+        (
+            ("a,p [bar]", *np.delete([ANGLE, BAR], range(3, 40), 1)),
+            {},
+            "angle_gap",
+            "between 2 and 40",
+        ),
     ],
 )
-def test_warnings(read, table, keys, words):
-    (warning,) = read(*table, **keys).warnings
-    assert words in warning
+def test_warnings(read, table, keys, code, words):
+    curve = read(*table, **keys)
+    assert codes(curve, "warning") == [code]
+    assert words in note(curve, code)
 
 
 def test_gas_exchange_needs_few_rows(read):
@@ -105,7 +122,7 @@ def test_published_curves(shared_data):
     curve = read_pressure(folder / "mendes2008_pressure_MPa.csv", 720, unit="MPa")
     assert curve.pressure_bar.max() == pytest.approx(152, abs=0.1)
     assert not curve.warnings
-    with pytest.raises(InputError, match="from -143 to 123, only part of the cycle"):
+    with pytest.raises(InputError, match="from -143 to 123, which is only part of the cycle"):
         read_pressure(folder / "libice_pExpA100_Pa.txt", 720, unit="Pa")
 
 
@@ -141,7 +158,7 @@ def test_the_closed_part_needs_a_pressure_for_the_rest(read, angle):
         read(*table)
     curve = read(*table, fill_bar=1.25)
     assert curve.at(ANGLE) == pytest.approx(np.where((ANGLE > 130) & (ANGLE < 580), 1.25, BAR))
-    assert "1.25 bar between 130 and 580 degrees" in curve.assumptions[0]
+    assert "1.25 bar between 130 and 580 degrees" in note(curve, "pressure_fill")
 
 
 @pytest.mark.parametrize(
@@ -154,7 +171,7 @@ def test_filling_hides_no_fault(read, angle, scale, words):
 
 
 def test_an_unused_fill_is_warned_of(read):
-    assert "not used" in read("a,p [bar]", ANGLE, BAR, fill_bar=1).warnings[0]
+    assert codes(read("a,p [bar]", ANGLE, BAR, fill_bar=1), "warning") == ["unused_pressure_fill"]
 
 
 def test_published_closed_part_and_a_table_that_is_no_curve(shared_data):

@@ -8,12 +8,13 @@ import femfatigue
 from femfatigue import InputError
 from femfatigue.conditions.operating_points import condition_loads, operating_points
 from femfatigue.job import load_job
-from femfatigue.loads import engine_cycle, join_table, read_pressure, table_cycle
+from femfatigue.loads import engine_cycle, join_table, read_load_cycle, read_pressure
 from femfatigue.studies.staircase.specimens import evaluate_specimens
 from femfatigue_readers import ReadError, read
 from femfatigue_readers.formats import stress_table
 from tests.support.cli import command
 from tests.support.engines import ENGINE, FIRED, pressure_bar, write_table
+from tests.support.notes import note
 from tests.support.paths import TABLE_CASES
 
 OTHERS = TABLE_CASES / "other_refused_tables"
@@ -51,14 +52,14 @@ def test_a_label_with_a_hash_fails_the_part_and_is_noted():
     clean = femfatigue.run(TABLE_CASES / "hash_row/clean.toml").summary
     assert summary["lowest"] == clean["lowest"]
     assert 0.840 <= summary["lowest"]["safety_factor"] < 0.841  # Factors are shown rounded down.
-    assert any("the # in line 4" in note for note in summary["assumptions"])
+    assert any("The # in line 4" in text for text in summary["assumptions"])
 
 
 def test_a_row_counter_is_not_the_angle():
     counted, plain = (cycle_of("row_number_as_angle/job.toml", index) for index in (0, 1))
     for name, load in plain.loads.items():
         assert counted.loads[name] == pytest.approx(load)
-    assert "counted.csv: the crank angle is column 2 ('Crank position')." in counted.assumptions
+    assert "counted.csv: The crank angle is column 2 ('Crank position')." in counted.assumptions
 
 
 def test_a_load_table_keeps_its_angles(tmp_path):
@@ -66,7 +67,7 @@ def test_a_load_table_keeps_its_angles(tmp_path):
     assert cycle.angle_deg[cycle.loads["pump"].argmax()] == 20
     job = str(TABLE_CASES / "angle_column_ignored/job.toml")
     done = command("loads", job, "-o", str(tmp_path / "out"))
-    assert "the crank angle is column 1 ('Crank angle')" in " ".join(done.output.split())
+    assert "The crank angle is column 1 ('Crank angle')" in " ".join(done.output.split())
 
 
 @pytest.mark.parametrize(
@@ -189,7 +190,7 @@ def test_doubtful_curves(path, table, unit, words):
 
 
 def test_an_angle_of_twist_stays_a_load(path):
-    assert list(table_cycle(write_table(path, "angle,f", [0, 2, -2], [1, 2, 3])).loads) == [
+    assert list(read_load_cycle(write_table(path, "angle,f", [0, 2, -2], [1, 2, 3])).loads) == [
         "angle",
         "f",
     ]
@@ -200,9 +201,9 @@ def test_an_angle_of_twist_stays_a_load(path):
 )
 def test_an_unlabelled_closing_row_is_kept_and_warned_of(path, name, statistic):
     loads = np.random.default_rng(1).normal(200, 500, (2, 12)).round(1)
-    cycle = table_cycle(write_table(path, "f,t", *np.c_[loads, statistic(loads, 1).round(2)]))
+    cycle = read_load_cycle(write_table(path, "f,t", *np.c_[loads, statistic(loads, 1).round(2)]))
     assert cycle.steps == 13
-    assert f"line 14: the row holds the {name}" in cycle.warnings[0]
+    assert f"line 14: The row holds the {name}" in note(cycle, "summary_row")
 
 
 @pytest.mark.parametrize(
@@ -216,7 +217,7 @@ def test_an_unlabelled_closing_row_is_kept_and_warned_of(path, name, statistic):
     ],
 )
 def test_chance_draws_no_warning(path, columns):
-    assert not table_cycle(write_table(path, ",".join("ft"[: len(columns)]), *columns)).warnings
+    assert not read_load_cycle(write_table(path, ",".join("ft"[: len(columns)]), *columns)).warnings
 
 
 @pytest.fixture
@@ -249,7 +250,7 @@ def test_a_job_picks_its_sheets(workbook):
     slow, fast = operating_points(load_job(job_file))
     assert [p.pressure.pressure_bar.max() for p in (slow, fast)] == pytest.approx([100, 150])
     assert slow.cycle.loads["belt"][180] == 6
-    assert any("sheet 'peaks': the numbers in line 3" in note for note in slow.cycle.assumptions)
+    assert "sheet 'peaks': The numbers in line 3" in note(slow.cycle, "rows_left_out")
     job_file.write_text(engine + keys.replace('pressure_sheet = "curve"', ""))
     with pytest.raises(InputError, match="Choose one with pressure_sheet"):
         list(operating_points(load_job(job_file)))

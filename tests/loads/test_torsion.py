@@ -4,8 +4,9 @@ from scipy.signal import lsim
 
 from femfatigue import InputError
 from femfatigue.loads import Torsion, engine_cycle
-from femfatigue.loads.torsion import Chain, steady_response
+from femfatigue.loads.torsion import Chain, compute_steady_response
 from tests.support.engines import ENGINE, FIRED, RADIUS, ROD, TORSION, piston_travel
+from tests.support.notes import codes, note
 
 EXTERNAL_DAMPING = [0, 2, 2, 2, 2, 0]
 FRISWELL = Torsion(
@@ -33,13 +34,15 @@ def pin_torques(loads, torsion):
     ],
 )
 def test_natural_frequencies(torsion, hertz):
-    assert Chain.of(ENGINE, torsion).natural_frequencies_hz() == pytest.approx(hertz, abs=0.006)
+    assert Chain.from_engine(ENGINE, torsion).natural_frequencies_hz() == pytest.approx(
+        hertz, abs=0.006
+    )
 
 
 def test_the_added_inertia_holds_the_pistons_mean_kinetic_energy():
     angle = np.linspace(0, 2 * np.pi, 3601)
     exact = 2.417 * np.mean((np.diff(piston_travel(angle)) / np.diff(angle)) ** 2)
-    chain = Chain.of(ENGINE, TORSION.replace(add_reciprocating_inertia=True))
+    chain = Chain.from_engine(ENGINE, TORSION.replace(add_reciprocating_inertia=True))
     added = chain.inertia - TORSION.inertia_kgm2
     formula = 2.417 * RADIUS**2 * (1 / 2 + (RADIUS / ROD) ** 2 / 8)
     assert added == pytest.approx([0, *[formula] * 4, 0])
@@ -96,7 +99,7 @@ def test_a_time_integration_from_rest_reaches_the_steady_state(rpm, external):
 def two_masses(**keys):
     """Resonates at 100 rad/s."""
     torsion = Torsion(inertia_kgm2=[2, 2], stiffness_nm_per_rad=[1e4], cylinder_masses=[1], **keys)
-    return Chain.of(ENGINE, torsion)
+    return Chain.from_engine(ENGINE, torsion)
 
 
 PHASE = np.linspace(0, 2 * np.pi, 64, endpoint=False)
@@ -105,7 +108,7 @@ HARMONIC = np.array([np.cos(PHASE), 0 * PHASE])
 
 @pytest.mark.parametrize("omega", [30, 100, 250])
 def test_the_loss_factor_against_the_closed_form(omega):
-    response = steady_response(two_masses(loss_factor=0.05), HARMONIC, 2 * np.pi / omega)
+    response = compute_steady_response(two_masses(loss_factor=0.05), HARMONIC, 2 * np.pi / omega)
     gain = 0.5 * (1 + 0.05j) / (1 + 0.05j - (omega / 100) ** 2)
     assert response.shaft_torque[0] == pytest.approx((gain * np.exp(1j * PHASE)).real)
 
@@ -113,17 +116,22 @@ def test_the_loss_factor_against_the_closed_form(omega):
 @pytest.mark.parametrize("omega", [100, 100.01])
 def test_an_undamped_resonance_is_an_error(omega):
     with pytest.raises(InputError, match=r"undamped resonance.*mode 1 at 15\.9 Hz"):
-        steady_response(two_masses(), HARMONIC, 2 * np.pi / omega)
+        compute_steady_response(two_masses(), HARMONIC, 2 * np.pi / omega)
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "code", "words"),
     [
-        ({"torsion": TORSION.replace(stiffness_damping_s=0)}, "no damping"),
-        ({"torsion": TORSION, "angle_step_deg": 4}, "323 Hz, spans only 5.6 steps"),
+        ({"torsion": TORSION.replace(stiffness_damping_s=0)}, "undamped_torsion", "no damping"),
+        (
+            {"torsion": TORSION, "angle_step_deg": 4},
+            "coarse_torsion_steps",
+            "323 Hz, spans only 5.6 steps",
+        ),
     ],
 )
-def test_a_doubtful_response_is_warned_of(keys, words):
+def test_a_doubtful_response_is_warned_of(keys, code, words):
     assert not engine_cycle(ENGINE.replace(torsion=TORSION), 1200, FIRED).warnings
-    (warning,) = engine_cycle(ENGINE.replace(**keys), 1200, FIRED).warnings
-    assert words in warning
+    cycle = engine_cycle(ENGINE.replace(**keys), 1200, FIRED)
+    assert codes(cycle, "warning") == [code]
+    assert words in note(cycle, code)

@@ -4,11 +4,11 @@ from scipy.signal import lsim
 
 from femfatigue import Damper, InputError
 from femfatigue.loads import Torsion, engine_cycle
-from femfatigue.loads.torsion import Chain, steady_response
-from femfatigue.loads.torsion.critical import critical_speeds, missed_resonances
-from femfatigue.loads.torsion.excitation import Excitation, Point
-from femfatigue.loads.torsion.modes import modes_of
-from femfatigue.loads.torsion.speeds import speed_response
+from femfatigue.loads.torsion import Chain, compute_steady_response
+from femfatigue.loads.torsion.critical import find_critical_speeds, warn_of_missed_resonances
+from femfatigue.loads.torsion.excitation import Excitation, SpeedTorques
+from femfatigue.loads.torsion.modes import compute_modes
+from femfatigue.loads.torsion.speeds import compute_speed_response
 from tests.support.engines import ENGINE, FIRED, RADIUS, TORSION, constant_pressure
 
 VISCOUS = Damper(kind="viscous", ring_inertia_kgm2=0.09, damping_nms_per_rad=100)
@@ -78,23 +78,23 @@ def opentorsion_model(engine):
 def excitation_of(engine, *points):
     """Each point is a name, a speed and a pressure curve."""
     made = [
-        Point.of(engine, name, rpm, engine_cycle(engine, rpm, curve).loads)
+        SpeedTorques.from_loads(engine, name, rpm, engine_cycle(engine, rpm, curve).loads)
         for name, rpm, curve in points
     ]
     return Excitation(engine, made, [point.speed_rpm for point in made])
 
 
 def study(engine, *speeds):
-    chain = Chain.of(engine, engine.torsion)
+    chain = Chain.from_engine(engine, engine.torsion)
     excitation = excitation_of(engine, *((str(rpm), rpm, FIRED) for rpm in speeds))
-    return chain, excitation, critical_speeds(chain, modes_of(chain), excitation)
+    return chain, excitation, find_critical_speeds(chain, compute_modes(chain), excitation)
 
 
 @pytest.mark.parametrize("name", ["four", "viscous", "rubber"])
 def test_modes_match_opentorsion(name):
     engine = ENGINES[name]
-    model, chain = opentorsion_model(engine), Chain.of(engine, engine.torsion)
-    modes = modes_of(chain)
+    model, chain = opentorsion_model(engine), Chain.from_engine(engine, engine.torsion)
+    modes = compute_modes(chain)
     squares, vectors = model.undamped_modal_analysis()
     elastic = [n for n in np.argsort(squares.real) if squares[n].real > 1]
     hertz = np.sqrt(squares[elastic].real) / (2 * np.pi)
@@ -115,7 +115,7 @@ def test_the_response_against_speed_matches_opentorsion(name):
     engine = ENGINES[name]
     model = opentorsion_model(engine)
     chain, excitation, criticals = study(engine, 1000, 3300)
-    found = speed_response(chain, excitation, criticals)
+    found = compute_speed_response(chain, excitation, criticals)
     k = np.array(engine.torsion.stiffness_nm_per_rad)[:, None]
     for at in [*range(0, len(found.speed_rpm), 40), found.torque_nm.max(axis=0).argmax()]:
         rpm = found.speed_rpm[at]
@@ -136,7 +136,7 @@ def test_the_response_against_speed_matches_opentorsion(name):
 def test_a_time_integration_reaches_the_damped_steady_state_and_heat(damper):
     engine, rpm, cycles = six(damper).replace(angle_step_deg=0.25), 2100, 12
     torque = applied(engine, rpm)
-    response = steady_response(Chain.of(engine, engine.torsion), torque, 120 / rpm)
+    response = compute_steady_response(Chain.from_engine(engine, engine.torsion), torque, 120 / rpm)
     torque[-1] -= torque.mean(axis=1).sum()
     inertia, damping, stiffness = matrices(engine.torsion)
     inverse, zero, steps = np.linalg.inv(inertia), np.zeros((9, 9)), torque.shape[1]
@@ -159,7 +159,7 @@ def test_a_damper_that_damps_alone_takes_all_the_work_of_the_cylinders(damper):
     engine = six(damper)
     torsion = engine.torsion.replace(stiffness_damping_s=0, damping_nms_per_rad=None)
     torque, cycle_s = applied(engine, 2100), 120 / 2100
-    response = steady_response(Chain.of(engine, torsion), torque, cycle_s)
+    response = compute_steady_response(Chain.from_engine(engine, torsion), torque, cycle_s)
     omega = 2 * np.pi / cycle_s * np.arange(361)
     speed = np.fft.irfft(1j * omega * np.fft.rfft(response.angle_rad))
     assert response.damper_heat_w > 10
@@ -181,8 +181,8 @@ def test_thick_oil_locks_the_ring_to_its_mass():
     engine = six(VISCOUS.replace(damping_nms_per_rad=1e5))
     inertia = np.array(engine.torsion.inertia_kgm2) + np.eye(8)[0] * 0.09
     locked = engine.torsion.replace(damper=None, inertia_kgm2=inertia.tolist())
-    first = modes_of(Chain.of(engine, engine.torsion))[0]
-    expected = Chain.of(engine, locked).natural_frequencies_hz()[0]
+    first = compute_modes(Chain.from_engine(engine, engine.torsion))[0]
+    expected = Chain.from_engine(engine, locked).natural_frequencies_hz()[0]
     assert first.resonance_hz == pytest.approx(expected, rel=1e-3)
 
 
@@ -192,13 +192,13 @@ def test_thick_oil_locks_the_ring_to_its_mass():
 )
 def test_damping_ratio_of_two_masses(keys, ratio):
     torsion = Torsion(inertia_kgm2=[2, 2], stiffness_nm_per_rad=[1e4], cylinder_masses=[1], **keys)
-    (mode,) = modes_of(Chain.of(ENGINE, torsion))
+    (mode,) = compute_modes(Chain.from_engine(ENGINE, torsion))
     assert (mode.resonance_hz, mode.damping_ratio) == pytest.approx((50 / np.pi, ratio))
 
 
 def test_the_speeds_catch_the_top_of_a_sharp_resonance():
     engine = ENGINE.replace(torsion=TORSION.replace(stiffness_damping_s=3e-6))
-    found = speed_response(*study(engine, 1200, 3300))
+    found = compute_speed_response(*study(engine, 1200, 3300))
     scan = [
         np.ptp(engine_cycle(engine, rpm, FIRED).loads["shaft4_torque"]) / 2
         for rpm in np.arange(3215, 3245, 0.5)
@@ -207,11 +207,12 @@ def test_the_speeds_catch_the_top_of_a_sharp_resonance():
 
 
 def test_one_warning_names_missed_resonances_until_conditions_meet_them():
-    (warning,) = missed_resonances(study(FOUR, 3100, 3400)[2])
-    assert "at 3229 rpm (mode 1, order 6), so" in warning
-    assert not missed_resonances(study(FOUR, 3100, 3220, 3400)[2])
-    assert not missed_resonances(study(FOUR, 1000, 1300)[2])
-    assert len(missed_resonances(study(FOUR, 1000, 4500)[2])) == 1
+    (warning,) = warn_of_missed_resonances(study(FOUR, 3100, 3400)[2])
+    assert warning.code == "missed_resonance"
+    assert "at 3229 rpm (mode 1, order 6), so" in warning.text
+    assert not warn_of_missed_resonances(study(FOUR, 3100, 3220, 3400)[2])
+    assert not warn_of_missed_resonances(study(FOUR, 1000, 1300)[2])
+    assert len(warn_of_missed_resonances(study(FOUR, 1000, 4500)[2])) == 1
 
 
 def test_the_stronger_of_overlapping_conditions_counts():

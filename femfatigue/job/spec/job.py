@@ -1,4 +1,7 @@
-"""A whole job, and its small tables. Attribute names are the file's keys."""
+"""Define a whole job, and its `[model]`, `[analysis]` and `[output]` tables.
+
+The attributes have the same names as the keys of the job file.
+"""
 
 import unicodedata
 from typing import Annotated, Literal, Self
@@ -20,31 +23,38 @@ from femfatigue.material import Material
 
 
 class Model(JobTable):
-    """The FE results."""
+    """The FE results that the job assesses, and how to read them."""
 
     file: ResultInput
+    """The result file, or only the mesh if other files give the stresses."""
     stress_unit: Literal["Pa", "kPa", "MPa", "GPa", "psi", "ksi"] | None = None
-    """Optional if the file states it."""
+    """The unit of the stresses. This key may be left out if the file states the unit."""
     stress_array: Annotated[str, Field(min_length=1)] | None = None
-    """The tensor's name, or the common stem of six scalars, where a file leaves a choice."""
+    """The stress tensor's name, or the common stem of six scalars, if a file leaves a choice."""
     component_order: ComponentOrder | None = None
-    """The order of a tensor's six components, where a file does not name them."""
+    """The order of a tensor's six components, if a file does not name them."""
     length_unit: LengthUnit | None = None
-    """That of the coordinates. Needed by notch support and by any key in mm."""
+    """The unit of the coordinates. Notch support and `temperature.length_unit` need this key."""
     sheet: SheetKey | None = None
     """The sheet of each stress table that is a workbook: its name, or its number counted from 1."""
 
 
 class Analysis(JobTable):
-    """What to assess."""
+    """Which nodes are assessed, by which criteria, and which safety factor is required."""
 
     criteria: Annotated[tuple[str, ...], Field(min_length=1)] = tuple(DEFAULT_CRITERIA)
+    """The names of the fatigue criteria. Each criterion gives one field of safety factors."""
     nodes: Literal["all", "surface"] = "all"
+    """Whether to assess all nodes, or only the nodes on the surface."""
     required_safety_factor: Positive | None = None
+    """The part fails if its lowest safety factor is below this value."""
     scaling: Literal["all", "varying"] = "all"
-    """With "varying", a factor leaves constant channels and residual stress as they are."""
+    """Which stresses the safety factor multiplies.
+
+    With "varying", constant channels and residual stress stay fixed.
+    """
     notch_support: Annotated[bool, Field(strict=True)] = False
-    """Whether the stress gradient raises the limits at the surface."""
+    """Whether the stress gradient raises the fatigue limits at the surface."""
 
     @field_validator("criteria")
     @classmethod
@@ -57,21 +67,26 @@ class Output(JobTable):
     """What to write besides the fields, the summary and the hot spots."""
 
     report: Annotated[bool, Field(strict=True)] = True
+    """Whether to write report.html."""
     animation: Annotated[str, Field(min_length=1)] | None = None
-    """The condition whose stress is written step by step, for ParaView."""
+    """The name of a condition whose stress is written step by step, for ParaView."""
 
 
 class Job(JobTable):
-    """A whole job. Each command asks for the tables that it needs."""
+    """A whole job. Every table is optional here, and each command asks for the tables it needs."""
 
     title: str = ""
+    """The title of the job in its results."""
     model: Model | None = None
     material: Material | None = None
     analysis: Analysis = Field(default_factory=Analysis)
     engine: Engine | None = None
     condition: tuple[Condition, ...] = ()
+    """The operating conditions. Each condition is one repeating load cycle."""
     channel: tuple[Channel, ...] = ()
+    """The channels. Each channel scales one FE case by one load."""
     region: tuple[Region, ...] = ()
+    """The groups of nodes that have their own properties or are left out."""
     temperature: Temperature | None = None
     life: Life | None = None
     output: Output = Field(default_factory=Output)
@@ -91,7 +106,7 @@ class Job(JobTable):
         for key, material in materials.items() if self.life else ():
             if material is not None and material.sn is None:
                 raise ValueError(
-                    f"{key}.sn: [life] needs an S-N curve for each material; add this table, with "
+                    f"{key}.sn: [life] needs an S-N curve for each material. Add this table, with "
                     "knee_cycles and slope, or points."
                 )
         return self
@@ -103,7 +118,7 @@ class Job(JobTable):
             if numbers.setdefault(region.name, number) != number:
                 raise ValueError(
                     f"region[{number}].name: '{region.name}' is also the name of "
-                    f"region[{numbers[region.name]}]; give each its own."
+                    f"region[{numbers[region.name]}]. Give each region its own name."
                 )
         return self
 
@@ -118,14 +133,14 @@ class Job(JobTable):
 
     @model_validator(mode="after")
     def _check_length_unit(self) -> Self:
-        users = {
+        needing_keys = {
             "analysis.notch_support": self.analysis.notch_support,
             "temperature.length_unit": self.temperature and self.temperature.length_unit,
         }
-        for key, is_given in users.items():
+        for key, is_given in needing_keys.items():
             if is_given and self.model is not None and self.model.length_unit is None:
                 raise ValueError(
-                    f"model.length_unit: {key} needs the unit of the model's coordinates; add "
+                    f"model.length_unit: {key} needs the unit of the model's coordinates. Add "
                     f"this key, as one of {', '.join(MM_PER_UNIT)}."
                 )
         return self
@@ -142,12 +157,12 @@ class Job(JobTable):
                 )
             if condition.is_sweep and self.engine is None:
                 raise ValueError(
-                    f"condition[{number}].speed_range_rpm: a sweep needs an [engine] table; "
-                    "add one."
+                    f"condition[{number}].speed_range_rpm: a sweep needs an [engine] table. "
+                    "Add one."
                 )
             if condition.pressure is not None and self.engine is None:
                 raise ValueError(
-                    f"condition[{number}].pressure: a pressure curve needs an [engine] table; "
-                    "add one."
+                    f"condition[{number}].pressure: a pressure curve needs an [engine] table. "
+                    "Add one."
                 )
         return self

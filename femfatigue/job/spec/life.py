@@ -1,4 +1,4 @@
-"""The `[life]` table."""
+"""Define the `[life]` table."""
 
 from typing import Literal
 
@@ -7,9 +7,14 @@ from femfatigue.material.sn import Miner
 
 
 class Life(JobTable):
-    """How damage is worked out. The S-N curve is the material's."""
+    """How damage and life are computed. The S-N curve is given in `[material.sn]`."""
 
     method: Literal["normal_stress", "signed_von_mises"] = "normal_stress"
-    """The signal that is counted; the normal stress is that on the worst plane."""
+    """The stress whose cycles are counted. The normal stress is taken on the worst plane."""
     miner: Miner = "elementary"
+    """How the S-N curve continues below its knee.
+
+    "elementary" keeps the slope k, "haibach" takes 2k - 1, and "original" counts no damage.
+    """
     mean_stress: Literal["none", "goodman", "haigh"] = "none"
+    """How each cycle's amplitude is corrected for its mean stress."""

@@ -1,4 +1,4 @@
-"""Refuse an engine's values that do not fit beside each other, and speeds that no machine has.
+"""Refuse an engine whose values are out of proportion, and speeds that no machine has.
 
 Each key's own range is so wide that a car's bore in inches passes for a model engine's bore in mm.
 The proportions of engines vary much less than their sizes, so they show such a slip.
@@ -42,7 +42,13 @@ _SOFTEST_COUPLING_PER_BORE_CUBED_PA = 1e4
 
 
 def check_condition(key: str, condition: Condition, engine: Engine | None) -> None:
-    """Check the speeds, peak pressures and angles of the condition that `key` names."""
+    """Check that a condition's speeds, peak pressures and angles are physically possible.
+
+    Args:
+        key: The condition's place in the job, such as "condition[2]", for messages.
+        condition: The condition to check.
+        engine: The job's engine, whose stroke limits the speed, or None.
+    """
     slowest, fastest = _SPEED_RPM
     whose = "real machines"
     if engine is not None and (condition.pressure is not None or condition.is_sweep):
@@ -84,7 +90,8 @@ def check_engine(engine: Engine) -> None:
         _check_bearings(engine, engine.bearings)
 
 
-def _describe(engine: Engine, *keys: str) -> str:
+def _describe_engines(engine: Engine, *keys: str) -> str:
+    """Return the words that name engines of this size in a message."""
     return "real engines with " + " and ".join(f"{key} = {getattr(engine, key):g}" for key in keys)
 
 
@@ -97,18 +104,18 @@ def _check_lengths(engine: Engine) -> None:
     shortest, longest = _STROKE_PER_BORE
     # If the stroke fits the rod, the bore is the odd one of the three.
     if rod <= _USUAL_LONGEST_ROD_PER_STROKE * stroke:
-        whose = _describe(engine, "stroke_mm")
+        whose = _describe_engines(engine, "stroke_mm")
         check_range(bore, stroke / longest, stroke / shortest, MM, whose, "engine.bore_mm")
-    whose = _describe(engine, "bore_mm")
+    whose = _describe_engines(engine, "bore_mm")
     check_range(stroke, shortest * bore, longest * bore, MM, whose, "engine.stroke_mm")
-    whose, longest_rod = _describe(engine, "stroke_mm"), _LONGEST_ROD_PER_STROKE * stroke
+    whose, longest_rod = _describe_engines(engine, "stroke_mm"), _LONGEST_ROD_PER_STROKE * stroke
     check_range(rod, stroke / 2, longest_rod, MM, whose, "engine.rod_length_mm")
-    centre, whose = engine.rod_centre_of_gravity_mm or 0, _describe(engine, "rod_length_mm")
+    centre, whose = engine.rod_centre_of_gravity_mm or 0, _describe_engines(engine, "rod_length_mm")
     check_range(centre, rod / 25, rod, MM, whose, "engine.rod_centre_of_gravity_mm")
 
 
 def _check_mass(engine: Engine, key: str, mass_kg: float, least_kg_per_m3: float) -> None:
-    swept_m3, whose = _compute_swept_m3(engine), _describe(engine, "bore_mm", "stroke_mm")
+    swept_m3, whose = _compute_swept_m3(engine), _describe_engines(engine, "bore_mm", "stroke_mm")
     lightest, heaviest = least_kg_per_m3 * swept_m3, _KG_PER_SWEPT_M3[1] * swept_m3
     try:
         check_range(mass_kg, lightest, heaviest, KG, whose, f"engine.{key}")
@@ -119,8 +126,8 @@ def _check_mass(engine: Engine, key: str, mass_kg: float, least_kg_per_m3: float
 
 
 def _check_inertias(engine: Engine, torsion: Torsion) -> None:
-    """Only the throws are checked, because a driven machine can have any inertia."""
-    whose = _describe(engine, "bore_mm", "stroke_mm")
+    """Check the inertias of throws and damper ring. A driven machine may have any inertia."""
+    whose = _describe_engines(engine, "bore_mm", "stroke_mm")
     for mass in sorted(set(torsion.cylinder_masses)):
         scale = _compute_swept_m3(engine) * engine.crank_radius_m**2
         low, high = (density * scale for density in _INERTIA_KG_PER_SWEPT_M3)
@@ -134,8 +141,8 @@ def _check_inertias(engine: Engine, torsion: Torsion) -> None:
 
 
 def _check_stiffnesses(engine: Engine, torsion: Torsion) -> None:
-    """A soft coupling or a rigid joint is sound, so the narrow range need fit only one shaft."""
-    key, whose = "engine.torsion.stiffness_nm_per_rad", _describe(engine, "bore_mm")
+    """Check the shafts' stiffnesses. Only one must be typical, since couplings differ widely."""
+    key, whose = "engine.torsion.stiffness_nm_per_rad", _describe_engines(engine, "bore_mm")
     bore_cubed_m3 = (engine.bore_mm / 1000) ** 3
     first, last = min(torsion.cylinder_masses), max(torsion.cylinder_masses)
     shafts = torsion.stiffness_nm_per_rad[first - 1 : last - 1]
@@ -151,9 +158,9 @@ def _check_stiffnesses(engine: Engine, torsion: Torsion) -> None:
 
 
 def _check_damping(engine: Engine, torsion: Torsion) -> None:
-    """Damping so strong that the shaft could not vibrate would hide every resonance."""
+    """Refuse damping so strong that the shaft could not vibrate, which would hide resonances."""
     with np.errstate(invalid="ignore"):  # Rounding may take the lowest mode of an extreme chain.
-        modes_rad_s = Chain.of(engine, torsion.replace(damper=None)).undamped_modes()[0]
+        modes_rad_s = Chain.from_engine(engine, torsion.replace(damper=None)).undamped_modes()[0]
     lowest, highest = float(np.nanmin(modes_rad_s)), float(np.nanmax(modes_rad_s))
     if (ratio := torsion.stiffness_damping_s * lowest / 2) > 1:
         raise ValueError(
@@ -178,17 +185,19 @@ def _check_damping(engine: Engine, torsion: Torsion) -> None:
 def _check_bearings(engine: Engine, bearings: Bearings) -> None:
     length = bearings.positions_mm[-1] - bearings.positions_mm[0]
     bores = len(bearings.throw_middles_mm) * engine.bore_mm
-    whose = f"lengths from the first bearing to the last in {_describe(engine, 'bore_mm')}"
+    whose = f"lengths from the first bearing to the last in {_describe_engines(engine, 'bore_mm')}"
     check_range(length, bores / 4, 100 * bores, MM, whose, "engine.bearings.positions_mm")
     middles, radius = bearings.throw_middles_mm, engine.stroke_mm / 2
     if len(middles) > 1:
-        whose = f"lengths from the first throw to the last in {_describe(engine, 'bore_mm')}"
+        whose = (
+            f"lengths from the first throw to the last in {_describe_engines(engine, 'bore_mm')}"
+        )
         shortest = (len(middles) - 1) * engine.bore_mm / 6
         key = "engine.bearings.throw_positions_mm"
         check_range(middles[-1] - middles[0], shortest, length, MM, whose, key)
     for name in ("crank_masses", "counterweights"):
         for number, mass in enumerate(getattr(bearings, name), 1):
-            key, whose = f"bearings.{name}[{number}]", _describe(engine, "stroke_mm")
+            key, whose = f"bearings.{name}[{number}]", _describe_engines(engine, "stroke_mm")
             _check_mass(engine, f"{key}.mass_kg", mass.mass_kg, 0)
             check_range(
                 mass.radius_mm, radius / 500, 20 * radius, MM, whose, f"engine.{key}.radius_mm"

@@ -1,4 +1,4 @@
-"""The `[[region]]` and `[temperature]` tables."""
+"""Define the `[[region]]` and `[temperature]` tables."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -40,91 +40,114 @@ def _check_residual(stress: Any) -> Any:
 
 
 Point = Annotated[tuple[float, float, float], BeforeValidator(_check_point)]
-"""In the model's own coordinates."""
+"""A point as [x, y, z], in the model's coordinates."""
 Residual = Annotated[float | tuple[float, ...], BeforeValidator(_check_residual)]
 Name = Annotated[str, Field(pattern=r"^[^\x00-\x1f]*[^\x00-\x20][^\x00-\x1f]*$")]
 Whole = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
 
 
 class Box(JobTable):
-    """A box along the model's axes."""
+    """A box whose edges lie along the model's axes."""
 
     min: Point
+    """The corner with the lowest coordinates, as [x, y, z]."""
     max: Point
+    """The corner with the highest coordinates, as [x, y, z]."""
 
     @model_validator(mode="after")
     def _check_corners(self) -> Self:
         for axis, low, high in zip("xyz", self.min, self.max, strict=True):
             if low > high:
-                raise ValueError(f"min exceeds max in {axis}; swap the two values.")
+                raise ValueError(f"min exceeds max in {axis}. Swap the two values.")
         return self
 
 
 class Sphere(JobTable):
-    """A ball."""
+    """A sphere, in the model's coordinates."""
 
     centre: Point
+    """The centre, as [x, y, z]."""
     radius: Positive
+    """The radius, in the model's unit of length."""
 
 
 class Cylinder(JobTable):
     """A cylinder or tube between the centres of its end faces."""
 
     start: Point
+    """The centre of one end face, as [x, y, z]."""
     end: Point
+    """The centre of the other end face, as [x, y, z]."""
     radius: Positive
+    """The outer radius, in the model's unit of length."""
     inner_radius: NonNegative = 0.0
+    """The inner radius of a tube. Nodes closer to the axis are not selected."""
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
         if self.start == self.end:
-            raise ValueError("start and end are the same point; give the centre of each end face.")
+            raise ValueError("start and end are the same point. Give the centre of each end face.")
         if self.inner_radius > self.radius:
-            raise ValueError("inner_radius exceeds radius; swap the two.")
+            raise ValueError("inner_radius exceeds radius. Swap the two values.")
         return self
 
 
 class Region(JobTable):
-    """The nodes that meet every selector given, and what holds for them."""
+    """A group of nodes with its own material, factors or residual stress, or that is left out.
+
+    A node belongs to the region if the node meets every selector that the region gives.
+    """
 
     name: Name
+    """A name that no other region has."""
     node_set: Name | None = None
+    """Selects the nodes of a node set in the model's file."""
     material_number: Whole | None = None
+    """Selects the nodes of the elements that have this material number."""
     nodes: Annotated[tuple[Whole, ...], Field(min_length=1)] | None = None
-    """The solver's numbers."""
+    """Selects nodes by the solver's node numbers."""
     box: Box | None = None
+    """Selects the nodes inside a box."""
     sphere: Sphere | None = None
+    """Selects the nodes inside a sphere."""
     cylinder: Cylinder | None = None
+    """Selects the nodes inside a cylinder or tube."""
     exclude: Annotated[bool, Field(strict=True)] = False
+    """Whether to leave the region's nodes out of the assessment."""
     material: Material | None = None
-    """In place of the job's, with its own factors."""
+    """A material, with its own factors, that replaces the job's material in this region."""
     factors: Factors | None = None
-    """Override the material's, key by key."""
+    """Factors that replace the material's factors of the same name. The others stay."""
     residual_stress_mpa: Residual | None = None
-    """Equal in every direction along the surface, or xx yy zz xy yz xz in the model's axes."""
+    """The residual stress. Compression is negative.
+
+    One number acts equally in every direction along the surface. Six numbers are the components
+    [xx, yy, zz, xy, yz, xz] in the model's axes.
+    """
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
         if all(getattr(self, key) is None for key in SELECTORS):
-            raise ValueError(f"'{self.name}' selects no nodes; add one of {', '.join(SELECTORS)}.")
+            raise ValueError(f"'{self.name}' selects no nodes. Add one of {', '.join(SELECTORS)}.")
         for key in ("material", "factors", "residual_stress_mpa"):
             if self.exclude and getattr(self, key) is not None:
                 raise ValueError(
                     f"'{self.name}' is left out, so {key} would not be used. "
-                    "Remove it, or remove exclude."
+                    "Remove that key, or remove exclude."
                 )
         return self
 
 
 class Temperature(JobTable):
-    """A temperature at each node, from a result file on this mesh or another."""
+    """A temperature at each node, from a result file on the model's mesh or on another mesh."""
 
     unit: Literal["C", "K", "F"]
+    """The unit of the temperatures in the file: Celsius, kelvin or Fahrenheit."""
     file: FieldInput | None = None
-    """The model's, by default."""
+    """The result file that holds the temperatures. By default, the model's file."""
     case: CaseKey | None = None
-    """Needed if the file holds several temperature fields."""
+    """The case to read. This key is needed if the file holds several temperature fields."""
     array: Name | None = None
-    """The field's name, where the file leaves a choice."""
+    """The name of the temperature field, if the file leaves a choice."""
     length_unit: LengthUnit | None = None
-    """That of the file's coordinates, if it is not the model's."""
+    """The unit of the file's coordinates, if it differs from the model's."""

@@ -1,1 +1,1 @@
-"""Main-bearing loads, and the load cases selected from them."""
+"""Compute the main-bearing loads, and select load cases from them."""

@@ -1,4 +1,4 @@
-"""The shaft's loads on its main bearings, in the axes of the block.
+"""Compute the shaft's loads on its main bearings, in the axes of the block.
 
 Vertical is positive away from the cylinder head. Horizontal is positive toward the side that a
 pin passes 90 degrees after its top position: the right, seen so that the shaft turns clockwise.
@@ -8,8 +8,8 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.notes import Note, NoteLog
-from femfatigue.loads.bearings.influence import influence_at
-from femfatigue.loads.bearings.reactions import files_of
+from femfatigue.loads.bearings.influence import compute_influence
+from femfatigue.loads.bearings.reactions import list_reaction_files
 from femfatigue.loads.cycle import LoadCycle
 from femfatigue.loads.spec.bearings import Bearings
 
@@ -25,27 +25,34 @@ _MODELS = {
 
 
 def load_names(count: int) -> list[str]:
-    """bearing1_vertical, bearing1_horizontal, bearing2_vertical and so on."""
+    """Return the load names of `count` bearings: bearing1_vertical, bearing1_horizontal, ..."""
     return [f"bearing{number}_{axis}" for number in range(1, count + 1) for axis in AXES]
 
 
-def bearing_cycle(
+def compute_bearing_loads(
     bearings: Bearings,
     speed_rad_s: float,
     angle_deg: FloatArray,
     throw_angles_deg: FloatArray,
     rod_forces: tuple[FloatArray, FloatArray],
 ) -> LoadCycle:
-    """`bearingK_vertical` and `bearingK_horizontal` in N.
+    """Compute the load on each main bearing over one cycle.
 
-    `throw_angles_deg` says how far each pin is past the top at crank angle 0. `rod_forces` are
-    the radial and the tangential force on each throw, (throws, steps) each.
+    Args:
+        bearings: The job's `[engine.bearings]` table.
+        speed_rad_s: The shaft's angular speed.
+        angle_deg: (steps,) the crank angles.
+        throw_angles_deg: (throws,) how far each pin is past the top at crank angle 0.
+        rod_forces: The rods' radial and tangential force on each throw in N, each (throws, steps).
+
+    Returns:
+        `bearingK_vertical` and `bearingK_horizontal` for each bearing K in N, each (steps,).
     """
     radial, tangential = rod_forces
     masses = bearings.placed(bearings.crank_masses + bearings.counterweights)
     throws = np.array([*range(len(radial)), *(mass.throw - 1 for mass in masses)])
     positions = np.array([*bearings.throw_middles_mm, *(mass.position_mm for mass in masses)])
-    influence = influence_at(bearings, throw_angles_deg, throws, positions)
+    influence = compute_influence(bearings, throw_angles_deg, throws, positions)
 
     force = np.empty((len(throws), len(angle_deg)), complex)
     force[: len(radial)] = -radial + 1j * tangential
@@ -59,7 +66,7 @@ def bearing_cycle(
     names = load_names(len(bearings.positions_mm))
     loads = dict(zip(names, rows.reshape(len(names), -1), strict=True))
     notes = (*influence.notes, *_describe_bearing_model(bearings))
-    files = () if bearings.unit_cases is None else files_of(bearings.unit_cases)
+    files = () if bearings.unit_cases is None else list_reaction_files(bearings.unit_cases)
     return LoadCycle(angle_deg, loads, notes, files)
 
 

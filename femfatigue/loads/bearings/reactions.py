@@ -1,4 +1,4 @@
-"""Bearing loads per unit pin load, from the reactions in a CalculiX result file."""
+"""Read the bearing loads per unit pin load from the reactions in a CalculiX result file."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -21,41 +21,46 @@ class _Reactions(NamedTuple):
     versions: object
 
 
-def files_of(cases: UnitCases) -> tuple[Path, ...]:
-    """Every file that the loads come from, with those that the deck includes."""
-    return _current(cases).files
+def list_reaction_files(cases: UnitCases) -> tuple[Path, ...]:
+    """Return every file that the reactions come from, with the files that the deck includes."""
+    return _load_reactions(cases).files
 
 
-def unit_bearing_loads(cases: UnitCases) -> FloatArray:
-    """(2, throws, bearings, 2): for the radial and the tangential cases, the shaft's load on
-    each bearing over `unit_load`, along throw 1 and 90 degrees ahead of it.
+def read_unit_bearing_loads(cases: UnitCases) -> FloatArray:
+    """Read the shaft's load on each bearing in each unit case, divided by `unit_load`.
+
+    Returns:
+        (2, throws, bearings, 2). The first axis holds the radial, then the tangential cases. The
+        last axis holds the load along throw 1, then the load 90 degrees ahead of throw 1.
     """
-    return _current(cases).loads.copy()
+    return _load_reactions(cases).loads.copy()
 
 
-def _current(cases: UnitCases) -> _Reactions:
-    named = _versions([file for file in (cases.file, cases.sets_file) if file])
+def _load_reactions(cases: UnitCases) -> _Reactions:
+    """Return the cached reactions, or read them again if one of their files has changed."""
+    named = _stat_files([file for file in (cases.file, cases.sets_file) if file])
     try:
-        if (found := _read(cases, named)).versions == _versions(found.files):
+        if (found := _read_reactions(cases, named)).versions == _stat_files(found.files):
             return found
-        _read.cache_clear()
-        return _read(cases, named)
+        _read_reactions.cache_clear()
+        return _read_reactions(cases, named)
     except ReadError as error:
         raise InputError(f"{KEY}: {error}") from None
 
 
-def _versions(files: Sequence[Path]) -> object:
+def _stat_files(files: Sequence[Path]) -> object:
+    """Return a value that changes whenever one of the files changes."""
     stats = [file.stat() for file in files if file.exists()]
     return tuple((s.st_ino, s.st_size, s.st_mtime_ns) for s in stats)
 
 
 @lru_cache(maxsize=4)
-def _read(cases: UnitCases, _named: object) -> _Reactions:
-    """Cached, so that a sweep reads the files once."""
+def _read_reactions(cases: UnitCases, _file_versions: object) -> _Reactions:
+    """Read the reactions once for all speeds. The files' versions serve only as the cache's key."""
     along = np.array(cases.throw1_direction)
     axes = np.array([along, np.cross(cases.rotation_axis, along)])
     axes /= np.linalg.norm(axes, axis=1, keepdims=True)
-    supports, decks = _support_nodes(cases)
+    supports, decks = _find_support_nodes(cases)
     loads = []
     with read(cases.file) as results:
         if "FORC" not in results.fields:
@@ -81,11 +86,11 @@ def _read(cases: UnitCases, _named: object) -> _Reactions:
                 )
             loads.append(-reactions @ axes.T / cases.unit_load)
     files = (*results.files, *decks)
-    return _Reactions(np.reshape(loads, (2, -1, len(supports), 2)), files, _versions(files))
+    return _Reactions(np.reshape(loads, (2, -1, len(supports), 2)), files, _stat_files(files))
 
 
-def _support_nodes(cases: UnitCases) -> tuple[list[IntArray], tuple[Path, ...]]:
-    """The solver's node numbers for each bearing, and the files read for them."""
+def _find_support_nodes(cases: UnitCases) -> tuple[list[IntArray], tuple[Path, ...]]:
+    """Return the solver's node numbers for each bearing, and the files read to find them."""
     files: tuple[Path, ...] = ()
     sets: dict[str, IntArray] = {}
     if cases.sets_file is not None:
@@ -104,7 +109,7 @@ def _support_nodes(cases: UnitCases) -> tuple[list[IntArray], tuple[Path, ...]]:
             if len(shared := np.intersect1d(nodes, earlier)):
                 raise InputError(
                     f"{KEY}.supports: node {shared[0]} is in bearings {other} and {number}. "
-                    "Give it to one."
+                    "Give each node to one bearing only."
                 )
         supports.append(nodes)
     return supports, files

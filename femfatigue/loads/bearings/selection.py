@@ -1,4 +1,4 @@
-"""The few instants that hold each bearing's extreme loads, as load cases for an FE run."""
+"""Select the few instants that hold each bearing's extreme loads, as load cases for an FE run."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,15 +18,17 @@ _PEAK_SHARE_KEPT = 0.9
 
 @dataclass(frozen=True, eq=False)
 class BearingLoads:
-    """One operating point: `loads_n` is (steps, bearings, 2), vertical and horizontal."""
+    """The loads on all bearings over the cycle of one operating point."""
 
     condition: str
     speed_rpm: float
     angle_deg: FloatArray
     loads_n: FloatArray
+    """(steps, bearings, 2) the vertical and the horizontal load."""
 
     @classmethod
     def of(cls, condition: str, speed_rpm: float, cycle: LoadCycle, bearings: Bearings) -> Self:
+        """Take the bearing loads out of the engine's cycle at one condition and speed."""
         assert cycle.angle_deg is not None, "an engine's cycle has angles"
         columns = [cycle.loads[name] for name in load_names(len(bearings.positions_mm))]
         loads_n = np.column_stack(columns).reshape(cycle.steps, -1, 2)
@@ -35,25 +37,27 @@ class BearingLoads:
 
 @dataclass(frozen=True, eq=False)
 class Instant:
-    """The loads on all bearings at one crank angle: (bearings, 2), vertical and horizontal."""
+    """The loads on all bearings at one crank angle of one operating point."""
 
     condition: str
     speed_rpm: float
     angle_deg: float
     loads_n: FloatArray
+    """(bearings, 2) the vertical and the horizontal load."""
 
 
 @dataclass(frozen=True, eq=False)
 class Extreme:
-    """A bearing's largest load in one direction; negative if the load never points that way."""
+    """A bearing's largest load in one direction. It is negative if no load points that way."""
 
     bearing: int
     direction: str
     load_n: float
     instant: Instant
     case: int
-    """The load case, from 1, that comes closest to it."""
+    """The load case, counted from 1, that comes closest to this extreme."""
     lost_n: float
+    """How far that load case falls short of the extreme."""
 
     @property
     def lost_percent(self) -> float:
@@ -62,7 +66,7 @@ class Extreme:
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The load cases in order of speed and angle, and the extremes that they stand for."""
+    """The load cases in order of speed and angle, and the extremes that the cases represent."""
 
     cases: tuple[Instant, ...]
     extremes: tuple[Extreme, ...]
@@ -99,14 +103,23 @@ class Selection:
 def select_cases(
     points: Iterable[BearingLoads], cycle_deg: float, angle_deg: float, load_percent: float
 ) -> Selection:
-    """Find the extremes, holding one of the points (at least one) at a time, and merge them.
+    """Find each bearing's extreme loads, and merge neighbouring extremes into load cases.
 
-    One extreme's instant stands for another that lies within `angle_deg` of it, if it falls
-    short of that one's load by at most `load_percent`. The instant that stands for the most is
-    taken first. No loads are averaged, so each case is a state that occurs.
+    The instant of one extreme may represent another extreme that is close in angle and in load. The
+    instant that represents the most extremes is taken first. No loads are averaged, so each load
+    case is a state that really occurs.
+
+    Args:
+        points: The bearing loads of one or more operating points. Only one is held at a time.
+        cycle_deg: The length of one cycle in degrees.
+        angle_deg: The largest difference in crank angle between extremes that merge.
+        load_percent: The largest share of an extreme load that a merge may lose.
+
+    Returns:
+        The load cases, and the four extremes of each bearing.
     """
-    instants, peak_n = _extreme_instants(points)
-    reach = _directed(np.array([instant.loads_n for instant in instants]))
+    instants, peak_n = _find_extreme_instants(points)
+    reach = _split_by_direction(np.array([instant.loads_n for instant in instants]))
     largest = reach.diagonal()
     angles = np.array([instant.angle_deg for instant in instants])
     apart = np.abs((angles[:, None] - angles + cycle_deg / 2) % cycle_deg - cycle_deg / 2)
@@ -130,17 +143,18 @@ def select_cases(
     return Selection(tuple(instants[k] for k in kept), tuple(extremes), peak_n)
 
 
-def _directed(loads_n: FloatArray) -> FloatArray:
-    """(instants, bearings, 2) as (instants, 4 bearings): the load in each of `DIRECTIONS`."""
+def _split_by_direction(loads_n: FloatArray) -> FloatArray:
+    """Turn (instants, bearings, 2) into (instants, 4 bearings), by the order of `DIRECTIONS`."""
     return np.stack([loads_n, -loads_n], axis=-1).reshape(len(loads_n), -1)
 
 
-def _extreme_instants(points: Iterable[BearingLoads]) -> tuple[list[Instant], FloatArray]:
+def _find_extreme_instants(points: Iterable[BearingLoads]) -> tuple[list[Instant], FloatArray]:
+    """Return the instant of each bearing's four extremes, and (bearings,) peak resultants in N."""
     best: dict[int, tuple[float, Instant]] = {}
     peak_n = np.zeros(1)
     for point in points:
         peak_n = np.maximum(peak_n, np.linalg.norm(point.loads_n, axis=2).max(axis=0))
-        directed = _directed(point.loads_n)
+        directed = _split_by_direction(point.loads_n)
         for k, step in enumerate(directed.argmax(axis=0)):
             if k not in best or directed[step, k] > best[k][0]:
                 angle, loads = float(point.angle_deg[step]), point.loads_n[step].copy()

@@ -1,1 +1,1 @@
-"""Cylinder pressure over the cycle and against speed."""
+"""Read the cylinder pressure over one cycle, and interpolate the pressure between speeds."""

@@ -1,4 +1,8 @@
-"""Cylinder pressure against speed: between given curves, or one shape scaled to given peaks."""
+"""Give the cylinder pressure at any speed of a sweep.
+
+The pressure comes either from curves at several speeds, or from one curve that is scaled to a peak
+pressure for each speed.
+"""
 
 import re
 from bisect import bisect_left
@@ -16,7 +20,7 @@ from femfatigue.loads.pressure.curve import (
     USUAL_PEAK_BAR,
     PressureCurve,
     PressureUnit,
-    pressure_unit_of,
+    find_pressure_unit,
 )
 from femfatigue_readers.tables import read_table
 from femfatigue_readers.tables.angles import drop_row_index
@@ -26,38 +30,52 @@ _RPM = re.compile(r"|rpm|(1|r|u|rev) ?/ ?min|min\^?(-1|⁻¹)", re.IGNORECASE)
 
 @dataclass(frozen=True, eq=False)
 class PressureMap:
-    """Curves at rising speeds. Between two, the pressure at each angle is linear in speed."""
+    """Pressure curves at rising speeds. Between two curves, the pressure is linear in speed."""
 
     speeds_rpm: tuple[float, ...]
     curves: tuple[PressureCurve, ...]
 
     def at(self, speed_rpm: float) -> PressureCurve:
-        """The curve at a speed within `speeds_rpm`."""
+        """Return the pressure curve at a speed within the range of `speeds_rpm`."""
         if not self.speeds_rpm[0] <= speed_rpm <= self.speeds_rpm[-1]:
-            raise InputError(f"{speed_rpm:g} rpm is outside the pressure data.")
+            raise InputError(
+                f"{speed_rpm:g} rpm is outside the pressure data, which cover "
+                f"{self.speeds_rpm[0]:g} to {self.speeds_rpm[-1]:g} rpm. Narrow speed_range_rpm, "
+                "or add data."
+            )
         upper = bisect_left(self.speeds_rpm, speed_rpm)
         if self.speeds_rpm[upper] == speed_rpm:
             return self.curves[upper]
         slow, fast = self.speeds_rpm[upper - 1 : upper + 1]
-        one, other = self.curves[upper - 1 : upper + 1]
+        slower, faster = self.curves[upper - 1 : upper + 1]
         share = (speed_rpm - slow) / (fast - slow)
-        # Every row of either curve stays a corner, so no peak is cut.
-        angle = np.union1d(one.angle_deg % one.cycle_deg, other.angle_deg % one.cycle_deg)
+        # The new curve keeps the angles of both curves, so that no peak is cut off.
+        angle = np.union1d(slower.angle_deg % slower.cycle_deg, faster.angle_deg % slower.cycle_deg)
         return replace(
-            one,
+            slower,
             angle_deg=angle,
-            pressure_bar=(1 - share) * one.at(angle) + share * other.at(angle),
-            notes=tuple(NoteLog(one.notes + other.notes)),
-            files=tuple(dict.fromkeys(one.files + other.files)),
+            pressure_bar=(1 - share) * slower.at(angle) + share * faster.at(angle),
+            notes=tuple(NoteLog(slower.notes + faster.notes)),
+            files=tuple(dict.fromkeys(slower.files + faster.files)),
         )
 
 
-def scaled_to_peaks(
+def scale_to_peaks(
     shape: PressureCurve, peaks: Sequence[tuple[float, float]], under_piston_bar: float, key: str
 ) -> PressureMap:
-    """From rows of (rpm, bar). What is scaled is the excess over the pressure under the piston.
+    """Scale one pressure curve to the peak pressure at each speed.
 
-    So an absolute curve and its gauge twin give the same forces. Messages name `key`.
+    Only the excess over the pressure under the piston is scaled, so that an absolute curve and the
+    same curve in gauge pressure give the same forces.
+
+    Args:
+        shape: The curve to scale.
+        peaks: Pairs of a speed in rpm and a peak pressure in bar, by rising speed.
+        under_piston_bar: The crankcase pressure.
+        key: The job's key that gave the peaks, for messages.
+
+    Returns:
+        One curve for each of the speeds.
     """
     excess = shape.pressure_bar - under_piston_bar
     if excess.max() <= 0:
@@ -90,7 +108,17 @@ def scaled_to_peaks(
 def read_peaks(
     path: Path, unit: PressureUnit | None, sheet: str | int | None = None
 ) -> tuple[list[tuple[float, float]], tuple[Note, ...]]:
-    """The rows of a table as (rpm, bar) by rising speed, and sentences on how it was read."""
+    """Read a table of peak pressure against speed.
+
+    Args:
+        path: The file that the key `peak_pressure` names.
+        unit: The unit of the peaks, or None if the table's heading states the unit.
+        sheet: The name or number of the sheet, if the file is a workbook.
+
+    Returns:
+        Pairs of a speed in rpm and a peak pressure in bar, by rising speed, and the notes on how
+        the table was read.
+    """
     table = read_table(path, skip_text=True, sheet=sheet, sheet_key="peak_pressure_sheet")
     if len(table.names) > 2:
         table = drop_row_index(table)
@@ -104,7 +132,7 @@ def read_peaks(
     if not _RPM.fullmatch(table.units[0]):
         raise InputError(
             f"{path}: {table.label(0)} is in '{table.units[0]}', but the first column of "
-            "peak_pressure is the speed in rpm."
+            "peak_pressure is the speed in rpm. Convert the speeds, or swap the columns."
         )
     if (np.diff(table.values[:, 0]) < 0).all():
         table = table.select_rows(np.arange(len(table.values))[::-1])
@@ -114,7 +142,7 @@ def read_peaks(
             f"{path}, line {table.lines[row]}: the speed goes from {speeds[row - 1]:g} to "
             f"{speeds[row]:g}. Give peak_pressure with rising speeds."
         )
-    name = pressure_unit_of(table, 1, unit, "peak_pressure_unit")
+    name = find_pressure_unit(table, 1, unit, "peak_pressure_unit")
     table = table.add_note(
         Note.assumption(
             "peak_pressure_columns",

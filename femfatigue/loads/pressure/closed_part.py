@@ -1,4 +1,4 @@
-"""Pressure curves that cover only the part of the cycle in which the valves are closed."""
+"""Complete a pressure curve that covers only the part of the cycle with closed valves."""
 
 from dataclasses import replace
 
@@ -13,9 +13,16 @@ _HIGHEST_END_SHARE_OF_PEAK = 1 / 3
 
 
 def fill_open_part(table: Table, cycle_deg: float, fill: float) -> tuple[Table, str | None]:
-    """A table of angle and pressure, with `fill` (in its unit) across its widest gap.
+    """Fill the widest gap in a pressure curve with a constant pressure.
 
-    Also says which angles were filled, or None if there is no such gap.
+    Args:
+        table: Two columns: the crank angle in degrees, and the pressure.
+        cycle_deg: The length of one cycle in degrees.
+        fill: The pressure while the valves are open, in the unit of the table's pressure.
+
+    Returns:
+        The completed table, and a phrase that names the filled angles. If no gap spans a quarter of
+        the cycle, the table is unchanged and the phrase is None.
     """
     angle, pressure = table.values.T
     gaps = np.diff(angle, append=angle[0] + cycle_deg)
@@ -25,7 +32,7 @@ def fill_open_part(table: Table, cycle_deg: float, fill: float) -> tuple[Table, 
     if (covered := cycle_deg - gaps[row]) < _SHORTEST_CLOSED_PART_DEG:
         raise InputError(
             f"{table.path}: the angles cover only {covered:g} degrees, too few for compression "
-            "and expansion. Give them in degrees, and check that the file is not cut off."
+            "and expansion. Give the angles in degrees, and check that the file is not cut off."
         )
     for end in (row, (row + 1) % len(angle)):
         if pressure[end] > _HIGHEST_END_SHARE_OF_PEAK * pressure.max():

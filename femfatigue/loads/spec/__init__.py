@@ -1,1 +1,1 @@
-"""The `[engine]` table of the job file and the tables inside it."""
+"""Define the `[engine]` table of the job file and the tables inside it."""

@@ -1,4 +1,4 @@
-"""The `[engine.bearings]` table. Positions run along the shaft from the free end, in mm."""
+"""Define the `[engine.bearings]` table. Positions run along the shaft from the free end, in mm."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -17,27 +17,29 @@ _BendingStiffness = Annotated[Positive, limit_to(1e-9, 1e18, Unit("N·m²", {"N�
 
 
 class CrankMass(JobTable):
-    """A pin, a web or a whole throw, without its rods."""
+    """A rotating mass of the crankshaft: a pin, a web or a whole throw, without its rods."""
 
     mass_kg: Positive
+    """The mass on one throw."""
     radius_mm: Positive
-    """Of the centre of gravity."""
+    """The distance from the shaft axis to the centre of gravity."""
     throws: Annotated[tuple[Ordinal, ...], Field(min_length=1)] | None = None
-    """The throws that each carry such a mass; all of them if left out."""
+    """The numbers of the throws that each carry such a mass. By default, every throw does."""
     offset_mm: Number = 0.0
-    """From the middle of the throw, toward the flywheel."""
+    """The distance from the middle of the throw, toward the flywheel."""
     angle_deg: Angle = 0.0
-    """From the throw's pin, in the sense of rotation."""
+    """The angle from the throw's pin, in the sense of rotation."""
 
 
 class Counterweight(CrankMass):
-    """A mass that lies opposite the pin, unless its angle is given."""
+    """A counterweight, which lies opposite the pin unless `angle_deg` says otherwise."""
 
     angle_deg: Angle = 180.0
+    """The angle from the throw's pin, in the sense of rotation."""
 
 
 class PlacedMass(NamedTuple):
-    """One mass on one throw, which counts from 1."""
+    """One mass on one throw. The throws are counted from 1."""
 
     throw: int
     position_mm: float
@@ -47,39 +49,53 @@ class PlacedMass(NamedTuple):
 
 
 class BeamSection(JobTable):
-    """A length of shaft, with its EI in the plane of the nearest throw and across it."""
+    """A length of the shaft with a constant bending stiffness."""
 
     length_mm: Positive
+    """The section's length along the shaft."""
     radial_stiffness_nm2: _BendingStiffness
+    """The bending stiffness EI in the plane of the nearest throw, in N·m²."""
     tangential_stiffness_nm2: _BendingStiffness
+    """The bending stiffness EI across the plane of the nearest throw, in N·m²."""
 
 
 class Bearings(JobTable):
     """The main bearings, the shaft's own rotating masses, and how loads reach the bearings."""
 
     positions_mm: Annotated[tuple[Number, ...], Field(min_length=2)]
+    """The middle of each main bearing along the shaft, rising from the free end."""
     throw_positions_mm: Annotated[tuple[Number, ...], Field(min_length=1)] | None = None
-    """Midway between each two bearings if left out."""
+    """The middle of each throw. By default, one throw lies midway between each two bearings."""
     influence: Literal["determinate", "continuous_beam", "beam_elements", "hybrid"]
+    """The model that shares a load on the shaft among the bearings."""
     crank_masses: tuple[CrankMass, ...] = ()
+    """The pins and webs, without the rods. Write [] if you mean none."""
     counterweights: tuple[Counterweight, ...] = ()
+    """The counterweights. Write [] if the shaft has none."""
     sections: Annotated[tuple[BeamSection, ...], Field(min_length=1)] | None = None
-    """From the first bearing to the last, or of one span if all are alike."""
+    """For "beam_elements": the sections from the first bearing to the last.
+
+    If all spans are alike, the sections of one span are enough.
+    """
     radial_matrix: Matrix | None = None
+    """For "hybrid": a row for each throw, with each bearing's share of a radial load."""
     tangential_matrix: Matrix | None = None
+    """For "hybrid": a row for each throw, with each bearing's share of a tangential load."""
     unit_cases: UnitCases | None = None
+    """For "hybrid", in place of the matrices: FE cases whose reactions give the shares."""
     merge_angle_deg: NonNegative = 10.0
-    """Load cases merge only within this crank angle."""
+    """Two extreme loads merge into one load case only within this crank angle."""
     merge_load_percent: Annotated[Number, Field(ge=0, le=50)] = 5.0
-    """How much of an extreme load a merge may lose."""
+    """The share of an extreme load that merging it into another load case may lose."""
 
     @property
     def throw_middles_mm(self) -> tuple[float, ...]:
+        """The position of each throw's middle, as given or by default."""
         spans = pairwise(self.positions_mm)
         return self.throw_positions_mm or tuple((start + end) / 2 for start, end in spans)
 
     def placed(self, masses: Sequence[CrankMass]) -> list[PlacedMass]:
-        """`crank_masses` or `counterweights`, once for each throw that carries them."""
+        """Return each of `crank_masses` or `counterweights` once for each throw that carries it."""
         middles = self.throw_middles_mm
         return [
             PlacedMass(
@@ -93,13 +109,13 @@ class Bearings(JobTable):
         ]
 
     def check_throws(self, throws: int) -> None:
-        """Raises `ValueError` unless the table describes a shaft with that many throws."""
+        """Raise `ValueError` unless the table describes a shaft with this number of throws."""
         if len(self.throw_middles_mm) == throws:
             return
         if self.throw_positions_mm is None:
             raise ValueError(
                 f"bearings.positions_mm has {len(self.positions_mm)} values, but {throws} throws "
-                f"need {throws + 1}. Correct it, or place the throws with throw_positions_mm."
+                f"need {throws + 1}. Correct the list, or place the throws with throw_positions_mm."
             )
         raise ValueError(
             f"bearings.throw_positions_mm has {len(self.throw_positions_mm)} values. Give one for "
@@ -149,7 +165,8 @@ class Bearings(JobTable):
             wanted = ", or else ".join(" and ".join(choice) for choice in choices)
             raise ValueError(
                 f'influence = "{self.influence}" takes {wanted or "no matrix and no sections"}, '
-                f"but the table has {' and '.join(given) or 'no such key'}."
+                f"but the table has {' and '.join(given) or 'no such key'}. Correct influence, or "
+                "those keys."
             )
         throws, bearings = len(self.throw_middles_mm), len(self.positions_mm)
         for key in ("radial_matrix", "tangential_matrix"):
@@ -165,7 +182,10 @@ class Bearings(JobTable):
 
     @property
     def all_sections(self) -> tuple[BeamSection, ...]:
-        """`sections` from the first bearing to the last; empty if they fit neither way."""
+        """The sections from the first bearing to the last, repeated for each span if need be.
+
+        The result is empty if `sections` fills neither the whole shaft nor one span.
+        """
         sections = self.sections or ()
         length = sum(section.length_mm for section in sections)
         spans = [end - start for start, end in pairwise(self.positions_mm)]

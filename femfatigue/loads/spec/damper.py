@@ -1,4 +1,4 @@
-"""The `[engine.torsion.damper]` table."""
+"""Define the `[engine.torsion.damper]` table."""
 
 from typing import Annotated, Literal, Self
 
@@ -10,17 +10,23 @@ from femfatigue._core.spec import JobTable, NonNegative, Ordinal
 
 
 class Damper(JobTable):
-    """A ring that oil or rubber couples to one mass. Its hub belongs to that mass's inertia."""
+    """A torsional damper: a ring that oil or rubber couples to one mass of the chain.
+
+    Include the damper's hub or housing in the inertia of that mass.
+    """
 
     kind: Literal["viscous", "rubber"]
+    """Whether oil ("viscous") or rubber couples the ring to the hub."""
     ring_inertia_kgm2: Inertia
+    """The inertia of the ring alone."""
     mass: Ordinal = 1
-    """The mass that carries the damper."""
+    """The number of the mass that carries the damper, counted from 1 at the free end."""
     stiffness_nm_per_rad: Annotated[NonNegative, STIFFNESS_RANGE] = 0.0
-    """Between ring and hub, as the two kinds of damping are."""
+    """The dynamic stiffness between ring and hub. A rubber damper needs this key."""
     damping_nms_per_rad: Damping = 0.0
+    """The viscous damping between ring and hub. A viscous damper needs this key."""
     loss_factor: Annotated[NonNegative, limit_to(0, 2, SHARE, "rubber")] = 0.0
-    """Eta in the complex stiffness K (1 + i eta)."""
+    """The rubber's loss factor: eta in the complex stiffness K (1 + i eta)."""
 
     @model_validator(mode="after")
     def _check_coupling(self) -> Self:
@@ -32,7 +38,7 @@ class Damper(JobTable):
                 )
             if self.loss_factor:
                 raise ValueError(
-                    'loss_factor describes rubber. Remove it, or give kind = "rubber".'
+                    'loss_factor describes rubber. Remove the key, or give kind = "rubber".'
                 )
         elif not self.stiffness_nm_per_rad:
             raise ValueError(

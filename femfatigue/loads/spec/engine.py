@@ -1,4 +1,4 @@
-"""The `[engine]` table."""
+"""Define the `[engine]` table."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -11,7 +11,7 @@ from femfatigue._core.ranges import BAR, MM, Angles, Mass, limit_to
 from femfatigue._core.spec import JobTable, NonNegative, Number, Ordinal, Positive
 from femfatigue.loads.limits import MAX_CYLINDERS, check_count
 from femfatigue.loads.spec.bearings import Bearings
-from femfatigue.loads.spec.firing import Cylinder, check_firing, throw_directions_deg
+from femfatigue.loads.spec.firing import Cylinder, check_firing, compute_throw_directions_deg
 from femfatigue.loads.spec.torsion import Torsion
 
 _STROKE_DEG = 180.0
@@ -19,39 +19,51 @@ _USUAL_RECIPROCATING_SHARE_OF_ROD = 1 / 3
 
 
 class Engine(JobTable):
-    """An engine whose cylinders are alike. Masses are those of one cylinder."""
+    """A piston engine whose cylinders are all alike. Each mass is that of one cylinder."""
 
     bore_mm: Annotated[Positive, limit_to(1.5, 4000, MM)]
+    """The cylinder's diameter."""
     stroke_mm: Annotated[Positive, limit_to(1.5, 6000, MM)]
+    """The piston's stroke, which is twice the crank radius."""
     rod_length_mm: Annotated[Positive, limit_to(2, 20_000, MM)]
+    """The length of the connecting rod between its centres."""
     firing_order: Annotated[tuple[Ordinal, ...], Field(min_length=1)] | None = None
-    """Evenly spaced."""
+    """The cylinders' numbers in the order of evenly spaced firings. Give [1] for one cylinder."""
     firing_angles_deg: Annotated[Angles, Field(min_length=1)] | None = None
-    """How long after cylinder 1 each cylinder fires."""
+    """In place of `firing_order`: how long after cylinder 1 each cylinder fires."""
     strokes: Literal[2, 4] = 4
+    """The number of strokes in one cycle."""
     bank_angles_deg: Angles | None = None
-    """Each cylinder's axis, from the block's vertical in the sense of rotation."""
+    """The angle of each cylinder's axis from the block's vertical, in the sense of rotation."""
     cylinder_throws: tuple[Ordinal, ...] | None = None
-    """The throw that each cylinder's rod sits on. By default each has its own."""
+    """The throw that each cylinder's rod sits on. By default, each cylinder has its own throw."""
     throw_angles_deg: Angles | None = None
-    """How far each throw trails the first. The firing angles are checked against these."""
+    """How far each throw trails the first. The firing is checked against these angles."""
+    # Code should use `reciprocating_kg` and `rod_rotating_kg`, which hold for either pair of keys.
     reciprocating_mass_kg: Mass | None = None
-    """As typed; compute with `reciprocating_kg`."""
+    """One piston with its pin, its rings and the reciprocating share of the rod."""
     rod_rotating_mass_kg: Mass | None = None
-    """As typed; compute with `rod_rotating_kg`."""
+    """The share of one rod that turns with the crank pin. Give it with `reciprocating_mass_kg`."""
     piston_mass_kg: Mass | None = None
-    """With pin and rings."""
+    """One piston with its pin and rings. Give it with `rod_mass_kg`."""
     rod_mass_kg: Mass | None = None
+    """One whole rod, which is split into a reciprocating and a rotating share."""
     rod_centre_of_gravity_mm: Positive | None = None
-    """From the centre of the big end."""
+    """The distance from the centre of the big end. By default, a third of the rod's length."""
     compression_ratio: Annotated[Number, Field(gt=1, le=40)] | None = None
-    """For the pressure in a misfiring cylinder, as is the exponent."""
+    """The compression ratio, which is needed for the pressure in a misfiring cylinder."""
     polytropic_exponent: Annotated[Number, Field(ge=1, le=1.67)] = 1.35
+    """The exponent n in p V^n = constant, for the pressure in a misfiring cylinder."""
     crankcase_pressure_bar: Annotated[NonNegative, limit_to(0, 80, BAR)] = 1.0
+    """The pressure under the piston. Give 0 if the pressure curve is gauge pressure."""
     angle_step_deg: Annotated[Number, Field(ge=0.01, le=90)] = 1.0
+    """The step of crank angle at which loads are computed. The step must divide the cycle."""
     piston_acceleration: Literal["exact", "two_term"] = "exact"
+    """Whether the piston's acceleration is exact, or has only the first and second orders."""
     torsion: Torsion | None = None
+    """The torsional model of the shaft. Without this table, torsional vibration is left out."""
     bearings: Bearings | None = None
+    """The main bearings. With this table, the loads on the bearings are computed too."""
 
     @property
     def cycle_deg(self) -> float:
@@ -59,7 +71,7 @@ class Engine(JobTable):
 
     @property
     def angle_deg(self) -> FloatArray:
-        """The steps of one cycle, from firing top dead centre of cylinder 1."""
+        """(steps,) the crank angles of one cycle, from firing top dead centre of cylinder 1."""
         steps = round(self.cycle_deg / self.angle_step_deg)
         return np.arange(steps) * self.cycle_deg / steps
 
@@ -87,7 +99,7 @@ class Engine(JobTable):
 
     @property
     def cylinders(self) -> tuple[Cylinder, ...]:
-        """By cylinder number."""
+        """The firing delay, bank angle and throw of each cylinder, by cylinder number."""
         delays = self.firing_delays_deg
         banks = self.bank_angles_deg or (0.0,) * len(delays)
         throws = self.cylinder_throws or range(1, len(delays) + 1)
@@ -96,11 +108,11 @@ class Engine(JobTable):
     @property
     def throw_directions_deg(self) -> tuple[float, ...]:
         """Where each throw points at crank angle 0: from the vertical, in the sense of rotation."""
-        return throw_directions_deg(self.cylinders)
+        return compute_throw_directions_deg(self.cylinders)
 
     @property
     def reciprocating_kg(self) -> float:
-        """One piston with its share of the rod, whichever keys give it."""
+        """The mass of one piston with its share of the rod, whichever keys give the masses."""
         if self.reciprocating_mass_kg is not None:
             return self.reciprocating_mass_kg
         assert self.piston_mass_kg is not None and self.rod_mass_kg is not None
@@ -130,7 +142,7 @@ class Engine(JobTable):
         if centre is not None and given == split:
             raise ValueError(
                 "rod_centre_of_gravity_mm splits rod_mass_kg, but reciprocating_mass_kg and "
-                "rod_rotating_mass_kg are already split. Remove it."
+                "rod_rotating_mass_kg are already split. Remove rod_centre_of_gravity_mm."
             )
         if centre is not None and centre >= self.rod_length_mm:
             raise ValueError(

@@ -1,4 +1,4 @@
-"""Where the cylinders and throws stand, and whether they can fire as given.
+"""Work out where the cylinders and throws stand, and check that the firing angles fit.
 
 Directions are measured from the block's vertical (shaft to cylinder head), in the sense of
 rotation. A cylinder is at top dead centre when its throw points along its axis, so at crank angle
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 TURN_DEG = 360.0
 _TOLERANCE_DEG = 0.05
-"""Lets sevenths of a turn be typed with two decimals."""
+"""This tolerance lets a user type sevenths of a turn with two decimals."""
 
 
 @dataclass(frozen=True)
@@ -18,20 +18,20 @@ class Cylinder:
     """One cylinder's place in the engine."""
 
     firing_delay_deg: float
-    """After cylinder 1."""
+    """How long after cylinder 1 this cylinder fires."""
     bank_angle_deg: float
-    """The direction of its axis, from the shaft to its head."""
+    """The direction of the cylinder's axis, from the shaft to the head."""
     throw: int
-    """Counted from 1, from the free end."""
+    """The number of the cylinder's throw, counted from 1 at the free end."""
 
     @property
     def throw_direction_deg(self) -> float:
-        """Where its throw points at crank angle 0."""
+        """The direction of the cylinder's throw at crank angle 0."""
         return (self.bank_angle_deg - self.firing_delay_deg) % TURN_DEG
 
 
-def throw_directions_deg(cylinders: Sequence[Cylinder]) -> tuple[float, ...]:
-    """Where each throw points at crank angle 0."""
+def compute_throw_directions_deg(cylinders: Sequence[Cylinder]) -> tuple[float, ...]:
+    """Return the direction of each throw at crank angle 0, in degrees."""
     first = {cylinder.throw: cylinder.throw_direction_deg for cylinder in reversed(cylinders)}
     return tuple(first[throw] for throw in sorted(first))
 
@@ -42,8 +42,15 @@ def check_firing(
     cycle_deg: float,
     key: str,
 ) -> None:
-    """Raises ValueError if a cylinder fires away from top dead centre. `key` gave the delays."""
-    directions = throw_directions_deg(cylinders)
+    """Raise `ValueError` if a cylinder would fire away from its top dead centre.
+
+    Args:
+        cylinders: The cylinders, by number.
+        throw_angles_deg: How far each throw trails the first, or None if the job does not say.
+        cycle_deg: The length of one cycle in degrees.
+        key: The job's key that gave the firing delays, for the message.
+    """
+    directions = compute_throw_directions_deg(cylinders)
     keys = "cylinder_throws and bank_angles_deg"
     if throw_angles_deg is not None:
         if len(throw_angles_deg) != len(directions):
@@ -63,6 +70,6 @@ def check_firing(
             raise ValueError(
                 f"{key} fires cylinder {number} at {cylinder.firing_delay_deg:g} degrees, but on "
                 f"throw {cylinder.throw} and with its axis at {cylinder.bank_angle_deg:g} degrees "
-                f"it is at top dead centre only at {possible}. Give such an angle in "
-                f"firing_angles_deg, or correct {keys}; each half of a split pin is a throw."
+                f"that cylinder is at top dead centre only at {possible}. Give such an angle in "
+                f"firing_angles_deg, or correct {keys}. Count each half of a split pin as a throw."
             )

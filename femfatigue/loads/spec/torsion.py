@@ -1,4 +1,4 @@
-"""The `[engine.torsion]` table."""
+"""Define the `[engine.torsion]` table."""
 
 from typing import Annotated, Self
 
@@ -11,24 +11,32 @@ from femfatigue.loads.spec.damper import Damper
 
 
 class Torsion(JobTable):
-    """A free-free chain of masses, from the free end to the flywheel."""
+    """The torsional model: masses joined by shafts, from the free end to the flywheel.
+
+    Neither end of the chain is held.
+    """
 
     inertia_kgm2: Annotated[tuple[Inertia, ...], Field(min_length=2)]
-    """Each mass. A throw includes its rods' rotating mass, unless add_rod_inertia is true."""
+    """The inertia of each mass.
+
+    A throw's inertia must include its rods' rotating mass, unless `add_rod_inertia` is true.
+    """
     stiffness_nm_per_rad: tuple[Annotated[Positive, STIFFNESS_RANGE], ...]
-    """Shaft K joins masses K and K + 1."""
+    """The torsional stiffness of each shaft. Shaft K joins masses K and K + 1."""
     cylinder_masses: tuple[Ordinal, ...]
-    """The mass that each cylinder drives."""
+    """The number of the mass that each cylinder drives, counted from 1 at the free end."""
     stiffness_damping_s: NonNegative = 0.0
-    """Beta in C = beta K."""
+    """Damping in proportion to the stiffness: beta in C = beta K, in seconds."""
     loss_factor: Annotated[NonNegative, limit_to(0, 0.7, SHARE, "real shafts")] = 0.0
-    """Eta in the complex stiffness K (1 + i eta)."""
+    """The shafts' loss factor: eta in the complex stiffness K (1 + i eta)."""
     damping_nms_per_rad: tuple[Damping, ...] | None = None
-    """From each mass to the housing."""
+    """The viscous damping between each mass and the housing."""
     add_reciprocating_inertia: Annotated[bool, Field(strict=True)] = False
+    """Whether to add the mean inertia of each cylinder's reciprocating mass to its throw."""
     add_rod_inertia: Annotated[bool, Field(strict=True)] = False
     """Whether to add each rod's rotating mass times the crank radius squared to its throw."""
     damper: Damper | None = None
+    """A viscous or rubber damper on one of the masses."""
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
@@ -37,7 +45,8 @@ class Torsion(JobTable):
         if len(self.stiffness_nm_per_rad) != masses - 1:
             raise ValueError(
                 f"stiffness_nm_per_rad has {len(self.stiffness_nm_per_rad)} values, but the "
-                f"{masses} masses of inertia_kgm2 need {masses - 1}: one for each shaft between."
+                f"{masses} masses of inertia_kgm2 need {masses - 1}. Give one for each shaft "
+                "between two masses."
             )
         if self.damping_nms_per_rad is not None and len(self.damping_nms_per_rad) != masses:
             raise ValueError(

@@ -1,4 +1,4 @@
-"""The `[engine.bearings.unit_cases]` table: an FE model of the shaft on its bearings."""
+"""Define the `[engine.bearings.unit_cases]` table: an FE model of the shaft on its bearings."""
 
 import math
 from typing import Annotated, Self
@@ -15,6 +15,7 @@ class UnitCases(JobTable):
     """One radial and one tangential load on each pin, solved by CalculiX with RF output."""
 
     file: JobPath
+    """The CalculiX result file that holds the reactions."""
     radial_cases: tuple[CaseKey, ...]
     """For each throw, the case that pushes its pin toward the shaft axis."""
     tangential_cases: tuple[CaseKey, ...]
@@ -22,16 +23,16 @@ class UnitCases(JobTable):
     unit_load: Positive
     """The force that each case applied, in the model's unit."""
     supports: tuple[str | Annotated[tuple[Ordinal, ...], Field(min_length=1)], ...]
-    """For each bearing, its held nodes: their numbers, or the name of a set."""
+    """The held nodes of each bearing, as a list of node numbers or the name of a node set."""
     sets_file: JobPath | None = None
-    """The input deck that defines the sets."""
+    """The input deck that defines the node sets in `supports`."""
     rotation_axis: _Vector
-    """In the model; the shaft turns about it by the right-hand rule."""
+    """The vector in the model's axes about which the shaft turns, by the right-hand rule."""
     throw1_direction: _Vector
-    """In the model, from the shaft axis to the pin of throw 1."""
+    """The vector in the model's axes from the shaft axis to the pin of throw 1."""
 
     def check_counts(self, throws: int, bearings: int) -> None:
-        """Raises `ValueError` unless the lists fit a shaft of that size."""
+        """Raise `ValueError` unless the lists fit these numbers of throws and bearings."""
         for key, count, things in (
             ("radial_cases", throws, "throws"),
             ("tangential_cases", throws, "throws"),
@@ -49,11 +50,14 @@ class UnitCases(JobTable):
         product = sum(a * b for a, b in zip(axis, throw, strict=True))
         if abs(product) >= 1e-3 * math.hypot(*axis) * math.hypot(*throw):
             raise ValueError(
-                "rotation_axis and throw1_direction must be at right angles, and neither zero."
+                "rotation_axis and throw1_direction must be at right angles, and neither may be "
+                "zero. Correct the two vectors."
             )
         cases = self.radial_cases + self.tangential_cases
         if len(set(cases)) < len(cases):
-            raise ValueError("radial_cases and tangential_cases name a case twice; correct it.")
+            raise ValueError(
+                "radial_cases and tangential_cases name a case twice. Give each load its own case."
+            )
         if self.sets_file is None and any(isinstance(nodes, str) for nodes in self.supports):
             raise ValueError(
                 "supports names a set, but an .frd file holds none. Add sets_file, the input deck."

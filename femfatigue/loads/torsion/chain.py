@@ -1,4 +1,4 @@
-"""The masses, shafts and damper as arrays and matrices."""
+"""Express the masses, shafts and damper of the torsional chain as arrays and matrices."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue.loads.crank import compute_rod_inertia_kgm2, reciprocating_inertia_kgm2
+from femfatigue.loads.crank import compute_reciprocating_inertia_kgm2, compute_rod_inertia_kgm2
 from femfatigue.loads.spec.damper import Damper
 from femfatigue.loads.spec.engine import Engine
 from femfatigue.loads.spec.torsion import Torsion
@@ -15,31 +15,32 @@ from femfatigue.loads.spec.torsion import Torsion
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Bodies and the links between them, in SI units.
+    """The bodies of the torsional model and the links between them, in SI units.
 
-    The bodies are the masses and then a damper's ring; the links are the shafts and then the
-    damper's oil or rubber.
+    The bodies are the masses, followed by a damper's ring. The links are the shafts, followed by
+    the damper's oil or rubber.
     """
 
     inertia: FloatArray
-    """(bodies,)"""
+    """(bodies,) in kg·m²."""
     external_damping: FloatArray
-    """(bodies,), viscous, to the housing."""
+    """(bodies,) the viscous damping from each body to the housing, in N·m·s/rad."""
     stiffness: FloatArray
-    """(links,)"""
+    """(links,) in N·m/rad."""
     internal_damping: FloatArray
-    """(links,), viscous, across each link."""
+    """(links,) the viscous damping across each link, in N·m·s/rad."""
     loss_factor: FloatArray
-    """(links,)"""
+    """(links,) eta in the complex stiffness K (1 + i eta)."""
     damper_mass: int | None = None
-    """The mass that carries the ring, from 0."""
+    """The index, from 0, of the mass that carries the ring. None without a damper."""
 
     @classmethod
-    def of(cls, engine: Engine, torsion: Torsion) -> Self:
+    def from_engine(cls, engine: Engine, torsion: Torsion) -> Self:
+        """Build the chain of `torsion`, with the inertia of pistons and rods where it asks so."""
         inertia, stiffness = np.array(torsion.inertia_kgm2), np.array(torsion.stiffness_nm_per_rad)
         if torsion.add_reciprocating_inertia:
             for mass in torsion.cylinder_masses:
-                inertia[mass - 1] += reciprocating_inertia_kgm2(engine)
+                inertia[mass - 1] += compute_reciprocating_inertia_kgm2(engine)
         if torsion.add_rod_inertia:
             for mass in torsion.cylinder_masses:
                 inertia[mass - 1] += compute_rod_inertia_kgm2(engine)
@@ -50,9 +51,9 @@ class Chain:
             internal_damping=torsion.stiffness_damping_s * stiffness,
             loss_factor=np.full_like(stiffness, torsion.loss_factor),
         )
-        return chain if torsion.damper is None else chain._with(torsion.damper)
+        return chain if torsion.damper is None else chain._add_damper(torsion.damper)
 
-    def _with(self, damper: Damper) -> Self:
+    def _add_damper(self, damper: Damper) -> Self:
         return type(self)(
             inertia=np.append(self.inertia, damper.ring_inertia_kgm2),
             external_damping=np.append(self.external_damping, 0.0),
@@ -64,6 +65,7 @@ class Chain:
 
     @property
     def masses(self) -> int:
+        """The number of masses, not counting a damper's ring."""
         return len(self.inertia) - (self.damper_mass is not None)
 
     @property
@@ -72,7 +74,10 @@ class Chain:
 
     @property
     def twist(self) -> FloatArray:
-        """(links, bodies): from angles to each link's twist, its first body less its second."""
+        """The (links, bodies) matrix that turns the bodies' angles into each link's twist.
+
+        The twist is the angle of the link's first body less the angle of its second.
+        """
         bodies = np.eye(len(self.inertia))
         first = np.arange(len(self.stiffness))
         if self.damper_mass is not None:
@@ -80,14 +85,17 @@ class Chain:
         return np.asarray(bodies[first] - bodies[1:])
 
     def assemble(self, per_link: NDArray[Any]) -> NDArray[Any]:
-        """(..., bodies, bodies) matrices from (..., links) torques per unit of twist."""
+        """Assemble (..., bodies, bodies) matrices from (..., links) torques per unit of twist."""
         twist = self.twist
         return np.asarray(twist.T @ (per_link[..., None] * twist))
 
     def undamped_modes(self) -> tuple[FloatArray, FloatArray]:
-        """The elastic modes, ascending: (modes,) in rad/s and (modes, bodies) shapes.
+        """Compute the elastic modes without damping, by rising frequency.
 
         A ring on oil without stiffness turns freely, and so adds no mode.
+
+        Returns:
+            (modes,) angular frequencies in rad/s, and (modes, bodies) mode shapes.
         """
         root = np.sqrt(self.inertia)
         squares, vectors = np.linalg.eigh(self.assemble(self.stiffness) / np.outer(root, root))
@@ -95,5 +103,5 @@ class Chain:
         return np.sqrt(squares[rigid:]), vectors.T[rigid:] / root
 
     def natural_frequencies_hz(self) -> FloatArray:
-        """Of the undamped elastic modes, ascending."""
+        """Return the (modes,) frequencies of the undamped elastic modes, in rising order."""
         return self.undamped_modes()[0] / (2 * np.pi)

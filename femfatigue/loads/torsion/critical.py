@@ -1,4 +1,4 @@
-"""Speeds at which an order of the engine meets a mode."""
+"""Find the critical speeds, at which an order of the engine's torque meets a torsional mode."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,30 +12,30 @@ from femfatigue.loads.spec.engine import Engine
 from femfatigue.loads.torsion.chain import Chain
 from femfatigue.loads.torsion.excitation import Excitation
 from femfatigue.loads.torsion.modes import Mode
-from femfatigue.loads.torsion.response import harmonic_shaft_torque
+from femfatigue.loads.torsion.response import compute_harmonic_shaft_torque
 
 SHARE_THAT_MATTERS = 0.25
 _NARROWEST_BAND = 0.002
 _MAX_NAMED = 3
-# Ranks the resonances of a chain without damping, whose own amplitudes have no bound.
+# The amplitudes of an undamped chain have no bound, so this loss factor is used to rank them.
 _NOMINAL_LOSS = 0.02
 
 
 @dataclass(frozen=True)
 class Critical:
-    """One resonance inside the speed range."""
+    """One resonance inside the range of the conditions' speeds."""
 
     mode: int
-    """From 1, as is the shaft."""
+    """The mode's number, counted from 1."""
     order: float
-    """Vibrations per revolution."""
+    """The number of vibrations per revolution."""
     speed_rpm: float
     band: float
     """Half the width of the half-power band, as a share of the speed."""
     shaft: int
-    """The one in which this order is largest."""
+    """The shaft, counted from 1, in which the torque of this order is largest."""
     torque_nm: float
-    """The amplitude of this order alone."""
+    """The torque amplitude of this order alone, in that shaft."""
     share: float
     """`torque_nm` over that shaft's largest vibratory torque in the job's conditions."""
     is_assessed: bool
@@ -43,17 +43,29 @@ class Critical:
 
     @property
     def matters(self) -> bool:
+        """Whether the resonance is strong enough that a condition should lie near its speed."""
         return self.share >= SHARE_THAT_MATTERS
 
 
 def orders_of(engine: Engine) -> FloatArray:
-    """The order of each harmonic that the angle steps resolve, up to `HIGHEST_ORDER`."""
+    """Return the order of each harmonic that the angle steps resolve, up to `HIGHEST_ORDER`."""
     orders = np.arange(1, (len(engine.angle_deg) + 1) // 2) * 360 / engine.cycle_deg
     return orders[orders <= HIGHEST_ORDER]
 
 
-def critical_speeds(chain: Chain, modes: Sequence[Mode], excitation: Excitation) -> list[Critical]:
-    """Every resonance within the excitation's speeds, by speed."""
+def find_critical_speeds(
+    chain: Chain, modes: Sequence[Mode], excitation: Excitation
+) -> list[Critical]:
+    """Find every resonance between the lowest and the highest speed of the conditions.
+
+    Args:
+        chain: The torsional chain.
+        modes: The chain's elastic modes, by rising frequency.
+        excitation: The cylinders' torques against speed.
+
+    Returns:
+        The resonances, by rising speed.
+    """
     if not chain.is_damped:
         chain = replace(chain, loss_factor=chain.loss_factor + _NOMINAL_LOSS)
     assessed = excitation.assessed_rpm
@@ -67,7 +79,7 @@ def critical_speeds(chain: Chain, modes: Sequence[Mode], excitation: Excitation)
                 continue
             applied = excitation.at(speed)
             amplitude = np.fft.rfft(applied)[:, harmonic] * 2 / applied.shape[1]
-            torque = harmonic_shaft_torque(chain, amplitude, 2 * np.pi * mode.resonance_hz)
+            torque = compute_harmonic_shaft_torque(chain, amplitude, 2 * np.pi * mode.resonance_hz)
             shaft = int(torque.argmax())
             share = float(torque[shaft] / largest[shaft]) if largest[shaft] else 0.0
             is_near = bool(np.abs(assessed / speed - 1).min() <= band)
@@ -79,8 +91,8 @@ def critical_speeds(chain: Chain, modes: Sequence[Mode], excitation: Excitation)
     return sorted(found, key=lambda critical: critical.speed_rpm)
 
 
-def missed_resonances(criticals: Iterable[Critical]) -> list[Note]:
-    """At most one warning, which names the strongest resonances that no condition is near."""
+def warn_of_missed_resonances(criticals: Iterable[Critical]) -> list[Note]:
+    """Return at most one warning, naming the strongest resonances that no condition is near."""
     by_torque = sorted(criticals, key=lambda critical: -critical.torque_nm)
     missed = [
         *dict.fromkeys(

@@ -1,4 +1,4 @@
-"""Natural frequencies, mode shapes and damping ratios."""
+"""Compute the natural frequencies, mode shapes and damping ratios of the torsional chain."""
 
 from dataclasses import dataclass
 
@@ -15,20 +15,20 @@ class Mode:
     """One elastic mode."""
 
     frequency_hz: float
-    """Without damping."""
+    """The natural frequency without damping."""
     shape: FloatArray
-    """(bodies,), without damping. The largest angle of a mass is 1 in size."""
+    """(bodies,) the undamped mode shape, scaled so that the largest angle of a mass has size 1."""
     resonance_hz: float
-    """|λ|/2π of the damped eigenvalue λ. Lower where a viscous damper drags its ring along."""
+    """|λ|/2π of the damped eigenvalue λ. A viscous damper that drags its ring lowers this value."""
     damping_ratio: float
-    """-Re λ/|λ|; 1 for a mode too damped to swing."""
+    """-Re λ/|λ|, or 1 for a mode that is too damped to vibrate."""
 
 
-def modes_of(chain: Chain) -> list[Mode]:
-    """The elastic modes, ascending."""
+def compute_modes(chain: Chain) -> list[Mode]:
+    """Return the chain's elastic modes, by rising frequency."""
     modes = []
     for omega, shape in zip(*chain.undamped_modes(), strict=True):
-        root = _damped_root(chain, omega) if chain.is_damped else 1j * omega
+        root = _find_damped_eigenvalue(chain, omega) if chain.is_damped else 1j * omega
         scale = np.copysign(np.abs(shape[: chain.masses]).max(), shape[0])
         resonance = abs(root) if root.imag else omega
         ratio = max(0.0, -root.real / abs(root)) if root.imag else 1.0
@@ -36,8 +36,10 @@ def modes_of(chain: Chain) -> list[Mode]:
     return modes
 
 
-def _damped_root(chain: Chain, omega: float) -> complex:
-    """Follows the eigenvalue iω as the damping grows, since damping may reorder the modes.
+def _find_damped_eigenvalue(chain: Chain, omega: float) -> complex:
+    """Return the damped eigenvalue of the mode whose undamped frequency is `omega`, in rad/s.
+
+    Damping may reorder the modes, so the eigenvalue is followed from iω as the damping grows.
 
     A loss factor counts as the viscous damping that takes the same energy at ω.
     """

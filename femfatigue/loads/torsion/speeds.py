@@ -1,4 +1,4 @@
-"""The vibration against speed."""
+"""Compute the amplitudes of the torsional vibration against speed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.chain import Chain
 from femfatigue.loads.torsion.critical import Critical, orders_of
 from femfatigue.loads.torsion.excitation import Excitation
-from femfatigue.loads.torsion.response import steady_response
+from femfatigue.loads.torsion.response import compute_steady_response
 
 USUAL_TOP_ORDER = 12
 VISIBLE_SHARE = 0.02
@@ -20,28 +20,41 @@ _ACROSS_BAND = np.array([-2, -1.5, -1, -0.7, -0.4, -0.2, 0, 0.2, 0.4, 0.7, 1, 1.
 
 @dataclass(frozen=True, eq=False)
 class SpeedResponse:
-    """Totals are half the range over a cycle, and so heed the phases of all orders."""
+    """The amplitudes against speed, in total and for each order.
+
+    A total is half the range over a cycle, so the total accounts for the phases of all orders.
+    """
 
     speed_rpm: FloatArray
     """(speeds,), rising."""
     orders: FloatArray
-    """(orders,)"""
+    """(orders,) in vibrations per revolution."""
     free_end_deg: FloatArray
     """(speeds,): the angle of mass 1 about uniform rotation."""
     free_end_by_order_deg: FloatArray
-    """(orders, speeds)"""
+    """(orders, speeds) the amplitude of each order in that angle."""
     torque_nm: FloatArray
-    """(shafts, speeds)"""
+    """(shafts, speeds) the vibratory torque in each shaft."""
     torque_by_order_nm: FloatArray
-    """(shafts, orders, speeds)"""
+    """(shafts, orders, speeds) the amplitude of each order in that torque."""
     damper_heat_w: FloatArray | None
-    """(speeds,)"""
+    """(speeds,) the mean power that the damper absorbs. None without a damper."""
 
 
-def speed_response(
+def compute_speed_response(
     chain: Chain, excitation: Excitation, criticals: Sequence[Critical]
 ) -> SpeedResponse:
-    """At even speeds, at those of the conditions, and across the band of each resonance."""
+    """Compute the vibration over the whole range of the conditions' speeds.
+
+    Args:
+        chain: A torsional chain that has damping.
+        excitation: The cylinders' torques against speed.
+        criticals: The resonances in the range.
+
+    Returns:
+        The amplitudes at evenly spaced speeds, at the conditions' speeds, and at closer speeds
+        across the band of each visible resonance.
+    """
     visible = [critical for critical in criticals if critical.share >= VISIBLE_SHARE]
     given = excitation.speeds_rpm
     bands = (critical.speed_rpm * (1 + critical.band * _ACROSS_BAND) for critical in visible)
@@ -52,7 +65,7 @@ def speed_response(
 
     totals, by_order, heat = [], [], []
     for speed in speeds:
-        response = steady_response(chain, excitation.at(speed), excitation.cycle_s(speed))
+        response = compute_steady_response(chain, excitation.at(speed), excitation.cycle_s(speed))
         rows = np.vstack([np.degrees(response.angle_rad[0]), response.shaft_torque])
         totals.append(np.ptp(rows, axis=1) / 2)
         by_order.append(np.abs(np.fft.rfft(rows)[:, 1 : len(orders) + 1]) * 2 / rows.shape[1])

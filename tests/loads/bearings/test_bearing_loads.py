@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose
 
 from femfatigue import Bearings, InputError
 from femfatigue.loads import engine_cycle
-from femfatigue.loads.bearings.influence import throw_influence
+from femfatigue.loads.bearings.influence import compute_throw_influence
 from tests.support.engines import AREA, ENGINE, FIRED, RADIUS, ROD, constant_pressure
+from tests.support.notes import note
 
 POSITIONS = [0, 130, 260, 390, 520]
 FLAT = np.array([0.0, 180, 180, 0])
@@ -38,14 +39,14 @@ def on_bearings(cycle, axis):
 
 
 def test_continuous_beam_gives_the_printed_rows():
-    influence = throw_influence(Bearings(positions_mm=POSITIONS, **KINDS[1]), FLAT)
+    influence = compute_throw_influence(Bearings(positions_mm=POSITIONS, **KINDS[1]), FLAT)
     assert_allclose(influence.radial, PRINTED, atol=5e-5)
     assert_allclose(influence.tangential, PRINTED, atol=5e-5)
 
 
 def test_determinate_shaft_gives_half_to_each_neighbour():
     assert_allclose(
-        throw_influence(Bearings(positions_mm=POSITIONS, **KINDS[0]), FLAT).radial, HALVES
+        compute_throw_influence(Bearings(positions_mm=POSITIONS, **KINDS[0]), FLAT).radial, HALVES
     )
 
 
@@ -65,7 +66,7 @@ def test_beam_sections_match_assembled_hermite_elements(angles):
         stiffness[4 * k : 4 * k + 8, 4 * k : 4 * k + 8] += np.kron(element, section)
     held = (4 * 26 * np.arange(5)[:, None] + [0, 1]).ravel()
     free = np.setdiff1d(np.arange(len(stiffness)), held)
-    influence = throw_influence(Bearings(positions_mm=POSITIONS, **KINDS[2]), angles)
+    influence = compute_throw_influence(Bearings(positions_mm=POSITIONS, **KINDS[2]), angles)
     for throw in range(4):
         for load, rows in zip(
             turns[throw].T, (influence.radial, influence.tangential), strict=True
@@ -157,17 +158,18 @@ def test_typed_rows_that_do_not_sum_to_one_warn_and_are_used_as_they_are():
     exact = engine_cycle(ENGINE.replace(bearings=keys), 1200, FIRED)
     keys["radial_matrix"] = radial.tolist()
     cycle = engine_cycle(ENGINE.replace(bearings=keys), 1200, FIRED)
-    (warning,) = set(cycle.warnings) - set(exact.warnings)
-    assert "radial_matrix: row 2 sums to 1.0500" in warning
+    (warning,) = set(cycle.notes) - set(exact.notes)
+    assert (warning.code, warning.where) == ("influence_row_sum", "engine.bearings.radial_matrix")
+    assert "row 2 sums to 1.0500" in warning.text
     extra = cycle.loads["bearing5_vertical"] - exact.loads["bearing5_vertical"]
     assert_allclose(extra[540], 0.05 * cycle.loads["pin2_radial"][540])
 
 
 def test_masses_that_are_left_out_warn():
     engine = ENGINE.replace(bearings={"positions_mm": POSITIONS, "crank_masses": [], **KINDS[0]})
-    warnings = " ".join(engine_cycle(engine, 1200, FIRED).warnings)
-    assert "has no counterweights" in warnings
-    assert "crank_masses" not in warnings
+    warning = note(engine_cycle(engine, 1200, FIRED), "missing_rotating_masses")
+    assert "has no counterweights" in warning
+    assert "crank_masses" not in warning
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,10 @@ from numpy.testing import assert_allclose
 
 from femfatigue import Bearings, InputError
 from femfatigue.loads import engine_cycle
-from femfatigue.loads.bearings.influence import throw_influence
+from femfatigue.loads.bearings.influence import compute_throw_influence
 from tests.support.engines import ENGINE, FIRED
 from tests.support.frd import write_frd
+from tests.support.notes import codes
 
 
 def node(i, j, k):
@@ -70,7 +71,7 @@ def test_hybrid_matrix_reproduces_the_reactions_of_a_direct_solve(tmp_path):
     )
     engine = ENGINE.replace(firing_order=None, firing_angles_deg=[0, 480], bearings=bearings)
     cycle = engine_cycle(engine, 2500, FIRED)
-    assert not any("sums to" in warning for warning in cycle.warnings)
+    assert "influence_row_sum" not in codes(cycle)
     assert tmp_path / "unit.frd" in cycle.files
 
     loads, angles = cycle.loads, [15, 130, 365, 500]
@@ -111,7 +112,7 @@ def modelled(folder, forces=(RADIAL, TANGENTIAL), **keys):
     cases = {"file": path, "radial_cases": [1], "tangential_cases": [2], "unit_load": 1000}
     cases |= {"supports": [[1, 2], [3]], "rotation_axis": [1, 0, 0], "throw1_direction": [0, 0, 1]}
     bearings = Bearings(positions_mm=[0, 100], influence="hybrid", unit_cases=cases | keys)
-    return throw_influence(bearings, np.array([30.0]))
+    return compute_throw_influence(bearings, np.array([30.0]))
 
 
 def test_reactions_are_summed_over_the_held_nodes_alone(tmp_path):
@@ -122,8 +123,10 @@ def test_reactions_are_summed_over_the_held_nodes_alone(tmp_path):
 
 
 def test_reactions_a_little_off_the_unit_load_warn(tmp_path):
-    warnings = modelled(tmp_path, unit_load=1100).warnings
-    assert "radial_cases: row 1 sums to 0.9091" in warnings[0]
+    warning = modelled(tmp_path, unit_load=1100).notes[0]
+    assert warning.code == "influence_row_sum"
+    assert warning.where == "engine.bearings.unit_cases.radial_cases"
+    assert "row 1 sums to 0.9091" in warning.text
 
 
 @pytest.mark.parametrize(

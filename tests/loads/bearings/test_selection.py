@@ -58,5 +58,6 @@ def test_no_extreme_loses_more_than_allowed_even_if_it_is_negative():
 
 def test_a_peak_between_the_four_directions_warns():
     spikes = {0: [[10, 0]], 90: [[9, 9]], 180: [[0, 10]]}
-    (warning,) = select_cases([point("a", 1, spikes, 1)], 720, 10, 5).warnings()
-    assert "only 10 N of the 13 N peak on bearing 1" in warning
+    (warning,) = select_cases([point("a", 1, spikes, 1)], 720, 10, 5).warn_of_missed_peaks()
+    assert warning.code == "missed_bearing_peak"
+    assert "only 10 N of the 13 N peak on bearing 1" in warning.text

@@ -134,8 +134,9 @@ def _describe_node(prepared: PreparedJob, point: int, case: GoverningCase) -> It
         factor = take_scalar(temperature_factor(zone.material, celsius))
         yield f"At {celsius[0]:.4g} °C the fatigue limits are multiplied by {factor:.4f}."
     if support := case.support:
+        gradient = take_scalar(support["stress_gradient"])
         yield (
-            f"A stress gradient of {take_scalar(support['stress_gradient']):.4g} per mm multiplies the "
+            f"A stress gradient of {gradient:.4g} per mm multiplies the "
             f"fatigue limits by {take_scalar(support['support_factor']):.4f}."
         )
     if (residual := case.assessor.residual) is not None:

@@ -115,12 +115,8 @@ class JobTable(BaseModel, metaclass=_RaisesInputError):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             unknown = [str(key) for key in keys if key not in known]
             if unknown:
-                raise _UnknownKeys(
-                    {
-                        key: f"unknown key '{key}'. {cls._suggest_table(key) or suggest(key, known)}"
-                        for key in unknown
-                    }
-                )
+                hints = {key: cls._suggest_table(key) or suggest(key, known) for key in unknown}
+                raise _UnknownKeys({key: f"unknown key '{key}'. {hints[key]}" for key in unknown})
             return {key: _convert_numpy(value) for key, value in keys.items()}
         return keys
 

@@ -31,11 +31,11 @@ def double(x):
 USE_COMPILED_CODE = """
 import numpy as np
 from femfatigue.kernels.probe import double, is_cached
-from femfatigue_readers.formats.frd.blocks import element_starts, walk_elements
+from femfatigue_readers.formats.frd.blocks import find_element_starts, walk_elements
 
 known = is_cached(double)
 assert double(21) == 42
-assert element_starts(np.array([1, 11, 0, 1, 5, 6], np.int32))[1] == 6
+assert find_element_starts(np.array([1, 11, 0, 1, 5, 6], np.int32))[1] == 6
 print(known, len(double.stats.cache_hits), len(walk_elements.stats.cache_hits))
 """
 # Without the interrupt this run would last for hundreds of blocks. It reports each block it begins.

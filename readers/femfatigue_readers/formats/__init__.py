@@ -1,6 +1,6 @@
-"""One module or folder for each format of result file.
+"""Holds one module or folder for each format of result file. Each has a function `read`.
 
-meshio's readers drop steps, node numbers or component names of XDMF, MED, Exodus and input decks,
-and leave MED and Exodus cells in the file's node order. So these files are opened with h5py, SciPy
-and ElementTree.
+meshio is not used to open XDMF, MED or Exodus files or input decks. Its readers drop steps, node
+numbers or component names, and leave MED and Exodus cells in the file's node order. These formats
+are opened with h5py, SciPy and ElementTree instead.
 """

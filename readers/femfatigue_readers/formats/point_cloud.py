@@ -1,4 +1,4 @@
-"""What the readers of listings, exports and tables share: points without elements."""
+"""Helps the readers of listings, exports and tables, whose points have no elements."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -13,11 +13,16 @@ from femfatigue_readers.tables import Table
 from femfatigue_readers.units import MPA_PER_UNIT, unit_spelt
 
 _COMPONENT = re.compile(r"(?:(?:normal|shear)?stress|sigma|sig|tau|[stστ])?([xyz123]{1,2})")
-_LARGEST_WHOLE = 2**53
+_MAX_WHOLE_NUMBER = 2**53
 
 
 class HeldStress:
-    """Stresses in memory: (points, cases, 6) in general, and for each material."""
+    """Gives stresses that are held in memory. See `StressSource`.
+
+    Args:
+        general: (points, cases, 6) the stresses to give when no material is asked for.
+        by_material: (points, cases, 6) the stresses of each material, in the same unit.
+    """
 
     def __init__(
         self, general: FloatArray, by_material: Mapping[int, FloatArray] | None = None
@@ -26,43 +31,49 @@ class HeldStress:
         self._arrays.update((by_material or {}).items())
 
     def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+        """Return the (points, 6) stresses of one case."""
         return np.asarray(self._arrays[material][points, case])
 
     def stress_block(
         self, cases: Sequence[int], points: IndexArray, material: int | None
     ) -> FloatArray:
+        """Return the (points, cases, 6) stresses of several cases."""
         return np.asarray(self._arrays[material][points[:, None], np.asarray(cases)])
 
     def close(self) -> None:
+        """Release the arrays."""
         self._arrays = {}
 
 
-def cloud(count: int, points: FloatArray | None) -> meshio.Mesh:
-    """A mesh without cells. Unknown coordinates are NaN."""
+def make_point_cloud(count: int, points: FloatArray | None) -> meshio.Mesh:
+    """Return a mesh of `count` points and no cells. Without (count, 3) `points`, all are NaN."""
     return meshio.Mesh(np.full((count, 3), np.nan) if points is None else points, [])
 
 
-def plain(name: str) -> str:
-    """A column's name in lower case, without spaces or punctuation."""
+def simplify_name(name: str) -> str:
+    """Return a column's name in lower case, without spaces or punctuation."""
     return re.sub(r"[\W_]", "", name.lower())
 
 
-def component_named(name: str) -> str | None:
-    """The component that a name such as SX, sigma_yy, tau_zx or S12 stands for."""
-    name = plain(name)
+def parse_component_name(name: str) -> str | None:
+    """Return the component, such as "xz", for a name such as SX, sigma_yy, tau_zx or S12.
+
+    Any other name gives None.
+    """
+    name = simplify_name(name)
     found = _COMPONENT.fullmatch(name)
     if found is None or name.isdigit():
         return None
     axes = found[1]
-    # x is a coordinate, and S1 a principal stress.
+    # A bare x is a coordinate, and S1 is a principal stress.
     if len(axes) == 1 and (axes == name or axes.isdigit() or name.startswith(("t", "τ", "shear"))):
         return None
     axes = "".join(sorted(axes.translate(str.maketrans("123", "xyz"))))
     return axes * 2 if len(axes) == 1 else axes
 
 
-def stress_unit(table: Table, column: int) -> str | None:
-    """The column's unit as a key of `MPA_PER_UNIT`, or None if it has none."""
+def find_stress_unit(table: Table, column: int) -> str | None:
+    """Return a column's unit as a key of `MPA_PER_UNIT`, or None if the column states no unit."""
     written = table.units[column]
     if not written:
         return None
@@ -75,20 +86,22 @@ def stress_unit(table: Table, column: int) -> str | None:
     return unit
 
 
-def whole_numbers(table: Table, column: int) -> IndexArray:
-    """A column of node, point or step numbers."""
+def read_whole_numbers(table: Table, column: int) -> IndexArray:
+    """Return (rows,) a column of node, point or step numbers, which must be whole and from 0 up."""
     values = table.values[:, column]
-    wrong = np.flatnonzero((values != np.rint(values)) | (values < 0) | (values > _LARGEST_WHOLE))
+    wrong = np.flatnonzero(
+        (values != np.rint(values)) | (values < 0) | (values > _MAX_WHOLE_NUMBER)
+    )
     if len(wrong):
         raise ReadError(
             f"{table.path}, line {table.lines[wrong[0]]}, {table.label(column)}: "
-            f"{values[wrong[0]]:g} is not a whole number from 0 up. Correct it."
+            f"{values[wrong[0]]:g} is not a whole number from 0 up. Correct the number."
         )
     return values.astype(np.int64)
 
 
-def ends_within_a_line(path: Path) -> bool:
-    """Whether the last line, in any encoding, holds text but no line end."""
+def lacks_last_line_end(path: Path) -> bool:
+    """Tell whether the file's last line holds text but no line end, in any encoding."""
     with path.open("rb") as stream:
         stream.seek(max(0, path.stat().st_size - 256))
         return not stream.read().rstrip(b"\0\x1a \t").endswith((b"\n", b"\r"))

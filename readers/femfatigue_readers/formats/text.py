@@ -1,4 +1,4 @@
-"""Text files and workbooks, whose names do not tell which program wrote them."""
+"""Chooses the reader for a text file or workbook, whose name does not tell what it holds."""
 
 from pathlib import Path
 

@@ -1,44 +1,49 @@
-"""Formats that we know of but do not read, so that a refusal can name them."""
+"""Recognises well-known formats that are not read, so that the error can name a remedy."""
 
 import re
 from pathlib import Path
 
-_EXPORT = "Export the mesh and the nodal stresses as .vtu."
-_PARAVIEW = "Open it in ParaView, apply Merge Blocks or Append Datasets, and save it as .vtu."
-_ANSYS = "Give the .rst file of the structural analysis."
-_MESH = "It holds no stresses. Give the solver's result file."
-# A pattern for the end of the name: what the file is, and the remedy.
+_EXPORT_VTU = "Export the mesh and the nodal stresses as .vtu."
+_CONVERT_IN_PARAVIEW = (
+    "Open it in ParaView, apply Merge Blocks or Append Datasets, and save it as .vtu."
+)
+_GIVE_RST = "Give the .rst file of the structural analysis."
+_GIVE_RESULTS = "The file holds no stresses. Give the solver's result file."
+# For each pattern of the end of a name: what the file is, and the remedy.
 _BY_NAME = {
     r"\.odb": (
         "an Abaqus output database",
         "Only Abaqus can open it. Export the nodal stresses as a table with the columns node, "
         "S11, S22, S33, S12, S13 and S23, and give the .inp file as the mesh.",
     ),
-    r"\.fil": ("an Abaqus results file", _EXPORT),
+    r"\.fil": ("an Abaqus results file", _EXPORT_VTU),
     r"\.rpt": ("an Abaqus report", "Save the nodal stresses as a .csv table."),
-    r"\.(cae|sim)": ("an Abaqus or Simcenter model", _EXPORT),
-    r"\.(op2|xdb|f06|pch)": ("a Nastran result file", _EXPORT),
-    r"\.(bdf|nas|fem)": ("a Nastran or OptiStruct input deck", _MESH),
-    r"\.h3d": ("an Altair H3D result file", _EXPORT),
-    r"\.(cdb|db)": ("an Ansys model without results", _ANSYS),
-    r"\.(rth|rmg|rfl)": ("an Ansys thermal, magnetic or flow result file", _ANSYS),
-    r"\.(wbpj|wbpz|mechdb|mechdat)": ("an Ansys Workbench project", _ANSYS),
-    r"d3plot\d*|\.d3part": ("an LS-DYNA result file", _EXPORT),
-    r"\.(k|key|dyn)": ("an LS-DYNA input deck", _MESH),
-    r"\.t1[69]": ("a Marc post file", _EXPORT),
-    r"\.mph(bin|txt)?": ("a COMSOL model or mesh", _EXPORT),
-    r"\.cwr": ("a SolidWorks Simulation result file", _EXPORT),
+    r"\.(cae|sim)": ("an Abaqus or Simcenter model", _EXPORT_VTU),
+    r"\.(op2|xdb|f06|pch)": ("a Nastran result file", _EXPORT_VTU),
+    r"\.(bdf|nas|fem)": ("a Nastran or OptiStruct input deck", _GIVE_RESULTS),
+    r"\.h3d": ("an Altair H3D result file", _EXPORT_VTU),
+    r"\.(cdb|db)": ("an Ansys model without results", _GIVE_RST),
+    r"\.(rth|rmg|rfl)": ("an Ansys thermal, magnetic or flow result file", _GIVE_RST),
+    r"\.(wbpj|wbpz|mechdb|mechdat)": ("an Ansys Workbench project", _GIVE_RST),
+    r"d3plot\d*|\.d3part": ("an LS-DYNA result file", _EXPORT_VTU),
+    r"\.(k|key|dyn)": ("an LS-DYNA input deck", _GIVE_RESULTS),
+    r"\.t1[69]": ("a Marc post file", _EXPORT_VTU),
+    r"\.mph(bin|txt)?": ("a COMSOL model or mesh", _EXPORT_VTU),
+    r"\.cwr": ("a SolidWorks Simulation result file", _EXPORT_VTU),
     r"\.fcstd": ("a FreeCAD document", "Give the .frd file that CalculiX wrote."),
     r"\.pmx": ("a PrePoMax model", "Give the .frd file that CalculiX wrote."),
-    r"\.(unv|uff)": ("an I-DEAS universal file", _EXPORT),
-    r"\.(msh|pos)": ("a Gmsh or Fluent mesh file", _EXPORT),
+    r"\.(unv|uff)": ("an I-DEAS universal file", _EXPORT_VTU),
+    r"\.(msh|pos)": ("a Gmsh or Fluent mesh file", _EXPORT_VTU),
     r"\.(resu|mess|comm|mail)": ("a Code_Aster text file", "Write the results in the MED format."),
-    r"\.(vt[psrim]|vtmb|pvt[psri]|series)": ("a VTK file of another kind than .vtu", _PARAVIEW),
-    r"\.(case|encas|cgns)": ("an EnSight or CGNS file", _PARAVIEW),
+    r"\.(vt[psrim]|vtmb|pvt[psri]|series)": (
+        "a VTK file of another kind than .vtu",
+        _CONVERT_IN_PARAVIEW,
+    ),
+    r"\.(case|encas|cgns)": ("an EnSight or CGNS file", _CONVERT_IN_PARAVIEW),
     r"\.(e|exo|ex2)\.\d+\.\d+": ("one part of a parallel Exodus run", "Join the parts with epu."),
     r"\.(g|gen|exii|e-s\d+)": ("an Exodus file", "Rename it so that its name ends in .e."),
-    r"\.(stl|step|stp|iges|igs|brep|x_t)": ("a geometry file", _MESH),
-    r"\.(rsp|rpc|tim|drv)": ("an RPC III load history", _MESH),
+    r"\.(stl|step|stp|iges|igs|brep|x_t)": ("a geometry file", _GIVE_RESULTS),
+    r"\.(rsp|rpc|tim|drv)": ("an RPC III load history", _GIVE_RESULTS),
     r"\.(zip|7z|rar|tar|tgz|gz|xz|bz2|zst)": ("a packed file", "Unpack it first."),
 }
 _BY_START = {

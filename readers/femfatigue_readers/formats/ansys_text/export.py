@@ -1,4 +1,7 @@
-"""Mechanical's "Export Text File": one component a file, which the file does not name."""
+"""Reads the files of Ansys Mechanical's "Export Text File".
+
+Each file holds one stress component and does not say which, so the user names all six files.
+"""
 
 import csv
 import re
@@ -10,15 +13,15 @@ from pathlib import Path
 import numpy as np
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.ansys_text.sides import worse_sides
+from femfatigue_readers.formats.ansys_text.interfaces import choose_worse_sides
 from femfatigue_readers.formats.point_cloud import (
     HeldStress,
-    cloud,
-    component_named,
-    ends_within_a_line,
-    plain,
-    stress_unit,
-    whole_numbers,
+    find_stress_unit,
+    lacks_last_line_end,
+    make_point_cloud,
+    parse_component_name,
+    read_whole_numbers,
+    simplify_name,
 )
 from femfatigue_readers.formats.stress_table.components import find_components
 from femfatigue_readers.notes import Note
@@ -33,12 +36,14 @@ _OTHER_RESULT = re.compile(
     r"equivalent|mises|principal|maxim|minim|intensity|strain|deformation|pressure|membrane|bending"
     r"|temperatur|seqv|sint|^s[123]$|vergleich|haupt|intensität|dehnung|verformung"
 )
-_WANTED = "Export Normal Stress in X, Y and Z, and Shear Stress in XY, YZ and XZ."
+_WHAT_TO_EXPORT = "Export Normal Stress in X, Y and Z, and Shear Stress in XY, YZ and XZ."
 _HOW_TO_NAME = "file = { " + ", ".join(f'{name} = "s{name}.txt"' for name in COMPONENTS) + " }"
 
 
 @dataclass(frozen=True)
 class _Export:
+    """One file's (rows,) node numbers, (rows, 3) locations and (rows,) stresses in `unit`."""
+
     table: Table
     nodes: IndexArray | None
     points: FloatArray | None
@@ -47,30 +52,40 @@ class _Export:
 
 
 def is_export(text: str) -> bool:
-    """Whether the heads are Mechanical's, above a single result."""
+    """Tell whether the text has Mechanical's column headings, above a single result."""
     for line in text[:4096].lstrip().split("\n")[:5]:
         delimiter = next((mark for mark in "\t;" if mark in line), ",")
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         names = [re.sub(r"[(\[].*", "", cell).strip() for cell in cells]
         known = (_NODE, _LOCATION, _NORMAL, _SHEAR)
-        if any(head.fullmatch(plain(name)) for head in known for name in names):
+        if any(head.fullmatch(simplify_name(name)) for head in known for name in names):
             return sum(map(bool, find_components(names))) < 2
     return False
 
 
-def lone_export(path: Path) -> ReadError:
-    """The error for an export that is opened without the other five."""
+def refuse_lone_export(path: Path) -> ReadError:
+    """Return the error for an export that is opened without the other five."""
     return ReadError(
         f"{path}: this export from Ansys Mechanical holds one result, and a stress tensor needs "
-        f"six. {_WANTED} Name the six files in the job as {_HOW_TO_NAME}."
+        f"six. {_WHAT_TO_EXPORT} Name the six files in the job as {_HOW_TO_NAME}."
     )
 
 
 def read_components(paths: Mapping[str, Path]) -> Results:
-    """One case from the files for xx, yy, zz, xy, yz and xz."""
+    """Join six exports into one case.
+
+    Args:
+        paths: The file for each of xx, yy, zz, xy, yz and xz.
+
+    Returns:
+        Results on a point cloud, in the files' unit. A node that is listed once for each of several
+        bodies takes the stress with the highest von Mises value.
+    """
     for one, other in combinations(COMPONENTS, 2):
         if paths[one].samefile(paths[other]):
-            raise ReadError(f"{paths[one]}: named for both {one} and {other}. {_WANTED}")
+            raise ReadError(
+                f"{paths[one]}: this file is named for both {one} and {other}. {_WHAT_TO_EXPORT}"
+            )
     exports = [_read_export(paths[component], component) for component in COMPONENTS]
     first = exports[0]
     longest = max(exports, key=lambda export: len(export.values))
@@ -93,11 +108,11 @@ def read_components(paths: Mapping[str, Path]) -> Results:
     ]
     point, node_ids = _number_points(first)
     stress = np.column_stack([export.values for export in exports])[:, None]
-    rows, interface_notes = worse_sides(point, stress, paths["xx"].name)
+    rows, interface_notes = choose_worse_sides(point, stress, paths["xx"].name)
     return Results(
         companions=paths.values(),
         path=paths["xx"],
-        mesh=cloud(len(rows), None if first.points is None else first.points[rows]),
+        mesh=make_point_cloud(len(rows), None if first.points is None else first.points[rows]),
         node_ids=node_ids,
         cases=[Case(1)],
         source=HeldStress(stress[rows]),
@@ -110,23 +125,31 @@ def read_components(paths: Mapping[str, Path]) -> Results:
 
 
 def _read_export(path: Path, component: str) -> _Export:
+    """Read the export that the user has named for one component."""
     table = read_table(path)
-    if ends_within_a_line(path):
+    if lacks_last_line_end(path):
         raise ReadError(
             f"{path}, line {table.lines[-1]}: the file is cut off, since its last line has no "
-            "end. Export or copy it again."
+            "end. Export or copy the file again."
         )
-    names = [plain(name) for name in table.names]
+    names = [simplify_name(name) for name in table.names]
     node = [column for column, name in enumerate(names) if _NODE.fullmatch(name)]
     axes = {m[1]: column for column, name in enumerate(names) if (m := _LOCATION.fullmatch(name))}
-    rest = [column for column in range(len(names)) if column not in (*node, *axes.values())]
-    if len(rest) != 1 or len(node) > 1 or len(axes) not in (0, 3) or not names[rest[0]]:
+    result_columns = [
+        column for column in range(len(names)) if column not in (*node, *axes.values())
+    ]
+    if (
+        len(result_columns) != 1
+        or len(node) > 1
+        or len(axes) not in (0, 3)
+        or not names[result_columns[0]]
+    ):
         raise ReadError(
             f"{path}: expected Node Number, X, Y and Z Location and one stress, but the columns "
             f"are {', '.join(filter(None, table.headings[:20])) or 'not named'}. Export an "
             "averaged nodal result, with Mechanical set to English or German."
         )
-    _check_result(table, rest[0], component)
+    _check_result(table, result_columns[0], component)
     if not node and not axes:
         raise ReadError(
             f"{path}: the export has neither node numbers nor locations. In Mechanical, turn on "
@@ -134,54 +157,68 @@ def _read_export(path: Path, component: str) -> _Export:
         )
     return _Export(
         table,
-        whole_numbers(table, node[0]) if node else None,
+        read_whole_numbers(table, node[0]) if node else None,
         table.values[:, [axes[axis] for axis in "xyz"]] if axes else None,
-        table.values[:, rest[0]],
-        stress_unit(table, rest[0]),
+        table.values[:, result_columns[0]],
+        find_stress_unit(table, result_columns[0]),
     )
 
 
 def _check_result(table: Table, column: int, component: str) -> None:
-    """The head tells a normal from a shear stress, though not its direction."""
-    name = plain(table.names[column])
+    """Refuse an export whose heading shows another result than the wanted component.
+
+    Mechanical's heading tells a normal stress from a shear stress, but does not give the direction.
+    """
+    name = simplify_name(table.names[column])
     other_kind = _SHEAR if component[0] == component[1] else _NORMAL
     if (
         _OTHER_RESULT.search(name)
         or other_kind.search(name)
-        or component_named(name) not in (None, component)
+        or parse_component_name(name) not in (None, component)
     ):
         raise ReadError(
-            f"{table.path}: named for {component}, but it holds '{table.names[column]}'. {_WANTED}"
+            f"{table.path}: this file is named for {component}, but it holds "
+            f"'{table.names[column]}'. {_WHAT_TO_EXPORT}"
         )
 
 
-def _check_same_rows(export: _Export, model: _Export) -> None:
-    """The sides of a repeated node can only be paired by their place in the files."""
-    path, other = export.table.path, model.table.path.name
+def _check_same_rows(export: _Export, reference: _Export) -> None:
+    """Refuse an export whose unit or rows differ from the reference's.
+
+    The rows must be in the same order, because only the order pairs the rows of a repeated node.
+    """
+    path, other = export.table.path, reference.table.path.name
     remedy = "Export all six from one solution, with the same scope and settings."
-    if len(export.values) != len(model.values):
+    if len(export.values) != len(reference.values):
         raise ReadError(
-            f"{path}: {len(export.values):,} rows, but {other} has {len(model.values):,}. "
-            f"The file is cut off or covers other nodes. {remedy}"
+            f"{path}: the file has {len(export.values):,} rows, but {other} has "
+            f"{len(reference.values):,}. The file is cut off or covers other nodes. {remedy}"
         )
-    if export.unit != model.unit:
+    if export.unit != reference.unit:
         raise ReadError(
-            f"{path}: it has {export.unit or 'no unit'}, but {other} has "
-            f"{model.unit or 'no unit'}. {remedy}"
+            f"{path}: the file has {export.unit or 'no unit'}, but {other} has "
+            f"{reference.unit or 'no unit'}. {remedy}"
         )
-    for what, mine, theirs in (
-        ("node number", export.nodes, model.nodes),
-        ("location", export.points, model.points),
+    for what, values, reference_values in (
+        ("node number", export.nodes, reference.nodes),
+        ("location", export.points, reference.points),
     ):
-        if (mine is None) != (theirs is None):
+        if (values is None) != (reference_values is None):
             raise ReadError(f"{path}: only one of this file and {other} has {what}s. {remedy}")
-        if mine is not None and theirs is not None and not np.array_equal(mine, theirs):
-            line = export.table.lines[np.argwhere(mine != theirs)[0, 0]]
+        if (
+            values is not None
+            and reference_values is not None
+            and not np.array_equal(values, reference_values)
+        ):
+            line = export.table.lines[np.argwhere(values != reference_values)[0, 0]]
             raise ReadError(f"{path}, line {line}: the {what} differs from {other}. {remedy}")
 
 
 def _number_points(export: _Export) -> tuple[IndexArray, IndexArray]:
-    """Each row's point, and each point's number."""
+    """Return (rows,) each row's point, and (points,) each point's node number.
+
+    Without node numbers, the rows at one location are one point, and points are numbered from 1.
+    """
     if export.nodes is not None:
         node_ids, point = np.unique(export.nodes, return_inverse=True)
         return point, node_ids

@@ -1,26 +1,35 @@
-"""PRNSOL,S,COMP listings, with the coordinates of NLIST if the file has them."""
+"""Reads listings of PRNSOL,S,COMP, with the coordinates of NLIST if the file has them."""
 
 from pathlib import Path
 
 import numpy as np
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.ansys_text.scan import Rows, Scan
-from femfatigue_readers.formats.ansys_text.sides import worse_sides
-from femfatigue_readers.formats.point_cloud import HeldStress, cloud
+from femfatigue_readers.formats.ansys_text.interfaces import choose_worse_sides
+from femfatigue_readers.formats.ansys_text.scan import ListingScan, NodeRows
+from femfatigue_readers.formats.point_cloud import HeldStress, make_point_cloud
 from femfatigue_readers.io.limits import check_unpacked
 from femfatigue_readers.notes import Note
 from femfatigue_readers.results import FloatArray, IndexArray, Results
 
 
 def read_listing(path: Path, text: str) -> Results:
-    """One case for each load step and substep, on the nodes that have a stress in any."""
-    scan = Scan(path, text)
+    """Read the stresses of a listing.
+
+    Args:
+        path: The file, for messages.
+        text: The contents of the file.
+
+    Returns:
+        Results with one case for each load step and substep, on the nodes that have a stress in any
+        case. A listing states no unit.
+    """
+    scan = ListingScan(path, text)
     if not scan.stress:
-        held = [*scan.others, *(["coordinates (NLIST)"] if scan.coordinates.nodes else [])]
+        contents = [*scan.others, *(["coordinates (NLIST)"] if scan.coordinates.nodes else [])]
         raise ReadError(
             f"{path}: this Ansys listing has no nodal stress components. It holds "
-            f"{'; '.join(held[:5]) or 'no results'}. List the stresses with PRNSOL,S,COMP."
+            f"{'; '.join(contents[:5]) or 'no results'}. List the stresses with PRNSOL,S,COMP."
         )
     cases = {case: None for case, _ in scan.stress}
     position = {case: column for column, case in enumerate(cases)}
@@ -32,7 +41,7 @@ def read_listing(path: Path, text: str) -> Results:
         if material not in by_material:
             by_material[material] = np.full((len(node_ids), len(cases), 6), np.nan)
         remedy = f"stress in case {case}. List each result set once, after /GRAPHICS,FULL."
-        nodes, values = _by_node(path, rows, remedy)
+        nodes, values = _sort_by_node(path, rows, remedy)
         by_material[material][np.searchsorted(node_ids, nodes), position[case]] = values
 
     general, notes = _merge_materials(list(by_material.values()), path.name)
@@ -43,10 +52,10 @@ def read_listing(path: Path, text: str) -> Results:
         )
         notes.append(Note.warning("rows_missing", text, path.name))
     materials = {number: stress for number, stress in by_material.items() if number is not None}
-    points = _points(path, scan.coordinates, node_ids)
+    points = _find_coordinates(path, scan.coordinates, node_ids)
     return Results(
         path=path,
-        mesh=cloud(len(node_ids), points),
+        mesh=make_point_cloud(len(node_ids), points),
         node_ids=node_ids,
         cases=list(cases),
         source=HeldStress(general, materials),
@@ -57,8 +66,11 @@ def read_listing(path: Path, text: str) -> Results:
     )
 
 
-def _by_node(path: Path, rows: Rows, remedy: str) -> tuple[IndexArray, FloatArray]:
-    """Ascending node numbers and their values. A node may repeat only with the same values."""
+def _sort_by_node(path: Path, rows: NodeRows, remedy: str) -> tuple[IndexArray, FloatArray]:
+    """Return the ascending node numbers and their (nodes, width) values.
+
+    A node may repeat only with the same values. `remedy` ends the error message otherwise.
+    """
     values = np.asarray(rows.values).reshape(len(rows.nodes), -1)
     nodes, first, point = np.unique(np.asarray(rows.nodes), return_index=True, return_inverse=True)
     differs = (values != values[first[point]]).any(axis=1)
@@ -72,19 +84,20 @@ def _by_node(path: Path, rows: Rows, remedy: str) -> tuple[IndexArray, FloatArra
 
 
 def _merge_materials(sides: list[FloatArray], where: str) -> tuple[FloatArray, list[Note]]:
-    """(points, cases, 6) from the same for each material."""
+    """Merge the materials' (points, cases, 6) stresses. A shared node takes its worse side."""
     if len(sides) == 1:
         return sides[0], []
     points = [np.flatnonzero(~np.isnan(side[..., 0]).all(axis=1)) for side in sides]
-    stress = np.concatenate([side[own] for side, own in zip(sides, points, strict=True)])
-    rows, notes = worse_sides(np.concatenate(points), stress, where)
+    stress = np.concatenate([side[listed] for side, listed in zip(sides, points, strict=True)])
+    rows, notes = choose_worse_sides(np.concatenate(points), stress, where)
     return stress[rows], notes
 
 
-def _points(path: Path, rows: Rows, node_ids: IndexArray) -> FloatArray | None:
+def _find_coordinates(path: Path, rows: NodeRows, node_ids: IndexArray) -> FloatArray | None:
+    """Return the (points, 3) coordinates of the nodes, or None if the file has no NLIST."""
     if not rows.nodes:
         return None
-    nodes, points = _by_node(path, rows, "position. Give NLIST once.")
+    nodes, points = _sort_by_node(path, rows, "position. Give NLIST once.")
     absent = np.setdiff1d(node_ids, nodes)
     if len(absent):
         raise ReadError(

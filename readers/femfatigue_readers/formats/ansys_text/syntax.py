@@ -1,4 +1,4 @@
-"""How the lines and numbers of a Mechanical APDL listing look."""
+"""Holds the patterns for the lines and numbers of a Mechanical APDL listing."""
 
 import re
 
@@ -23,14 +23,17 @@ _BARE_HEADS = re.compile(
 
 
 def is_listing(text: str) -> bool:
+    """Tell whether the text has a banner or column heads that Mechanical APDL prints."""
     return any(mark in text for mark in _MARKS) or bool(_BARE_HEADS.search(text[:4096]))
 
 
 def resembles_a_row(line: str) -> bool:
+    """Tell whether a line that does not match `ROW` looks like a damaged row of numbers."""
     return bool(_ROW_START.match(line)) or (line[0].isdigit() and len(VALUE.findall(line)) > 2)
 
 
-def number(text: str) -> float:
+def parse_number(text: str) -> float:
+    """Parse a Fortran number, whose exponent may lack its E."""
     try:
         return float(text)
     except ValueError:

@@ -1,4 +1,4 @@
-"""Exodus II files."""
+"""Reads Exodus II files."""
 
 from femfatigue_readers.formats.exodus.reader import read
 

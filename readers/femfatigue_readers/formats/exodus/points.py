@@ -1,8 +1,9 @@
-"""Exodus element variables that hold one tensor for each integration point.
+"""Maps Exodus element variables with one tensor for each integration point to the nodes.
 
 Such variables are named `stress_xx_1` to `stress_xx_8`. The file does not say where the points lie,
 so their values cannot be extrapolated. Each node takes the most stressed point of the elements
-around it instead. A node keeps that point in every step, so that its history is a real one.
+around the node instead. A node keeps that point in every step, so that the node's stress history is
+a real one.
 """
 
 import re
@@ -40,7 +41,7 @@ def group_points(names: Sequence[str]) -> dict[str, dict[str, list[int]]]:
 
 
 class WorstPoints:
-    """One tensor at the nodes, each with the values of the most stressed point nearby.
+    """Gives one tensor at the nodes, from the most stressed integration point near each node.
 
     Args:
         variables: For each component, the variables' numbers, as `group_points` gives them.
@@ -60,16 +61,17 @@ class WorstPoints:
 
     def load(self, component: str, step: int) -> FloatArray:
         """Return (points, 1) one component in one step, NaN where no element has a value."""
-        cell, point = self._chosen
+        cell, point = self._chosen_points
         return np.where(cell >= 0, self._read_points(component, step)[cell, point], np.nan)[:, None]
 
     def _read_points(self, component: str, step: int) -> FloatArray:
+        """Return (cells, integration points) one component in one step."""
         return np.column_stack([self._read(number, step) for number in self._variables[component]])
 
     @cached_property
-    def _chosen(self) -> tuple[IndexArray, IndexArray]:
-        """Each node's cell, or -1, and the integration point in that cell."""
-        # Every step counts relative to its own peak, so a preload does not outweigh a small load.
+    def _chosen_points(self) -> tuple[IndexArray, IndexArray]:
+        """Return (points,) each node's cell, or -1, and the integration point in that cell."""
+        # Each step is divided by its peak, so that a preload does not outweigh a small load.
         score = np.array(np.nan)
         for step in range(self._steps):
             size = self._square_von_mises(step)

@@ -1,11 +1,11 @@
-"""CalculiX results (.frd), ASCII or binary, as laid out in the CalculiX GraphiX manual."""
+"""Reads CalculiX results (.frd), ASCII or binary, as the CalculiX GraphiX manual lays them out."""
 
 from collections import Counter
 from pathlib import Path
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.frd.fields import nodal_fields
-from femfatigue_readers.formats.frd.index import Index, index_file
+from femfatigue_readers.formats.frd.fields import list_nodal_fields
+from femfatigue_readers.formats.frd.index import BlockIndex, index_file
 from femfatigue_readers.formats.frd.mesh import read_mesh
 from femfatigue_readers.formats.frd.stress import FrdStress
 from femfatigue_readers.formats.step_notes import restrict_to_steps
@@ -15,16 +15,17 @@ from femfatigue_readers.results import Case, Results
 
 
 def read(path: Path) -> Results:
-    """Index the file and read its mesh. Stress blocks are left until they are asked for."""
+    """Open an .frd file and read its mesh. A stress block is read when it is first needed."""
     file = open_unpacked(path)
     try:
-        return _results(file)
+        return _read_results(file)
     except BaseException:
         file.close()
         raise
 
 
-def _results(file: ByteFile) -> Results:
+def _read_results(file: ByteFile) -> Results:
+    """Index the blocks of an open file, and build its mesh, cases and fields."""
     index = index_file(file)
     if not index.nodes:
         raise ReadError(
@@ -40,14 +41,14 @@ def _results(file: ByteFile) -> Results:
         node_ids=model.numbering.ids,
         cases=cases,
         source=FrdStress(file, model, index.stresses),
-        fields=nodal_fields(file, model.numbering, others),
+        fields=list_nodal_fields(file, model.numbering, others),
         stress_unit=index.stress_unit,
         materials=model.materials,
         warnings=[*model.notes, *case_notes],
     )
 
 
-def _list_cases(index: Index, where: str) -> tuple[list[Case], list[Note]]:
+def _list_cases(index: BlockIndex, where: str) -> tuple[list[Case], list[Note]]:
     """Return one case for each stress block, and the warnings about the cases.
 
     A case is identified by its step and increment, because times can repeat.

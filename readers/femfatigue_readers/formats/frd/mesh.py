@@ -1,4 +1,4 @@
-"""The node and element blocks of an .frd file as a meshio mesh."""
+"""Reads the node and element blocks of an .frd file into a meshio mesh."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.frd.blocks import Block, element_starts, element_words, rows
-from femfatigue_readers.formats.frd.index import Index, ResultBlock
+from femfatigue_readers.formats.frd.blocks import (
+    Block,
+    find_element_starts,
+    read_element_words,
+    read_rows,
+)
+from femfatigue_readers.formats.frd.index import BlockIndex, ResultBlock
 from femfatigue_readers.formats.frd.parse import ELEMENT_HEAD
 from femfatigue_readers.formats.frd.unassessed import find_unassessed
 from femfatigue_readers.io.files import ByteFile
@@ -18,7 +23,7 @@ from femfatigue_readers.mesh.materials import points_between_materials
 from femfatigue_readers.mesh.numbering import Numbering
 from femfatigue_readers.notes import Note, NoteLog
 
-# Element type: meshio's name, and the file's position of each node in meshio's order.
+# For each .frd element type: meshio's name, and the file's position of each node in meshio's order.
 _CELL_TYPES = {
     1: ("hexahedron", range(8)),
     2: ("wedge", range(6)),
@@ -36,11 +41,16 @@ _CELL_TYPES = {
 
 
 @dataclass(frozen=True)
-class Model:
-    """The mesh and what follows from it.
+class FrdMesh:
+    """The mesh of an .frd file, with the points that need special care.
 
-    `on_interface` marks the points between materials, and `unassessed` marks the points whose
-    stress is NaN whatever the file holds for them.
+    Attributes:
+        mesh: The points and cells, with "element_id" and "material" as cell data.
+        numbering: The solver's node numbers.
+        materials: The material numbers of the solid and surface elements.
+        on_interface: (points,) True for a point between materials.
+        unassessed: (points,) True where the stress is NaN, whatever the file holds there.
+        notes: The warnings about the mesh.
     """
 
     mesh: meshio.Mesh
@@ -51,9 +61,18 @@ class Model:
     notes: tuple[Note, ...]
 
 
-def read_mesh(file: ByteFile, index: Index) -> Model:
+def read_mesh(file: ByteFile, index: BlockIndex) -> FrdMesh:
+    """Read the nodes and elements, and check them.
+
+    Args:
+        file: The open file.
+        index: The blocks of the file.
+
+    Returns:
+        The mesh in the file's unit of length. Nodes without any elements become a point cloud.
+    """
     add_cell_types()
-    pieces = [piece for block in index.nodes for piece in rows(file, block, 3)]
+    pieces = [piece for block in index.nodes for piece in read_rows(file, block, 3)]
     if not pieces:
         raise ReadError(f"{file.path}: the file holds no nodes. Check the solver's log.")
     numbering = Numbering(np.concatenate([piece["id"] for piece in pieces], dtype=np.int64))
@@ -68,7 +87,7 @@ def read_mesh(file: ByteFile, index: Index) -> Model:
 
     mesh = meshio.Mesh(points, [])
     for block in index.elements:
-        _add_cells(mesh, numbering, element_words(file, block), file, block)
+        _add_cells(mesh, numbering, read_element_words(file, block), file, block)
     notes = NoteLog(_check_count(file, "nodes", index.nodes, len(points)))
     notes.extend(_check_count(file, "elements", index.elements, sum(map(len, mesh.cells))))
     if unexpanded := [cells.type for cells in mesh.cells if cells.dim == 2]:
@@ -94,18 +113,21 @@ def read_mesh(file: ByteFile, index: Index) -> Model:
             "and join the nodes with *TIE.",
             file.path.name,
         )
-    return Model(mesh, numbering, _list_materials(mesh), on_interface, unassessed, tuple(notes))
+    return FrdMesh(mesh, numbering, _list_materials(mesh), on_interface, unassessed, tuple(notes))
 
 
 def _list_materials(mesh: meshio.Mesh) -> tuple[int, ...]:
-    """The materials of the part. CalculiX also gives each set of springs a material number."""
+    """List the part's materials, without the material numbers that CalculiX gives to springs."""
     blocks = zip(mesh.cells, mesh.cell_data.get("material", ()), strict=False)
     numbers = {int(n) for cells, column in blocks if cells.dim > 1 for n in np.unique(column)}
     return tuple(sorted(numbers - {0}))
 
 
 def refuse_unknown_node(file: ByteFile, result: ResultBlock, node: int) -> ReadError:
-    """Make the error for a result at a node that the mesh lacks, which a sound file can have."""
+    """Return the error for a result at a node that the mesh lacks.
+
+    The error does not speak of damage, because CalculiX can write such a file.
+    """
     return ReadError(
         f"{file.path}: {result.name} of step {result.step} names node {node}, which the mesh "
         "lacks. CalculiX writes the mesh only once, with the first results, so the mesh lacks the "
@@ -118,7 +140,8 @@ def refuse_unknown_node(file: ByteFile, result: ResultBlock, node: int) -> ReadE
 def _add_cells(
     mesh: meshio.Mesh, numbering: Numbering, words: Words, file: ByteFile, block: Block
 ) -> None:
-    starts, _ = element_starts(words)
+    """Append the elements of one block to the mesh, as one cell block for each type."""
+    starts, _ = find_element_starts(words)
     kinds = words[starts + 1]
     for kind in np.flatnonzero(np.bincount(kinds)):
         name, order = _CELL_TYPES[int(kind)]
@@ -135,12 +158,12 @@ def _add_cells(
 
 
 def _check_count(file: ByteFile, what: str, blocks: list[Block], found: int) -> list[Note]:
-    """Warn if the blocks' headers announce another number of nodes or elements than was found."""
-    claimed = sum(block.claimed or 0 for block in blocks)
-    if claimed in (0, found):
+    """Warn if the headers announce another number of nodes or elements than was found."""
+    announced_count = sum(block.announced_count or 0 for block in blocks)
+    if announced_count in (0, found):
         return []
     text = (
-        f"The header announces {claimed} {what}, but {found} are listed. Check that the mesh is "
-        "complete."
+        f"The header announces {announced_count} {what}, but {found} are listed. "
+        "Check that the mesh is complete."
     )
     return [Note.warning("count_mismatch", text, file.path.name)]

@@ -1,7 +1,8 @@
-"""Stresses of an .frd file, a block of nodes at a time.
+"""Reads the stresses of an .frd file, a block of nodes at a time.
 
-A binary block is a table of fixed-size rows, read in place. An ASCII block is parsed once, on
-first use, into such a table in a scratch file. So memory never grows with the number of cases.
+A binary block is a table of rows of equal size, and is read in place. An ASCII block is parsed on
+first use into such a table in a scratch file. Memory therefore does not grow with the number of
+cases.
 """
 
 import threading
@@ -12,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.frd.blocks import FLOAT64, Block, row_type, rows
+from femfatigue_readers.formats.frd.blocks import FLOAT64, Block, make_row_dtype, read_rows
 from femfatigue_readers.formats.frd.index import ResultBlock
-from femfatigue_readers.formats.frd.mesh import Model, refuse_unknown_node
+from femfatigue_readers.formats.frd.mesh import FrdMesh, refuse_unknown_node
 from femfatigue_readers.io.files import ByteFile, scratch_file
 from femfatigue_readers.mesh.materials import points_of_material
 from femfatigue_readers.results import FloatArray, IndexArray
@@ -25,8 +26,12 @@ _ROWS_PER_READ = 1 << 16
 
 
 @dataclass
-class _Table:
-    """A case's rows. `row_of_point` is unset for as long as row i has proved to be point i."""
+class _StressRows:
+    """The binary stress rows of one case.
+
+    `row_of_point` gives each point's row, or -1. The array is built only when a read shows that the
+    rows are not in the order of the points.
+    """
 
     file: ByteFile
     block: Block
@@ -37,56 +42,66 @@ class _Table:
 
     @property
     def dtype(self) -> np.dtype[np.void]:
-        return row_type(self.block.encoding, 6)
+        return make_row_dtype(self.block.encoding, 6)
 
     def take(self, wanted: IndexArray) -> NDArray[np.void]:
-        """Those rows, reading little more than the stretches that hold them."""
+        """Read the rows with the indices `wanted`, and skip the long gaps between them."""
         if (wanted[1:] == wanted[:-1] + 1).all():
-            return self._stretch(wanted[0], wanted[-1])
+            return self._read_range(wanted[0], wanted[-1])
         taken = np.empty(len(wanted), self.dtype)
         order = np.argsort(wanted, kind="stable")
         breaks = np.flatnonzero(np.diff(wanted[order] // _ROWS_PER_READ)) + 1
         for places in np.split(order, breaks):
             near = wanted[places]
-            taken[places] = self._stretch(near[0], near[-1]).take(near - near[0])
+            taken[places] = self._read_range(near[0], near[-1]).take(near - near[0])
         return taken
 
-    def _stretch(self, first: int, last: int) -> NDArray[np.void]:
+    def _read_range(self, first: int, last: int) -> NDArray[np.void]:
+        """Read the rows from `first` to `last`, both included."""
         dtype = self.dtype
         start = self.block.start + int(first) * dtype.itemsize
         return np.frombuffer(self.file.read(start, int(last - first + 1) * dtype.itemsize), dtype)
 
 
 class FrdStress:
-    """The `StressSource` of an .frd file."""
+    """Gives the stresses of an .frd file on demand. See `StressSource`.
 
-    def __init__(self, file: ByteFile, model: Model, results: Sequence[ResultBlock]) -> None:
+    Args:
+        file: The open file, which `close` closes.
+        model: The mesh of the file.
+        results: The stress block of each case.
+    """
+
+    def __init__(self, file: ByteFile, model: FrdMesh, results: Sequence[ResultBlock]) -> None:
         self._file = file
         self._model = model
         self._results = results
-        self._columns = [_column_order(file, result) for result in results]
+        self._columns = [_find_column_order(file, result) for result in results]
         self._scratch = scratch_file(file.path)
         self._lock = threading.Lock()
-        self._tables: dict[int, _Table] = {}
+        self._tables: dict[int, _StressRows] = {}
         self._last_rows: NDArray[np.int32] | None = None
-        self._inside: dict[int, NDArray[np.bool_]] = {}
+        self._in_material: dict[int, NDArray[np.bool_]] = {}
 
     def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
-        with np.errstate(invalid="ignore"):  # widening a signalling NaN
-            stress = self._stored(case, points)
+        """Return the (points, 6) stresses of one case in the file's unit, NaN without a result."""
+        with np.errstate(invalid="ignore"):  # Converting a signalling NaN to 64 bits would warn.
+            stress = self._read_stored(case, points)
         if self._columns[case] != list(range(6)):
             stress = stress[:, self._columns[case]]
         stress[self._model.unassessed[points]] = np.nan
         if material is not None:
-            stress[~self._points_of(material)[points]] = np.nan
+            stress[~self._mark_material_points(material)[points]] = np.nan
         return stress
 
     def close(self) -> None:
+        """Close the file, and delete the scratch file."""
         self._file.close()
         self._scratch.close()
 
-    def _stored(self, case: int, points: IndexArray) -> FloatArray:
-        table, ids = self._table(case), self._model.numbering.ids
+    def _read_stored(self, case: int, points: IndexArray) -> FloatArray:
+        """Return (points, 6) stresses, with the components in the order of the file."""
+        table, ids = self._open_rows(case), self._model.numbering.ids
         if table.row_of_point is None and len(table) == len(ids):
             taken = table.take(points)
             if np.array_equal(taken["id"], ids[points]):
@@ -101,26 +116,30 @@ class FrdStress:
             stress[present] = table.take(wanted[present])["values"]
         return stress
 
-    def _table(self, case: int) -> _Table:
+    def _open_rows(self, case: int) -> _StressRows:
+        """Return the binary rows of a case, which are prepared on first use."""
         if case not in self._tables:
             with self._lock:
                 if case not in self._tables:
-                    self._tables[case] = self._as_table(self._results[case].block)
+                    self._tables[case] = self._convert_to_binary(self._results[case].block)
         return self._tables[case]
 
-    def _as_table(self, block: Block) -> _Table:
+    def _convert_to_binary(self, block: Block) -> _StressRows:
+        """Parse an ASCII block into the scratch file. A binary block stays where it is."""
         if block.is_binary:
-            return _Table(self._file, block)
+            return _StressRows(self._file, block)
         start = self._scratch.size
-        for piece in rows(self._file, block, 6):
+        for piece in read_rows(self._file, block, 6):
             self._scratch.append(piece.tobytes())
-        return _Table(self._scratch, Block(start, self._scratch.size, FLOAT64, block.claimed))
+        return _StressRows(
+            self._scratch, Block(start, self._scratch.size, FLOAT64, block.announced_count)
+        )
 
-    def _match_rows(self, table: _Table, result: ResultBlock) -> NDArray[np.int32]:
-        """(points,) each point's row, or -1, for results on a subset or in another order."""
+    def _match_rows(self, table: _StressRows, result: ResultBlock) -> NDArray[np.int32]:
+        """Return each point's row, or -1, for a block that omits nodes or reorders them."""
         numbering, what = self._model.numbering, f"the stresses of step {result.step}"
         row_of_point, count = np.full(len(numbering.ids), -1, np.int32), 0
-        for piece in rows(table.file, table.block, 6):
+        for piece in read_rows(table.file, table.block, 6):
             points = numbering.positions(piece["id"])
             if points.min() < 0:
                 raise refuse_unknown_node(self._file, result, piece["id"][points.argmin()])
@@ -129,24 +148,26 @@ class FrdStress:
         if np.count_nonzero(row_of_point >= 0) < count:
             raise self._file.damaged(result.block.start, f"{what} list a node twice")
         if self._last_rows is None or not np.array_equal(row_of_point, self._last_rows):
-            self._last_rows = row_of_point  # cases nearly always share one map
+            self._last_rows = row_of_point  # The cases nearly always share one array.
         return self._last_rows
 
-    def _points_of(self, material: int) -> NDArray[np.bool_]:
-        if material not in self._inside:
+    def _mark_material_points(self, material: int) -> NDArray[np.bool_]:
+        """Mark a material's points. Refuse a material that shares nodes with another."""
+        if material not in self._in_material:
             inside = points_of_material(self._model.mesh, material)
             if (inside & self._model.on_interface).any():
                 raise ReadError(
                     f"{self._file.path}: CalculiX has already averaged the stresses of material "
-                    f"{material} with its neighbours'. Give each material its own nodes (join "
-                    "them with *TIE), or ask for no material."
+                    f"{material} with the stresses of the neighbouring materials. Give each "
+                    "material separate nodes and join the nodes with *TIE, or ask for no "
+                    "material."
                 )
-            self._inside[material] = inside
-        return self._inside[material]
+            self._in_material[material] = inside
+        return self._in_material[material]
 
 
-def _column_order(file: ByteFile, result: ResultBlock) -> list[int]:
-    """The stored column of xx, yy, zz, xy, yz and xz, by the names that the block declares."""
+def _find_column_order(file: ByteFile, result: ResultBlock) -> list[int]:
+    """Return the stored columns of xx, yy, zz, xy, yz and xz, from the block's component names."""
     names = [_SYNONYMS.get(name, name) for name in result.components]
     if sorted(names) != sorted(_COMPONENTS):
         raise ReadError(

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.frd.blocks import rows
-from femfatigue_readers.formats.frd.index import Index
+from femfatigue_readers.formats.frd.blocks import read_rows
+from femfatigue_readers.formats.frd.index import BlockIndex
 from femfatigue_readers.io.files import ByteFile
 from femfatigue_readers.notes import Note
 from femfatigue_readers.results import IndexArray
@@ -26,7 +26,7 @@ _LISTED_NODES = 5
 
 
 def find_unassessed(
-    file: ByteFile, index: Index, mesh: meshio.Mesh, ids: IndexArray
+    file: ByteFile, index: BlockIndex, mesh: meshio.Mesh, ids: IndexArray
 ) -> tuple[NDArray[np.bool_], list[Note]]:
     """Find the points whose rows of STRESS must not be read as stress.
 
@@ -91,6 +91,7 @@ def find_unassessed(
 
 
 def _mark_points(mesh: meshio.Mesh, dimension: int) -> NDArray[np.bool_]:
+    """Return (points,) True for the points that cells of this dimension touch."""
     touched = np.zeros(len(mesh.points), np.bool_)
     for cells in mesh.cells:
         if cells.dim == dimension:
@@ -99,7 +100,7 @@ def _mark_points(mesh: meshio.Mesh, dimension: int) -> NDArray[np.bool_]:
 
 
 def _keep_user_element_points(
-    file: ByteFile, index: Index, ids: IndexArray, loose: NDArray[np.bool_]
+    file: ByteFile, index: BlockIndex, ids: IndexArray, loose: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:
     """Of the `loose` points, which no element touches, keep those that CalculiX gave a stress.
 
@@ -108,12 +109,13 @@ def _keep_user_element_points(
     stressed = np.zeros(len(ids), np.bool_)
     if index.written_by_calculix and index.elements and loose.any():
         for result in index.stresses[:1]:
-            for piece in rows(file, result.block, len(result.components)):
+            for piece in read_rows(file, result.block, len(result.components)):
                 stressed[loose] |= np.isin(ids[loose], piece["id"])
     return stressed
 
 
 def _list_nodes(ids: IndexArray) -> str:
+    """Name the first few nodes, for a message."""
     listed = ", ".join(map(str, ids[:_LISTED_NODES]))
     if len(ids) == 1:
         return f"node {listed}"

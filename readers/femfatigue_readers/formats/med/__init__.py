@@ -1,4 +1,4 @@
-"""MED files, as Salome and Code_Aster write them."""
+"""Reads MED files, as Salome and Code_Aster write them."""
 
 from femfatigue_readers.formats.med.reader import read
 

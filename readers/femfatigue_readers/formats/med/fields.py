@@ -1,4 +1,8 @@
-"""The fields of a MED file, as steps of arrays."""
+"""Reads the fields of a MED file as steps of named arrays.
+
+A field has one state for each step. A state has values on one or more supports, which are the nodes
+or the cells of one type. A profile restricts the values to some of those nodes or cells.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -22,24 +26,24 @@ _ORDER = ("xx", "yy", "zz", "xy", "xz", "yz")
 _LABEL_LENGTH = 16
 _RESULT_NAME_LENGTH = 8
 """Code_Aster names a field by eight characters of its result, then by its quantity."""
-_ONE_FACE = (
+_EXTRACT_FACES = (
     "Extract the top and the bottom face with POST_CHAMP and EXTR_COQUE, write each to a MED "
     "file of its own, and assess both."
 )
 _ROUND_DIGITS = 8
 
 
-class Fields:
+class FieldReader:
     """Reads the fields of an open MED file.
 
     Args:
         path: The file, for messages.
         file: The open file.
-        shape: The number of the mesh's points, and of their coordinates.
+        shape: The number of the mesh's points, and the number of coordinates of a point.
         blocks: The mesh's cells, by MED's name for their type.
 
     Attributes:
-        warnings: Notes on the steps, complete once `read_steps` has ended.
+        notes: The warnings about the steps, which are complete once `read_steps` has ended.
     """
 
     def __init__(
@@ -50,7 +54,7 @@ class Fields:
         blocks: dict[str, meshio.CellBlock],
     ) -> None:
         self._path, self._file, self._blocks = path, file, blocks
-        self._count, self._space_dimension = shape
+        self._point_count, self._space_dimension = shape
         self._layered_results = {
             name[:_RESULT_NAME_LENGTH]
             for name, field in file.get("CHA", {}).items()
@@ -67,7 +71,7 @@ class Fields:
                 key = int(state.attrs["NDT"]), int(state.attrs["NOR"])
                 arrays = found.setdefault(key, (float(state.attrs["PDT"]), []))[1]
                 arrays.append(self._describe(name, field, state))
-        timeless = found.pop((-1, -1))[1] if len(found) > 1 and (-1, -1) in found else []
+        constant_arrays = found.pop((-1, -1))[1] if len(found) > 1 and (-1, -1) in found else []
         orders = sorted(order for order, _ in found)
         are_named = len(set(orders)) == len(orders) > 1
         if are_named and orders != list(range(1, len(orders) + 1)):
@@ -84,9 +88,10 @@ class Fields:
             )
             self.notes.append(Note.warning("mode_shapes", text, self._path.name))
         for key, (time, arrays) in sorted(found.items()):
-            yield Step([*timeless, *arrays], time, f"order {key[0]}" if are_named else None)
+            yield Step([*constant_arrays, *arrays], time, f"order {key[0]}" if are_named else None)
 
     def _describe(self, name: str, field: h5py.Group, state: h5py.Group) -> Array:
+        """Describe one state of a field as an array whose values are loaded on demand."""
         width = int(field.attrs["NCO"])
         check_limit(self._path, width, COMPONENTS_OF_FIELD)
         labels, units = (_split_labels(field.attrs.get(key, b""), width) for key in ("NOM", "UNI"))
@@ -107,8 +112,8 @@ class Fields:
             labels,
             _ORDER,
             units[0] or None,
-            on_shells=self._space_dimension == 3 and width >= 6,  # plane elements have four
-            may_be_diluted=False,  # Code_Aster averages over the elements that have a component
+            on_shells=self._space_dimension == 3 and width >= 6,  # Plane elements have four.
+            may_be_diluted=False,  # Code_Aster averages only over elements with the component.
         )
 
     def _choose_supports(self, state: h5py.Group) -> list[str]:
@@ -124,16 +129,19 @@ class Fields:
         return [key for key, dimension in dimensions.items() if dimension == highest]
 
     def _has_gauss_points(self, support: h5py.Group) -> bool:
+        """Tell whether all the values on a support are given at several Gauss points."""
         return all(self._find_gauss_rule(data) is not None for data in support.values())
 
     def _find_gauss_rule(self, data: h5py.Group) -> h5py.Group | None:
-        rules, name = self._file.get("GAUSS", {}), decode(data.attrs.get("GAU", b"")).strip()
+        """Return the definition of the values' Gauss points, if there is more than one point."""
+        rules, name = self._file.get("GAUSS", {}), decode_name(data.attrs.get("GAU", b"")).strip()
         rule = next((rules[key] for key in rules if key.strip() == name), None)
         return rule if rule is not None and rule.attrs["NBR"] > 1 else None
 
     def _load(self, name: str, state: h5py.Group, width: int) -> FloatArray:
+        """Return (points, width) a field's values at the nodes. Cell values are averaged."""
         if "NOE" in state:
-            return self._read_values(state["NOE"], self._count, 1, width)[:, 0]
+            return self._read_values(state["NOE"], self._point_count, 1, width)[:, 0]
         found = []
         for key in self._choose_supports(state):
             where, _, kind = key.partition(".")
@@ -143,15 +151,15 @@ class Fields:
             if cells.dim == 2 and where == "NOE" and self._mixes_layers(name, values):
                 raise ReadError(
                     f'{self._path}: "{name}" mixes the layers of shells, so its values belong to '
-                    f"no single face. {_ONE_FACE}"
+                    f"no single face. {_EXTRACT_FACES}"
                 )
             found.append((cells, values[:, NODE_ORDERS.get(kind, slice(None))]))
         if found:
-            return average_to_points(self._count, found)
+            return average_to_points(self._point_count, found)
         if any("SHELL" in key for key in state):
             raise ReadError(
                 f'{self._path}: "{name}" holds the stresses in all the layers of shells, which '
-                f"cannot be assessed together. {_ONE_FACE}"
+                f"cannot be assessed together. {_EXTRACT_FACES}"
             )
         raise ReadError(
             f'{self._path}: "{name}" lies on the fibres of beams or pipes, or on other entities '
@@ -193,18 +201,19 @@ class Fields:
         return values
 
 
-def decode(raw: bytes | str) -> str:
+def decode_name(raw: bytes | str) -> str:
     """Return a name from the file, with spaces for its padding."""
     return (raw if isinstance(raw, str) else bytes(raw).decode("latin-1")).replace("\0", " ")
 
 
 def _split_labels(raw: bytes | str, width: int) -> tuple[str, ...]:
-    text = decode(raw)
+    """Split the text of fixed-width labels into the names or units of `width` components."""
+    text = decode_name(raw)
     return tuple(text[i * _LABEL_LENGTH : (i + 1) * _LABEL_LENGTH].strip() for i in range(width))
 
 
 def _is_mode(time: float, arrays: list[Array]) -> bool:
-    """Tell a mode by its displacements, scaled to 1, and by a time that no user would type."""
+    """Tell whether a step is a mode: its largest displacement is 1, and its time is not round."""
     if float(f"{time:.{_ROUND_DIGITS}g}") == time:
         return False
     shapes = (a for a in arrays if a.components[0] == "DX" and a.place == Place.NODES)

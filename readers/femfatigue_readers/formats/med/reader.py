@@ -1,4 +1,7 @@
-"""MED 3 and 4 (Salome, Code_Aster): an HDF5 layout whose tables are stored column by column."""
+"""Reads the mesh of a MED 3 or MED 4 file, and joins the fields to it.
+
+MED is an HDF5 layout whose tables are stored column by column.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,7 +13,7 @@ import numpy as np
 from meshio.med._med import med_to_meshio_type
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.med.fields import NODE_ORDERS, Fields, decode
+from femfatigue_readers.formats.med.fields import NODE_ORDERS, FieldReader, decode_name
 from femfatigue_readers.io.hdf5 import open_hdf5
 from femfatigue_readers.io.linked import with_linked
 from femfatigue_readers.mesh.cell_types import add_cell_types
@@ -32,7 +35,13 @@ Blocks = dict[str, meshio.CellBlock]
 def read(
     path: Path, stress_array: str | None = None, component_order: Sequence[str] | None = None
 ) -> Results:
-    """Read the mesh, its groups as node sets, and every step."""
+    """Read the mesh, its groups as node sets, and every step.
+
+    Args:
+        path: The file.
+        stress_array: The name of the field that holds the stress, or None to look for the field.
+        component_order: The order of the field's components, if the file does not name them.
+    """
     add_cell_types()
     with reporting_damage(path), open_hdf5(path) as file:
         files = with_linked(path)
@@ -40,7 +49,9 @@ def read(
             raise ReadError(f"{path}: this HDF5 file is not a MED file. Check its name.")
         names = list(file.get("ENS_MAA", ()))
         if len(names) != 1:
-            raise ReadError(f"{path}: it holds {len(names)} MED meshes. Write one to each file.")
+            raise ReadError(
+                f"{path}: the file holds {len(names)} MED meshes. Write one mesh to each file."
+            )
         root = file["ENS_MAA"][names[0]]
         if root.attrs.get("TYP", 0):
             raise ReadError(
@@ -48,12 +59,14 @@ def read(
             )
         group = root if "NOE" in root else root[min(root)]
         points = group["NOE/COO"][()].reshape(-1, root.attrs["ESP"], order="F")
-        blocks = {kind: _cells(path, kind, data) for kind, data in group.get("MAI", {}).items()}
+        blocks = {
+            kind: _read_cells(path, kind, data) for kind, data in group.get("MAI", {}).items()
+        }
         mesh = meshio.Mesh(points, list(blocks.values()))
         families = root["FAS"] if "FAS" in root else file.get(f"FAS/{names[0]}", {})
-        mesh.point_sets = _groups(families, group, len(points), blocks)
+        mesh.point_sets = _read_groups(families, group, len(points), blocks)
         ids = group["NOE/NUM"][()].astype(np.int64) if "NUM" in group["NOE"] else None
-        fields = Fields(path, file, points.shape, blocks)
+        fields = FieldReader(path, file, points.shape, blocks)
         return results_from(
             path,
             mesh,
@@ -66,15 +79,19 @@ def read(
         )
 
 
-def _cells(path: Path, kind: str, data: h5py.Group) -> meshio.CellBlock:
+def _read_cells(path: Path, kind: str, data: h5py.Group) -> meshio.CellBlock:
+    """Read the cells of one MED type, such as TE4, in meshio's node order."""
     if kind not in _CELL_TYPES:
         raise ReadError(f"{path}: {kind} cells are not supported. Save the results as .vtu.")
     nodes = data["NOD"][()].astype(np.int64).reshape(data["NOD"].attrs["NBR"], -1, order="F") - 1
     return meshio.CellBlock(_CELL_TYPES[kind], nodes[:, NODE_ORDERS.get(kind, slice(None))])
 
 
-def _groups(families: Any, group: h5py.Group, count: int, blocks: Blocks) -> dict[str, Any]:
-    """The points of each node group and of each cell group."""
+def _read_groups(families: Any, group: h5py.Group, count: int, blocks: Blocks) -> dict[str, Any]:
+    """Return the point indices of each node group and each cell group, by the group's name.
+
+    If a node group and a cell group share a name, the node group is kept.
+    """
     tagged = {
         "NOEUD": [(group["NOE"], np.arange(count))],
         "ELEME": [(group["MAI"][kind], cells.data) for kind, cells in blocks.items()],
@@ -82,12 +99,14 @@ def _groups(families: Any, group: h5py.Group, count: int, blocks: Blocks) -> dic
     sets: dict[str, Any] = {}
     for key, owners in tagged.items():
         tags = [(owner["FAM"][()], nodes) for owner, nodes in owners if "FAM" in owner]
-        own: dict[str, Any] = {}
+        sets_of_kind: dict[str, Any] = {}
         for family in families.get(key, {}).values():
             for row in family["GRO/NOM"][()] if "GRO" in family else ():
-                name = decode(row.tobytes()).strip()
+                name = decode_name(row.tobytes()).strip()
                 for tag, nodes in tags:
                     members = nodes[tag == family.attrs["NUM"]]
-                    own[name] = np.union1d(own.get(name, np.empty(0, np.int64)), members)
-        sets = own | sets
+                    sets_of_kind[name] = np.union1d(
+                        sets_of_kind.get(name, np.empty(0, np.int64)), members
+                    )
+        sets = sets_of_kind | sets
     return sets

@@ -1,4 +1,4 @@
-"""Ansys results (.rst), as laid out in the Mechanical APDL Programmer's Reference."""
+"""Reads Ansys results (.rst), as the Mechanical APDL Programmer's Reference lays them out."""
 
 from collections import Counter
 from pathlib import Path
@@ -7,11 +7,11 @@ import numpy as np
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.rst.cases import read_cases
-from femfatigue_readers.formats.rst.elements import Solids, read_elements
-from femfatigue_readers.formats.rst.headers import ResultFile
+from femfatigue_readers.formats.rst.elements import SolidGroup, read_elements
+from femfatigue_readers.formats.rst.headers import RstFile
+from femfatigue_readers.formats.rst.material_sides import MaterialSides
 from femfatigue_readers.formats.rst.mesh import read_mesh
 from femfatigue_readers.formats.rst.parts import open_parts
-from femfatigue_readers.formats.rst.sides import Sides
 from femfatigue_readers.formats.rst.stress import RstStress
 from femfatigue_readers.notes import Note, NoteLog
 from femfatigue_readers.results import Results
@@ -21,9 +21,13 @@ _CONVERTED_UNITS = {2: ("dyn/cm²", "Pa", 0.1), 3: ("lbf/ft²", "psi", 1 / 144)}
 
 
 def read(path: Path) -> Results:
-    """Read the mesh and list the cases. Stresses are left until they are asked for."""
+    """Open an .rst file, read its mesh and list its cases.
+
+    A case's stresses are read when they are first needed. If `path` is part 0 of a distributed run,
+    the other parts are read with it.
+    """
     parts, notes_on_parts = open_parts(path)
-    solids: list[Solids] = []
+    solids: list[SolidGroup] = []
     skipped = Counter[str]()
     for part in parts:
         found, others = read_elements(part)
@@ -37,7 +41,7 @@ def read(path: Path) -> Results:
         )
     cases, notes_on_cases = read_cases(parts[0], solids)
     mesh, node_ids, points = read_mesh(parts, solids)
-    sides = Sides(len(node_ids), solids, points)
+    sides = MaterialSides(len(node_ids), solids, points)
 
     notes = NoteLog(notes_on_cases)
     if skipped:
@@ -73,7 +77,7 @@ def read(path: Path) -> Results:
     )
 
 
-def _warn_of_cyclic_symmetry(file: ResultFile) -> list[Note]:
+def _warn_of_cyclic_symmetry(file: RstFile) -> list[Note]:
     """Return a warning if the file holds only a sector of the part."""
     if file.cyclic_stages:  # The header of a multistage model gives one sector.
         extent = "a multistage cyclic model, with one sector for each stage"

@@ -1,21 +1,21 @@
-"""The result sets that hold stresses, as cases."""
+"""Turns the result sets of an .rst file into cases, and warns of solutions unfit for fatigue."""
 
 from collections import Counter
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.formats.rst.elements import Solids
-from femfatigue_readers.formats.rst.headers import ResultFile, ResultSet
+from femfatigue_readers.formats.rst.elements import SolidGroup
+from femfatigue_readers.formats.rst.headers import ResultSet, RstFile
 from femfatigue_readers.formats.rst.solution import (
     PLASTIC_STRAIN,
     STRESS,
     count_without_angles,
-    holds,
+    has_record,
 )
 from femfatigue_readers.formats.step_notes import restrict_to_steps
 from femfatigue_readers.notes import Note
 from femfatigue_readers.results import Case
 
-_UNCONVERGED = 999999  # the substep under which Ansys saves its last failed iteration
+_UNCONVERGED = 999999  # Ansys saves the last failed iteration under this substep.
 _BUCKLING, _MODAL, _SPECTRUM = 1, 2, 8
 _UNKNOWN_AXES = (
     "have a coordinate system of their own but no Euler angles in the file, so the axes of their "
@@ -26,7 +26,7 @@ _WRITE_ANGLES = (
 )
 
 
-def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case], list[Note]]:
+def read_cases(file: RstFile, solids: list[SolidGroup]) -> tuple[dict[int, Case], list[Note]]:
     """List the converged result sets that hold stresses.
 
     Args:
@@ -36,29 +36,41 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
     Returns:
         The cases by their position among the file's result sets, and the warnings about the cases.
     """
-    converged = {place: one for place, one in enumerate(file.sets) if one.substep != _UNCONVERGED}
+    converged = {
+        place: result_set
+        for place, result_set in enumerate(file.sets)
+        if result_set.substep != _UNCONVERGED
+    }
     if not converged:
         raise ReadError(f"{file.path}: the solution did not converge. Check the solver's log.")
     sets = {
-        place: one
-        for place, one in converged.items()
-        if holds(solids, place, STRESS, zeros_count=True)
+        place: result_set
+        for place, result_set in converged.items()
+        if has_record(solids, place, STRESS, zeros_count=True)
     }
     if not sets:
         raise ReadError(
             f"{file.path}: the file holds no element stresses. Set Stress to Yes under Output "
             "Controls (in APDL: OUTRES,STRS,ALL, and for modes MXPAND,,,,YES) and solve again."
         )
-    repeats = Counter((one.step, one.substep, one.imaginary) for one in sets.values())
+    repeats = Counter(
+        (result_set.step, result_set.substep, result_set.imaginary) for result_set in sets.values()
+    )
     renumbered = {step for (step, _, _), count in repeats.items() if count > 1}
-    complex_steps = {one.step for one in sets.values() if one.imaginary}
+    complex_steps = {result_set.step for result_set in sets.values() if result_set.imaginary}
     cases, seen = {}, Counter[tuple[int, bool]]()
-    for place, one in sets.items():
-        seen[one.step, one.imaginary] += 1
-        substep = seen[one.step, one.imaginary] if one.step in renumbered else one.substep
-        part = "imaginary" if one.imaginary else "real"
-        name = f"{one.step}.{substep} {part}" if one.step in complex_steps else None
-        cases[place] = Case(one.step, -substep if one.imaginary else substep, name, one.time)
+    for place, result_set in sets.items():
+        seen[result_set.step, result_set.imaginary] += 1
+        substep = (
+            seen[result_set.step, result_set.imaginary]
+            if result_set.step in renumbered
+            else result_set.substep
+        )
+        part = "imaginary" if result_set.imaginary else "real"
+        name = f"{result_set.step}.{substep} {part}" if result_set.step in complex_steps else None
+        cases[place] = Case(
+            result_set.step, -substep if result_set.imaginary else substep, name, result_set.time
+        )
 
     without_axes = {place: count_without_angles(solids, place, only_turned=True) for place in sets}
     if min(without_axes.values()) == sum(len(group.rows) for group in solids):
@@ -76,7 +88,7 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
     )
     notes += _warn_of_analysis_type(file, sets, complex_steps)
     notes += restrict_to_steps(
-        {one.step for one in sets.values() if not one.extrapolated},
+        {result_set.step for result_set in sets.values() if not result_set.extrapolated},
         Note.warning(
             "gauss_points_copied",
             "Gauss-point stresses were copied to the nodes (ERESX,NO), so the surface "
@@ -94,7 +106,7 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
         ),
     )
     notes += restrict_to_steps(
-        {one.step for one in sets.values() if one.has_killed_elements},
+        {result_set.step for result_set in sets.values() if result_set.has_killed_elements},
         Note.warning(
             "killed_elements",
             "killed elements carry no stress and lower the average at their nodes. Do "
@@ -106,14 +118,14 @@ def read_cases(file: ResultFile, solids: list[Solids]) -> tuple[dict[int, Case],
 
 
 def _warn_of_missing_results(
-    file: ResultFile, converged: dict[int, ResultSet], with_stress: dict[int, ResultSet]
+    file: RstFile, converged: dict[int, ResultSet], with_stress: dict[int, ResultSet]
 ) -> list[Note]:
     """Warn of the steps that did not converge, or that lack stresses at their end."""
     where = file.path.name
-    steps = {one.step for one in with_stress.values()}
-    last = {one.step: place for place, one in converged.items()}
+    steps = {result_set.step for result_set in with_stress.values()}
+    last = {result_set.step: place for place, result_set in converged.items()}
     notes = restrict_to_steps(
-        {one.step for one in file.sets if one.substep == _UNCONVERGED},
+        {result_set.step for result_set in file.sets if result_set.substep == _UNCONVERGED},
         Note.warning(
             "not_converged",
             "the solution did not converge, and the last iteration is left out. "
@@ -137,11 +149,11 @@ def _warn_of_missing_results(
 
 
 def _warn_of_analysis_type(
-    file: ResultFile, sets: dict[int, ResultSet], complex_steps: set[int]
+    file: RstFile, sets: dict[int, ResultSet], complex_steps: set[int]
 ) -> list[Note]:
     """Warn of results that are not the stresses at one instant, such as mode shapes."""
     where, notes = file.path.name, []
-    steps = {one.step for one in sets.values()}
+    steps = {result_set.step for result_set in sets.values()}
     if file.analysis in (_BUCKLING, _MODAL):
         text = "the stresses are mode shapes, whose scale is arbitrary. Use a static analysis."
         notes += restrict_to_steps(steps, Note.warning("mode_shapes", text, where))
@@ -158,10 +170,10 @@ def _warn_of_analysis_type(
     return notes + restrict_to_steps(complex_steps, Note.warning("complex_stress", text, where))
 
 
-def _warn_of_nonlinearity(file: ResultFile, solids: list[Solids], last_set: int) -> list[Note]:
+def _warn_of_nonlinearity(file: RstFile, solids: list[SolidGroup], last_set: int) -> list[Note]:
     """Warn of plastic strain and of large deflection, both of which rule out superposition."""
     notes = []
-    if holds(solids, last_set, PLASTIC_STRAIN, zeros_count=False):
+    if has_record(solids, last_set, PLASTIC_STRAIN, zeros_count=False):
         text = (
             "The solution has plastic strain, so the cases cannot be scaled or added. Elements "
             "that yield give Gauss-point stresses at their nodes. Solve unit cases linearly."

@@ -10,13 +10,13 @@ from pathlib import Path
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.rst.elements import count_loose_faces
-from femfatigue_readers.formats.rst.headers import ResultFile
+from femfatigue_readers.formats.rst.headers import RstFile
 from femfatigue_readers.notes import Note
 
 _MERGED = "the merged file (COMBINE,RST makes one)"
 
 
-def open_parts(path: Path) -> tuple[list[ResultFile], list[Note]]:
+def open_parts(path: Path) -> tuple[list[RstFile], list[Note]]:
     """Open a result file and, if it is part 0 of a distributed run, all the other parts.
 
     Args:
@@ -25,7 +25,7 @@ def open_parts(path: Path) -> tuple[list[ResultFile], list[Note]]:
     Returns:
         The files that together hold the model, and warnings.
     """
-    file = ResultFile(path)
+    file = RstFile(path)
     if file.is_first_part and path.stem.endswith("0"):
         parts = _join_parts(file)
         text = f"The results are joined from the {len(parts)} parts of a distributed run."
@@ -42,7 +42,7 @@ def open_parts(path: Path) -> tuple[list[ResultFile], list[Note]]:
     ):
         raise ReadError(
             f"{path}: the file is only one part of a distributed run. Name {_MERGED}, "
-            "or the part whose name ends in 0, with the others beside it."
+            "or the part whose name ends in 0, with the other parts in the same folder."
         )
     if loose_faces:
         text = (
@@ -54,8 +54,9 @@ def open_parts(path: Path) -> tuple[list[ResultFile], list[Note]]:
     return [file], []
 
 
-def _join_parts(first: ResultFile) -> list[ResultFile]:
-    path, parts, nodes = first.path, [first], first.solved_nodes()
+def _join_parts(first: RstFile) -> list[RstFile]:
+    """Open file1.rst, file2.rst and so on, until every node and every process is accounted for."""
+    path, parts, nodes = first.path, [first], first.list_solved_nodes()
     while len(nodes) < first.nodes_of_run or len(parts) < max(first.processes, 2):
         sibling = path.with_stem(f"{path.stem[:-1]}{len(parts)}")
         if not sibling.is_file():
@@ -63,18 +64,19 @@ def _join_parts(first: ResultFile) -> list[ResultFile]:
                 f"{path}: the file is only one part of a distributed run, and {sibling.name} "
                 f"is missing. Put all the parts in one folder, or name {_MERGED}."
             )
-        part = ResultFile(sibling)
+        part = RstFile(sibling)
         if not _share_sets(first, part):
             raise ReadError(
-                f"{sibling}: not a part of the same run as {path.name}. Name {_MERGED}."
+                f"{sibling}: this file is not a part of the same run as {path.name}. Name "
+                f"{_MERGED}."
             )
         parts.append(part)
-        nodes |= part.solved_nodes()
+        nodes |= part.list_solved_nodes()
     return parts
 
 
-def _name_first_parts(file: ResultFile) -> list[Path]:
-    """Where part 0 would be, for each way to read the end of the name as the number of a part."""
+def _name_first_parts(file: RstFile) -> list[Path]:
+    """List the names that part 0 could have, if the digits that end the name number a part."""
     stem = file.path.stem
     return [
         file.path.with_stem(f"{stem[:start]}0")
@@ -84,10 +86,11 @@ def _name_first_parts(file: ResultFile) -> list[Path]:
     ]
 
 
-def _is_later_part(file: ResultFile, first_path: Path) -> bool:
+def _is_later_part(file: RstFile, first_path: Path) -> bool:
+    """Tell whether `file` is a later part of the run whose part 0 is at `first_path`."""
     try:
-        first = ResultFile(first_path)
-    except (OSError, ReadError):  # a missing or unreadable neighbour says nothing about `file`
+        first = RstFile(first_path)
+    except (OSError, ReadError):  # A missing or unreadable neighbour says nothing about `file`.
         return False
     return (
         first.is_first_part
@@ -96,10 +99,13 @@ def _is_later_part(file: ResultFile, first_path: Path) -> bool:
     )
 
 
-def _share_sets(first: ResultFile, other: ResultFile) -> bool:
-    """Whether both files have the same result sets, from runs with equally many nodes."""
+def _share_sets(first: RstFile, other: RstFile) -> bool:
+    """Tell whether both files have the same result sets, from runs with equally many nodes."""
     runs = [
-        (part.nodes_of_run, [(one.step, one.substep, one.time) for one in part.sets])
+        (
+            part.nodes_of_run,
+            [(result_set.step, result_set.substep, result_set.time) for result_set in part.sets],
+        )
         for part in (first, other)
     ]
     return runs[0] == runs[1]

@@ -1,4 +1,7 @@
-"""A memory-mapped .rst file as records. Places count 4-byte words from the start of the file."""
+"""Reads the records of a memory-mapped .rst file.
+
+A position in the file is a number of 4-byte words from the start of the file.
+"""
 
 import mmap
 import os
@@ -18,38 +21,53 @@ from femfatigue_readers.io.limits import check_unpacked
 from femfatigue_readers.results import IndexArray
 
 _UNCOMPRESSED = "Solve again with the command /FCOMP,RST,0, which turns compression off."
-_SMALL_RECORD = 1 << 22  # values that a record may have, however small the file
+_SMALL_RECORD = 1 << 22  # A record may have this many values, however small the file is.
 _ZLIB_RATIO = 64
 
 
 class Records:
-    """Reads records of any packing. Safe for many threads."""
+    """Reads plain, sparse and zlib records. Several threads may use one reader at once."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         with path.open("rb") as stream:
-            self._opened_as = _stamp(os.fstat(stream.fileno()))
-            self.size = self._opened_as[0]
+            self._size_and_time = _get_size_and_time(os.fstat(stream.fileno()))
+            self.size = self._size_and_time[0]
             data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) if self.size else b""
         self.words: Words = np.frombuffer(data, "<i4", self.size // 4)
-        self.most_records = len(self.words) // (kernels.FRAME + 1)
-        self._most_values = max(len(self.words), _SMALL_RECORD)
+        self.max_records = len(self.words) // (kernels.FRAME + 1)
+        self._max_values = max(len(self.words), _SMALL_RECORD)
 
     def close(self) -> None:
-        """Let go of the map, which ends when the last thread has done with it."""
+        """Release the memory map, which closes when the last thread has finished with it."""
         self.words = np.frombuffer(b"", "<i4")
 
     def check_unchanged(self) -> None:
-        """Call before reading: touching the map of a file that has shrunk ends the process."""
-        if _stamp(self.path.stat()) != self._opened_as:
+        """Raise an error if the file has changed since it was opened.
+
+        Call this method before reading. Reading the map of a file that has shrunk ends the process.
+        """
+        if _get_size_and_time(self.path.stat()) != self._size_and_time:
             raise ReadError(
                 f"{self.path}: the file changed while it was being read. "
                 "Wait for the solver to finish."
             )
 
-    def table(self, starts: IndexArray, width: int, *, integer: bool) -> tuple[Table, IndexArray]:
-        """(records, width) the head of each record, padded with zeros, and each one's count."""
-        if len(starts) > self.most_records:
+    def read_table(
+        self, starts: IndexArray, width: int, *, integer: bool
+    ) -> tuple[Table, IndexArray]:
+        """Read the first values of many records.
+
+        Args:
+            starts: (records,) the word at which each record starts.
+            width: The number of values to keep from each record.
+            integer: True if the records hold integers.
+
+        Returns:
+            (records, width) the values, padded with zeros, and (records,) each record's full number
+            of values.
+        """
+        if len(starts) > self.max_records:
             raise self.damaged(starts[0], f"{len(starts):,} records are announced")
         values, counts = _unpack(self.words, starts, width, integer)
         zipped = np.flatnonzero(counts == kernels.ZIPPED)
@@ -65,37 +83,38 @@ class Records:
             raise self.damaged(at, "a record is malformed")
         return values, counts
 
-    def record(self, at: int, least: int = 0, *, integer: bool = True) -> Table:
-        """All the values of one record, which must have at least `least`."""
+    def read_record(self, at: int, min_values: int = 0, *, integer: bool = True) -> Table:
+        """Return the values of the record at word `at`. There must be `min_values` or more."""
         starts = np.array([at], np.int64)
-        count = int(self.table(starts, 0, integer=integer)[1][0])
-        if not least <= count <= self._most_values:
+        count = int(self.read_table(starts, 0, integer=integer)[1][0])
+        if not min_values <= count <= self._max_values:
             raise self.damaged(at, f"a record has {count} values")
-        values: Table = self.table(starts, count, integer=integer)[0][0]
+        values: Table = self.read_table(starts, count, integer=integer)[0][0]
         return values
 
-    def pointers(self, at: int, count: int) -> IndexArray:
-        """A record of `count` 64-bit pointers."""
-        return self.record(at, 2 * count)[: 2 * count].view(np.int64)
+    def read_pointers(self, at: int, count: int) -> IndexArray:
+        """Return the first `count` 64-bit pointers of the record at word `at`."""
+        return self.read_record(at, 2 * count)[: 2 * count].view(np.int64)
 
-    def following(self, at: int, count: int) -> IndexArray:
-        """The places of `count` consecutive records."""
-        if not 0 <= count <= self.most_records:
+    def locate_consecutive(self, at: int, count: int) -> IndexArray:
+        """Return (count,) the starts of the consecutive records that begin at word `at`."""
+        if not 0 <= count <= self.max_records:
             raise self.damaged(at, f"{count:,} records are announced")
         starts = np.empty(count, np.int64)
-        found, end = kernels.follow(self.words, at, starts)
+        found, end = kernels.follow_records(self.words, at, starts)
         if found < count:
             raise self.damaged(end, "a record is malformed")
         return starts
 
     def damaged(self, at: int, problem: str) -> ReadError:
+        """Return the error for a problem at word `at`."""
         return ReadError(
             f"{self.path}, byte {4 * int(at)}: {problem}. "
             "The file is damaged: copy it again or rerun the solver."
         )
 
     def _inflate(self, starts: IndexArray) -> tuple[Words, IndexArray]:
-        """zlib records as plain ones in a new array, and their places there."""
+        """Decompress zlib records into a new array. Return the array and their starts in it."""
         words, plain, places = self.words, bytearray(), []
         for at in starts.tolist():
             stream, data = zlib.decompressobj(), b""
@@ -117,32 +136,36 @@ class Records:
 
 
 class Header:
-    """A record of integers, numbered from 1 as in Ansys's manual. Older files lack late items."""
+    """A record of integers, whose items are numbered from 1 as in the Ansys manual.
 
-    def __init__(self, records: Records, at: int, least: int) -> None:
-        self._items: list[int] = records.record(at, least)[:200].tolist()
+    Older files lack the last items, which then read as 0.
+    """
+
+    def __init__(self, records: Records, at: int, min_values: int) -> None:
+        self._items: list[int] = records.read_record(at, min_values)[:200].tolist()
 
     def __getitem__(self, number: int) -> int:
         return self._items[number - 1] if number <= len(self._items) else 0
 
-    def pointer(self, low: int, high: int | None = None) -> int:
-        """The pointer whose halves are these items; by default the high half follows the low."""
+    def get_pointer(self, low: int, high: int | None = None) -> int:
+        """Join two items into a 64-bit pointer. By default the high half follows the low half."""
         return (self[low + 1 if high is None else high] << 32) | (self[low] & 0xFFFFFFFF)
 
 
-def text_of(words: NDArray[Any]) -> str:
-    """Characters packed four to an integer, the first in the highest byte."""
+def decode_text(words: NDArray[Any]) -> str:
+    """Decode text that is packed four characters to an integer, the first in the highest byte."""
     return words.astype(">i4").tobytes().decode("latin-1")
 
 
 def _unpack(
     words: Words, starts: IndexArray, width: int, integer: bool
 ) -> tuple[Table, IndexArray]:
+    """Allocate the arrays for `kernels.unpack_records`, and return them filled."""
     values = np.zeros((len(starts), width), np.int32 if integer else np.float64)
     counts = np.empty(len(starts), np.int64)
-    kernels.unpack(words, starts, integer, values, counts)
+    kernels.unpack_records(words, starts, integer, values, counts)
     return values, counts
 
 
-def _stamp(status: os.stat_result) -> tuple[int, int]:
+def _get_size_and_time(status: os.stat_result) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns

@@ -1,29 +1,40 @@
-"""Nodal stresses of an .rst file: averaged once per case, then served in blocks."""
+"""Averages the element stresses of an .rst file to the nodes.
+
+Each case is averaged once, on first use. Blocks of nodes are then read from a scratch file.
+"""
 
 import threading
 
 import numpy as np
 
-from femfatigue_readers.formats.rst.elements import Solids
-from femfatigue_readers.formats.rst.headers import ResultFile
-from femfatigue_readers.formats.rst.sides import Sides
+from femfatigue_readers.formats.rst.elements import SolidGroup
+from femfatigue_readers.formats.rst.headers import RstFile
+from femfatigue_readers.formats.rst.material_sides import MaterialSides
 from femfatigue_readers.formats.rst.solution import add_stresses
 from femfatigue_readers.io.files import scratch_file
 from femfatigue_readers.mesh.midside import fill_midside
 from femfatigue_readers.results import FloatArray, IndexArray
 
 _ROW_BYTES = 6 * 8
-_GAP = 1024  # rows that are cheaper to read than to skip
+_MAX_GAP_ROWS = 1024  # Reading this many unwanted rows costs less than skipping them.
 
 
 class RstStress:
-    """`sets` holds the position of each case among the file's result sets."""
+    """Gives the nodal stresses of an .rst file on demand. See `StressSource`.
+
+    Args:
+        parts: The result file, or all the parts of a distributed run.
+        solids: The groups of solid elements of all the parts.
+        sides: The sides of the points, one for each material.
+        sets: The position of each case among the file's result sets.
+        scale: The factor from the file's unit of stress to the unit that `Results` states.
+    """
 
     def __init__(
         self,
-        parts: list[ResultFile],
-        solids: list[Solids],
-        sides: Sides,
+        parts: list[RstFile],
+        solids: list[SolidGroup],
+        sides: MaterialSides,
         sets: list[int],
         scale: float,
     ) -> None:
@@ -35,6 +46,7 @@ class RstStress:
         self._side_of_point: dict[int | None, IndexArray] = {}
 
     def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+        """Return the (points, 6) stresses of one case in global axes, NaN without a result."""
         with self._lock:
             if material not in self._side_of_point:
                 self._side_of_point[material] = self._choose_sides(material)
@@ -46,7 +58,7 @@ class RstStress:
         order = np.argsort(sides, kind="stable")
         order = order[sides[order] >= 0]
         stress = np.full((len(points), 6), np.nan)
-        for run in np.split(order, 1 + np.flatnonzero(np.diff(sides[order]) > _GAP)):
+        for run in np.split(order, 1 + np.flatnonzero(np.diff(sides[order]) > _MAX_GAP_ROWS)):
             if len(run):
                 first, last = int(sides[run[0]]), int(sides[run[-1]])
                 data = self._averages.read(
@@ -56,12 +68,13 @@ class RstStress:
         return stress
 
     def close(self) -> None:
+        """Close the parts, and delete the scratch file."""
         self._averages.close()
         for part in self._parts:
             part.records.close()
 
     def _average(self, result_set: int, elements: list[IndexArray] | None = None) -> FloatArray:
-        """(sides, 6) the mean over the elements at each side; by default over all elements."""
+        """Return (sides, 6) the mean stress at each side, over `elements` or over all elements."""
         for part in self._parts:
             part.records.check_unchanged()
         sums = np.zeros((len(self._sides.points), 7))
@@ -72,22 +85,25 @@ class RstStress:
             return fill_midside(sums[:, :6] / (sums[:, 6:] / self._scale), self._sides.midside)
 
     def _choose_sides(self, material: int | None) -> IndexArray:
-        """(points,) the side that stands for each point, or -1."""
+        """Return (points,) the side that stands for each point, or -1 outside the material.
+
+        Without a material, a point takes the side with the highest von Mises stress in any case.
+        """
         sides = self._sides
         chosen = np.arange(sides.points.max() + 1)
         if material is not None:
-            own = np.flatnonzero(sides.materials == material)
+            of_material = np.flatnonzero(sides.materials == material)
             chosen[:] = -1
-            chosen[sides.points[own]] = own
+            chosen[sides.points[of_material]] = of_material
         elif len(sides.shared):
-            # One side serves in every case, since sums of cases must stay true stresses.
-            ranked = sides.shared[np.argsort(-self._peaks_at_shared_sides(), kind="stable")]
+            # A point keeps one side in every case, so that a sum of cases is a true stress.
+            ranked = sides.shared[np.argsort(-self._compute_shared_peaks(), kind="stable")]
             points, best = np.unique(sides.points[ranked], return_index=True)
             chosen[points] = ranked[best]
         return chosen
 
-    def _peaks_at_shared_sides(self) -> FloatArray:
-        """The square of the highest von Mises stress in any case; -1 without a result."""
+    def _compute_shared_peaks(self) -> FloatArray:
+        """Return each shared side's highest squared von Mises stress, or -1 without a result."""
         shared, midside = self._sides.shared, self._sides.midside
         needed = np.union1d(shared, midside[np.isin(midside[:, 0], shared), 1:])
         elements = [np.flatnonzero(np.isin(c, needed).any(axis=1)) for c in self._sides.corners]

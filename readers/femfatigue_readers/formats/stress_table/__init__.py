@@ -1,4 +1,4 @@
-"""A plain table of stresses: one row for each point and angle."""
+"""Reads a plain table of stresses, with one row for each point and angle."""
 
 from pathlib import Path
 
@@ -7,9 +7,9 @@ import numpy as np
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.point_cloud import (
     HeldStress,
-    cloud,
-    ends_within_a_line,
-    whole_numbers,
+    lacks_last_line_end,
+    make_point_cloud,
+    read_whole_numbers,
 )
 from femfatigue_readers.formats.stress_table.columns import Columns, find_columns
 from femfatigue_readers.io.limits import CASES, check_limit
@@ -20,25 +20,31 @@ from femfatigue_readers.tables.limits import STRESS_ROWS
 
 __all__ = ["read"]
 
-_EMPTIEST = 20
-"""A table with fewer than one in so many of its rows has no common list of angles."""
-_SAME_PLACE = 1e-4
-"""Of the model's size."""
+_MAX_SLOTS_PER_ROW = 20
+"""A slot is one point in one case. In a table with more slots per row, the angles must differ."""
+_POSITION_TOLERANCE = 1e-4
+"""How far the rows of one point may lie apart, as a fraction of the model's size."""
 
 
 def read(path: Path, sheet: str | int | None = None) -> Results:
-    """Each angle, time or step is a case, in ascending order. A missing row is NaN.
+    """Read a stress table from a text file or a workbook.
 
-    `sheet` picks a workbook's sheet, by name or by its number from 1.
+    Args:
+        path: The file.
+        sheet: A workbook's sheet, by name or by its number from 1.
+
+    Returns:
+        Results with one case for each angle, time or step, in ascending order. The stress of a
+        missing row is NaN.
     """
     table = read_table(path, skip_text=True, sheet=sheet)
     columns = find_columns(table)
     node_ids, first, point = np.unique(
-        whole_numbers(table, columns.point), return_index=True, return_inverse=True
+        read_whole_numbers(table, columns.point), return_index=True, return_inverse=True
     )
-    cases, case = _cases(table, columns)
+    cases, case = _list_cases(table, columns)
     size = len(node_ids) * len(cases)
-    if size > _EMPTIEST * len(point):
+    if size > _MAX_SLOTS_PER_ROW * len(point):
         raise ReadError(
             f"{path}: {len(point):,} rows cannot cover {len(node_ids):,} points at "
             f"{len(cases):,} {columns.case_kind}s. Give every point the same {columns.case_kind}s."
@@ -69,13 +75,13 @@ def read(path: Path, sheet: str | int | None = None) -> Results:
     if repeats := len(slot) - (size - missing):
         text = f"{repeats:,} of {len(slot):,} rows repeat another row, and count only once."
         notes.warn("rows_repeated", text, path.name)
-    if not path.suffix.lower().startswith(".xls") and ends_within_a_line(path):
+    if not path.suffix.lower().startswith(".xls") and lacks_last_line_end(path):
         text = "The last line has no line end. Check that the file is not cut off."
         notes.warn("last_line_unfinished", text, path.name)
-    points = _points(table, columns, first, point)
+    points = _find_coordinates(table, columns, first, point)
     return Results(
         path=path,
-        mesh=cloud(len(node_ids), points),
+        mesh=make_point_cloud(len(node_ids), points),
         node_ids=node_ids,
         cases=cases,
         source=HeldStress(stress.reshape(len(node_ids), len(cases), 6)),
@@ -89,7 +95,7 @@ def read(path: Path, sheet: str | int | None = None) -> Results:
 def _find_contradictions(
     table: Table, columns: Columns, slot: IndexArray, rows_in_slot: IndexArray
 ) -> list[tuple[int, int]]:
-    """Pairs of rows that give one point two different stresses in one case."""
+    """Return the pairs of rows that give one point two different stresses in one case."""
     shared = np.flatnonzero(rows_in_slot[slot] > 1)
     _, first, group = np.unique(slot[shared], return_index=True, return_inverse=True)
     earlier = shared[first[group]]
@@ -97,12 +103,12 @@ def _find_contradictions(
     return list(zip(earlier[differs].tolist(), shared[differs].tolist(), strict=True))
 
 
-def _cases(table: Table, columns: Columns) -> tuple[list[Case], IndexArray]:
-    """The cases, and the position of each row's case."""
+def _list_cases(table: Table, columns: Columns) -> tuple[list[Case], IndexArray]:
+    """Return the cases, and (rows,) the position of each row's case among them."""
     if columns.case is None:
         return [Case(1)], np.zeros(len(table.values), np.int64)
     if columns.case_kind == "step":
-        steps, case = np.unique(whole_numbers(table, columns.case), return_inverse=True)
+        steps, case = np.unique(read_whole_numbers(table, columns.case), return_inverse=True)
         check_limit(table.path, len(steps), CASES)
         return [Case(step) for step in steps.tolist()], case
     # Adding zero turns -0 into 0.
@@ -115,17 +121,21 @@ def _cases(table: Table, columns: Columns) -> tuple[list[Case], IndexArray]:
 
 
 def _name_case(case: Case) -> str:
+    """Name a case for a message, such as "angle 10" or "step 2"."""
     return case.name or f"step {case.step}"
 
 
-def _points(
+def _find_coordinates(
     table: Table, columns: Columns, first: IndexArray, point: IndexArray
 ) -> FloatArray | None:
-    """(points, 3) from each point's `first` row. `point` is the point of each row."""
+    """Return the (points, 3) coordinates, or None if the table has none.
+
+    `first` is the first row of each point, and `point` is the point of each row.
+    """
     if not columns.position:
         return None
     points = table.values[first][:, columns.position]
-    tolerance = _SAME_PLACE * np.ptp(points, axis=0).max()
+    tolerance = _POSITION_TOLERANCE * np.ptp(points, axis=0).max()
     for axis, column in enumerate(columns.position):
         moved = np.abs(table.values[:, column] - points[point, axis]) > tolerance
         if moved.any():

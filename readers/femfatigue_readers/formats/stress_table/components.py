@@ -1,8 +1,8 @@
-"""The names that programs give to the columns of a stress tensor."""
+"""Recognises the names that programs give to the columns of a stress tensor."""
 
 from collections.abc import Sequence
 
-from femfatigue_readers.formats.point_cloud import component_named
+from femfatigue_readers.formats.point_cloud import parse_component_name
 from femfatigue_readers.named_arrays.meaning import names_stress
 from femfatigue_readers.results import COMPONENTS
 from femfatigue_readers.tables.component_names import split_component_names
@@ -21,7 +21,7 @@ def find_components(names: Sequence[str]) -> list[str | None]:
         One of `COMPONENTS` for each name, or None for any other name, such as a strain's.
     """
     bare = [split_unit(name, unit_spelt)[0] for name in names]
-    plain = [component_named(name) for name in bare]
+    plain = [parse_component_name(name) for name in bare]
     if set(COMPONENTS) <= set(plain):
         return plain
     return [

@@ -1,4 +1,4 @@
-"""VTK's cell types as meshio's, which the rest of the program knows."""
+"""Translates VTK's cell types into meshio's, which the rest of the program uses."""
 
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from femfatigue_readers.named_arrays import damaged
 from femfatigue_readers.results import IndexArray
 
 _POLYHEDRON = 42
-# VTK type: the type that it becomes, and its nodes in that type's order.
+# For a pixel and a voxel: the VTK type that the cell becomes, and its nodes in that type's order.
 _AXIS_ALIGNED = {8: (9, [0, 1, 3, 2]), 11: (12, [0, 1, 3, 2, 4, 5, 7, 6])}
 # Lagrange cells of order one and two list their nodes like the ordinary cells of the same size.
 _LAGRANGE = {

@@ -1,4 +1,7 @@
-"""VTK allocates what a header announces, and may end the process if it cannot. So look first."""
+"""Checks the counts in the headers of a VTK file before VTK opens the file.
+
+VTK allocates as much memory as a header announces, and may end the process if the allocation fails.
+"""
 
 import base64
 import math
@@ -24,44 +27,54 @@ _LEGACY_COUNTS = re.compile(
 _INLINE = re.compile(rb'format="binary"[^<>]{0,999}>\s*(?=[\w+/])')
 _OFFSET = re.compile(rb'offset="\s*(\d{1,20})')
 _LONG_WORDS = re.compile(rb"header_type\s*=\s*.UInt64")
-_START = 1024  # bytes that hold the opening tag
+_OPENING_TAG_BYTES = 1024
 _VALUE_BYTES = 4
 
 
-def checked_files(path: Path) -> list[Path]:
-    """The file and any that hold its data, once its counts have been held against their size."""
+def check_counts(path: Path) -> list[Path]:
+    """Refuse a file that announces more values than its size allows.
+
+    Returns:
+        The file, and any other files that hold its data.
+    """
     if path.suffix.lower() in (".vtkhdf", ".hdf"):
         files = with_linked(path)
-        _check(path, _hdf_counts(path), sum(file.stat().st_size for file in files))
+        _compare_with_size(path, _find_hdf_counts(path), sum(file.stat().st_size for file in files))
         return files
     if size := path.stat().st_size:
         with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
             legacy = path.suffix.lower() == ".vtk"
-            counts = list(_legacy_counts(data)) if legacy else _xml_counts(path, data)
-        _check(path, counts, size)
+            counts = list(_find_legacy_counts(data)) if legacy else _find_xml_counts(path, data)
+        _compare_with_size(path, counts, size)
     return [path]
 
 
-def _check(path: Path, counts: list[int], stored: int) -> None:
+def _compare_with_size(path: Path, counts: list[int], file_bytes: int) -> None:
+    """Refuse a negative count, and a count that is too large for the size of the file."""
     if min(counts, default=0) < 0:
-        raise damaged(path, f"it has a count of {min(counts)}")
-    check_unpacked(path, _VALUE_BYTES * max(counts, default=0), stored)
+        raise damaged(path, f"a header gives a count of {min(counts)}")
+    check_unpacked(path, _VALUE_BYTES * max(counts, default=0), file_bytes)
 
 
-def _xml_counts(path: Path, data: mmap.mmap) -> list[int]:
+def _find_xml_counts(path: Path, data: mmap.mmap) -> list[int]:
+    """Return the NumberOf... counts of an XML file, and the largest possible array size."""
     end = data.find(b"<AppendedData")
     found = _XML_COUNT.findall(data, 0, len(data) if end < 0 else end)
     widths = [int(count) for name, count in found if name == b"Components"]
     rows = [int(count) for name, count in found if name != b"Components"]
     check_limit(path, max(widths, default=0), COMPONENTS_OF_FIELD)
-    if b'compressor="vtk' in data[:_START]:
+    if b'compressor="vtk' in data[:_OPENING_TAG_BYTES]:
         _check_blocks(path, data, end)
     return [*rows, *widths, max(rows, default=0) * max(widths, default=1)]
 
 
 def _check_blocks(path: Path, data: mmap.mmap, appended: int) -> None:
-    """A packed array opens with its number of blocks, two unpacked sizes and each packed size."""
-    start = data[:_START]
+    """Check the header of each compressed array against the size of the file.
+
+    That header holds the number of blocks, the unpacked sizes of a full block and of the last
+    block, and the packed size of each block. `appended` is the offset of AppendedData, or -1.
+    """
+    start = data[:_OPENING_TAG_BYTES]
     word = np.dtype(
         (">" if b"BigEndian" in start else "<") + ("u8" if _LONG_WORDS.search(start) else "u4")
     )
@@ -72,31 +85,35 @@ def _check_blocks(path: Path, data: mmap.mmap, appended: int) -> None:
         encoded = b"base64" in data[appended:first]
         places += [(first + int(offset), encoded) for offset in _OFFSET.findall(data, 0, end)]
 
-    def words(at: int, count: int, encoded: bool) -> list[int]:
+    def read_words(at: int, count: int, encoded: bool) -> list[int]:
         size = count * word.itemsize
         raw = data[at : at + (4 * math.ceil(size / 3) if encoded else size)]
         raw = base64.b64decode(raw) if encoded else raw
         return list(map(int, np.frombuffer(raw, word, count)))
 
     for at, encoded in places:
-        (blocks,) = words(at, 1, encoded)
+        (blocks,) = read_words(at, 1, encoded)
         if blocks * word.itemsize > len(data):
             raise damaged(path, f"an array has {blocks:,} blocks")
         if blocks:
-            _, whole, last, *packed = words(at, 3 + blocks, encoded)
+            _, block_bytes, last_block_bytes, *packed = read_words(at, 3 + blocks, encoded)
             if sum(packed) > len(data):
                 raise damaged(path, "an array is longer than the file")
-            check_unpacked(path, max(whole * (blocks - 1), last or whole), len(data))
+            check_unpacked(
+                path, max(block_bytes * (blocks - 1), last_block_bytes or block_bytes), len(data)
+            )
 
 
-def _legacy_counts(data: mmap.mmap) -> Iterator[int]:
+def _find_legacy_counts(data: mmap.mmap) -> Iterator[int]:
+    """Yield the counts and the array sizes that the headings of a legacy file announce."""
     after_title = data.find(b"\n", data.find(b"\n") + 1)
     for counts, *shape in _LEGACY_COUNTS.findall(data, after_title):
         numbers = [int(word) for word in counts.split() or shape]
         yield from numbers if counts else (*numbers, math.prod(numbers))
 
 
-def _hdf_counts(path: Path) -> list[int]:
+def _find_hdf_counts(path: Path) -> list[int]:
+    """Return the smallest and the largest value of each NumberOf... data set of a VTKHDF file."""
     import h5py
 
     counts: list[int] = []

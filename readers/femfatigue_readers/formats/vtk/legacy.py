@@ -1,4 +1,7 @@
-"""Legacy .vtk files have no end mark, and VTK's reader crashes on some damaged ones."""
+"""Checks a legacy .vtk file before VTK reads it.
+
+The format has no end mark, and VTK's reader crashes on some damaged files.
+"""
 
 import re
 import subprocess
@@ -11,7 +14,7 @@ _OPEN_HEADER = re.compile(
     rb"\n(POINT_DATA|SCALARS|LOOKUP_TABLE|FIELD|TENSORS6?|VECTORS|CELLS|CELL_TYPES|POINTS"
     rb"|OFFSETS|CONNECTIVITY) (?!0\s)[ -~]*\s*\Z"
 )
-_TRIAL = """
+_TRIAL_SCRIPT = """
 import sys
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 
@@ -23,7 +26,10 @@ if reader.IsFileUnstructuredGrid():
 
 
 def check_legacy(path: Path) -> None:
-    """Refuse a file that stops inside a line, where VTK would take 1.5e+08 for 1.5."""
+    """Refuse a file that is cut off, or on which VTK's reader crashes.
+
+    In a file that stops inside a line, VTK would read the start of 1.5e+08 as 1.5.
+    """
     with path.open("rb") as stream:
         if not stream.read(64).lstrip().lower().startswith(b"# vtk datafile"):
             raise damaged(path, "it does not start with # vtk DataFile")
@@ -38,9 +44,13 @@ def check_legacy(path: Path) -> None:
 
 
 def _crashes_vtk(path: Path) -> bool:
-    """Try the file in another process, unless Python is embedded in some other program."""
+    """Tell whether reading the file crashes a separate Python process.
+
+    The trial is skipped where Python is embedded in another program.
+    """
     if not Path(sys.executable or "").name.lower().startswith("python"):
         return False
-    command = [sys.executable, "-P", "-c", _TRIAL, str(path)]
+    command = [sys.executable, "-P", "-c", _TRIAL_SCRIPT, str(path)]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-    return done.returncode not in (0, 1)  # 1 is an exception, which our own reading will meet
+    # Exit code 1 means a Python exception, which the real reading will raise and report.
+    return done.returncode not in (0, 1)

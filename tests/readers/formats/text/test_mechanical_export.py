@@ -50,7 +50,7 @@ def test_numbers_or_locations_may_be_absent_but_not_both(tmp_path):
         (b"Normal", b"Shear", "named for yy, but it holds 'Shear Stress'"),
         (b"Normal", b"Equivalent (von-Mises)", "named for yy"),
         (b"Normal Stress", b"SZ", "named for yy"),
-        (b"MPa", b"Pa", "it has Pa, but xx.txt has MPa"),
+        (b"MPa", b"Pa", "the file has Pa, but xx.txt has MPa"),
         (b"MPa", b"psf", "not a known unit"),
         (b"Node", b"Element", "averaged nodal result"),
         (b"\n4\t", b"\n5\t", "line 3: the node number differs"),

@@ -1,4 +1,4 @@
-"""Nodes between bodies or materials, where Ansys lists one stress for each side."""
+"""Chooses one stress at a node between bodies or materials, where Ansys lists one for each."""
 
 import numpy as np
 
@@ -6,11 +6,21 @@ from femfatigue_readers.notes import Note
 from femfatigue_readers.results import FloatArray, IndexArray
 
 
-def worse_sides(point: IndexArray, stress: FloatArray, where: str) -> tuple[IndexArray, list[Note]]:
-    """For each point, its row with the highest von Mises stress in any case; and a warning.
+def choose_worse_sides(
+    point: IndexArray, stress: FloatArray, where: str
+) -> tuple[IndexArray, list[Note]]:
+    """Choose for each point the row with the highest von Mises stress in any case.
 
-    `point` (rows,) holds each index from 0 up at least once; `stress` is (rows, cases, 6).
-    A mean would be lower than one side, and a side for each case would break up a history.
+    A mean of the sides would be lower than the worse side. A separate choice in each case would mix
+    the sides within one stress history.
+
+    Args:
+        point: (rows,) the point of each row. Every index from 0 up occurs at least once.
+        stress: (rows, cases, 6) stresses in any unit, NaN where a case has none.
+        where: The file's name, for the warning.
+
+    Returns:
+        (points,) the chosen rows, and a warning if the sides of any point differ.
     """
     normal, shear = stress[..., :3], stress[..., 3:]
     differences = normal - np.roll(normal, 1, axis=-1)

@@ -1,4 +1,4 @@
-"""Names for the array types used throughout, and a field's value as a plain number."""
+"""Names for the array types that the package uses, and the conversion of a float32 for printing."""
 
 from typing import Any, TypeAlias
 
@@ -15,5 +15,5 @@ Values: TypeAlias = float | FloatArray
 
 
 def shortest(value: np.floating[Any]) -> float:
-    """The shortest decimal that gives this float32 back: 1.3 rather than 1.2999999523."""
+    """Return the shortest decimal that gives this float32 back: 1.3 rather than 1.2999999523."""
     return float(str(value))

@@ -1,4 +1,4 @@
-"""The unit of work: one block of nodes through every condition."""
+"""Assess one block of nodes in every condition of a job. A block is the unit of parallel work."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -22,28 +22,34 @@ from femfatigue.material import Strength, support_factor, temperature_factor
 from femfatigue.part.node_properties import NodeProperties
 from femfatigue.part.regions import RegionProperties
 
-STAGES_PER_PASS = 4
-"""With a sweep, the cycles held at once. Each pass over the nodes reads their stresses anew."""
-BY_STAGE = "by_stage"
-"""With a sweep, a block's (nodes, stages, criteria) factors. It is no field of the result."""
+CYCLES_PER_PASS = 4
+"""The number of cycles that a job with a sweep holds at once. Each pass reads the stresses anew."""
+BY_CYCLE = "by_cycle"
+"""The key of a block's (nodes, cycles, criteria) factors in a sweep. The result omits this key."""
 
 
 @dataclass(frozen=True)
 class BlockAssessor:
-    """All that a block needs besides its stresses. It holds no file and no mesh."""
+    """All that is needed to assess a block, except the stresses. An assessor holds no mesh.
+
+    A job has one assessor as a template. `passes` narrows the template to some of the cycles, and
+    `for_nodes` gives it the strength and the residual stress of particular nodes.
+    """
 
     criteria: tuple[Criterion, ...]
     strength: Strength
     conditions: Mapping[str, AnyCondition]
     scale_steady: bool = True
+    """Whether the safety factor also multiplies the preload and the residual stress."""
     residual: FloatArray | None = None
-    """(6,) or (nodes, 6) in MPa."""
+    """The residual stress in MPa, (6,) or (nodes, 6)."""
     support: Mapping[str, Fields] = field(default_factory=dict)
     """By condition, the nodes' `stress_gradient` and `support_factor`."""
     batch: tuple[AssessedCycle, ...] | None = None
-    """The stages of one pass, in place of all."""
+    """The cycles of one pass. None stands for all the job's cycles."""
     duty: DutyCycle | None = None
-    """With `[life]`. It spans all stages, so only the first pass has it."""
+    """The duty cycle of a job with `[life]`. Only the first pass has it, for it spans all cycles.
+    """
 
     @property
     def sweeps(self) -> dict[str, Sweep]:
@@ -51,59 +57,77 @@ class BlockAssessor:
 
     @property
     def pass_count(self) -> int:
-        """How many tasks `passes` yields."""
+        """The number of assessors that `passes` yields."""
         more = sum(len(sweep.speeds_rpm) - 1 for sweep in self.sweeps.values())
-        return -(-(len(self.conditions) + more) // STAGES_PER_PASS) if more else 1
+        return -(-(len(self.conditions) + more) // CYCLES_PER_PASS) if more else 1
 
     def stages(self) -> Iterator[AssessedCycle]:
-        """In the job's order, and by rising speed in a sweep."""
+        """Yield the cycles in the order of the job's conditions, and a sweep's by rising speed."""
         if self.batch is not None:
             yield from self.batch
             return
         for number, (name, condition) in enumerate(self.conditions.items(), start=1):
-            yield from (AssessedCycle(name, number, cycle) for cycle in iter_speeds(condition))
+            yield from (AssessedCycle(name, number, each) for each in iter_speeds(condition))
 
     def passes(self) -> Iterator["BlockAssessor"]:
-        """Tasks that share out the stages, so that memory does not grow with the speeds."""
-        stages, duty = self.stages(), self.duty
-        while batch := tuple(islice(stages, STAGES_PER_PASS if self.sweeps else None)):
+        """Yield an assessor for every few cycles, so that memory does not grow with the speeds."""
+        cycles, duty = self.stages(), self.duty
+        while batch := tuple(islice(cycles, CYCLES_PER_PASS if self.sweeps else None)):
             yield replace(self, batch=batch, duty=duty)
             duty = None
 
     def for_nodes(
-        self, properties: NodeProperties, zone: RegionProperties, points: IntArray
+        self, node_properties: NodeProperties, properties: RegionProperties, points: IntArray
     ) -> "BlockAssessor":
-        """The assessor of these points of a zone. It holds their values alone."""
-        strength, residual = zone.strength, None
-        if properties.celsius is not None:
-            celsius = properties.celsius[points]
-            strength = strength.scaled(temperature_factor(zone.material, celsius))
-        if isinstance(zone.residual, tuple):
-            residual = np.array(zone.residual, np.float64)
-        elif zone.residual is not None and properties.along_surface is not None:
-            residual = zone.residual * properties.along_surface[points].astype(np.float64)
+        """Fit this assessor to some nodes that lie in the same regions.
+
+        Args:
+            node_properties: The temperatures, gradients and surface directions of all points.
+            properties: The material and the residual stress of the nodes' regions.
+            points: (nodes,) indices into the arrays of `node_properties`.
+
+        Returns:
+            An assessor that holds the values of these nodes only.
+        """
+        strength, residual = properties.strength, None
+        if node_properties.celsius is not None:
+            celsius = node_properties.celsius[points]
+            strength = strength.scaled(temperature_factor(properties.material, celsius))
+        if isinstance(properties.residual, tuple):
+            residual = np.array(properties.residual, np.float64)
+        elif properties.residual is not None and node_properties.along_surface is not None:
+            residual = properties.residual * node_properties.along_surface[points].astype(
+                np.float64
+            )
         support = {}
-        for condition, gradients in properties.gradients.items():
+        for condition, gradients in node_properties.gradients.items():
             gradient = gradients[points].astype(np.float64)
-            factor = support_factor(zone.material, gradient)
+            factor = support_factor(properties.material, gradient)
             support[condition] = {"stress_gradient": gradient, "support_factor": factor}
-        duty = self.duty and replace(self.duty, curve=curve_of(self.duty.life, zone.material))
+        duty = self.duty and replace(self.duty, curve=curve_of(self.duty.life, properties.material))
         return replace(self, strength=strength, residual=residual, support=support, duty=duty)
 
     def largest_factors(self, cases: int) -> FloatArray:
-        """(cases,) the most that any condition multiplies each case by."""
+        """Return the largest factor by which any condition multiplies each case, as (cases,)."""
         largest = np.zeros(cases)
-        for condition in (stage.cycle for stage in self.stages()):
+        for condition in (cycle.cycle for cycle in self.stages()):
             if isinstance(condition, StateSequence):
                 largest[condition.columns] = np.maximum(largest[condition.columns], 1)
             else:
-                own = largest[: len(condition.factors)]
+                channels = largest[: len(condition.factors)]
                 constant = 0 if condition.constant is None else condition.constant[:, None]
-                np.maximum(own, np.abs(condition.factors + constant).max(axis=1), out=own)
+                np.maximum(channels, np.abs(condition.factors + constant).max(axis=1), out=channels)
         return largest
 
     def __call__(self, unit_stress: FloatArray) -> Fields:
-        """The fields, in float32, of the nodes with these (nodes, cases, 6) stresses in MPa."""
+        """Assess the nodes in every cycle, and keep each node's worst values.
+
+        Args:
+            unit_stress: (nodes, cases, 6) stresses of all the job's FE cases, in MPa.
+
+        Returns:
+            The nodes' fields. Factors and measures are float32.
+        """
         nodes, sweeps = len(unit_stress), bool(self.sweeps)
         names = [f"sf_{criterion.name}" for criterion in self.criteria]
         # A condition that is not in this pass stays infinite, which is never the worse.
@@ -112,40 +136,44 @@ class BlockAssessor:
             for condition in (self.conditions if len(self.conditions) > 1 else ())
             for name in names
         }
-        by_stage = []
+        by_cycle = []
 
-        def stages() -> Iterator[Fields]:
-            for stage in self.stages():
-                fields = self._assess(stage, unit_stress)
+        def assess_cycles() -> Iterator[Fields]:
+            for cycle in self.stages():
+                fields = self._assess(cycle, unit_stress)
                 with np.errstate(over="ignore"):  # the run refuses what becomes infinite
                     fields = {name: values.astype(np.float32) for name, values in fields.items()}
                 for name in names if by_condition else ():
-                    own = by_condition[f"{name}.{stage.condition}"]
-                    np.minimum(own, fields[name], out=own)
-                fields["governing_condition"] = np.full(nodes, stage.number, np.int32)
+                    lowest = by_condition[f"{name}.{cycle.condition}"]
+                    np.minimum(lowest, fields[name], out=lowest)
+                fields["governing_condition"] = np.full(nodes, cycle.number, np.int32)
                 if sweeps:
-                    speed = stage.cycle.speed_rpm or np.nan
+                    speed = cycle.cycle.speed_rpm or np.nan
                     fields["governing_speed_rpm"] = np.full(nodes, speed, np.float32)
-                    by_stage.append(np.column_stack([fields[name] for name in names]))
+                    by_cycle.append(np.column_stack([fields[name] for name in names]))
                 yield fields
 
-        worst = envelope(self.criteria, stages()) | by_condition | self.life_fields(unit_stress)
-        return worst | {BY_STAGE: np.stack(by_stage, axis=1)} if sweeps else worst
+        worst = envelope(self.criteria, assess_cycles()) | by_condition
+        worst |= self.life_fields(unit_stress)
+        return worst | {BY_CYCLE: np.stack(by_cycle, axis=1)} if sweeps else worst
 
     def life_fields(self, unit_stress: FloatArray) -> Fields:
-        """`damage` and the fields that go with it; none without a duty cycle."""
+        """Compute `damage` and its related fields from (nodes, cases, 6) stresses in MPa.
+
+        Without `[life]`, the result is empty.
+        """
         if self.duty is None:
             return {}
         limits = self.duty.limits(self.strength, self.support)
         return self.duty.fields(unit_stress, self.residual, limits)
 
-    def strength_in(self, stage: AssessedCycle) -> Strength:
-        """With any notch support that the stage's condition earns."""
-        support = self.support.get(stage.condition)
+    def strength_in(self, cycle: AssessedCycle) -> Strength:
+        """Return the strength in this cycle, including any notch support in its condition."""
+        support = self.support.get(cycle.condition)
         return self.strength.scaled(support["support_factor"]) if support else self.strength
 
-    def _assess(self, stage: AssessedCycle, unit_stress: FloatArray) -> Fields:
-        stress, steady = split_constant_stress(stage.cycle, unit_stress, self.residual)
-        strength, loads, scale = self.strength_in(stage), stage.cycle.loads, self.scale_steady
+    def _assess(self, cycle: AssessedCycle, unit_stress: FloatArray) -> Fields:
+        stress, steady = split_constant_stress(cycle.cycle, unit_stress, self.residual)
+        strength, loads, scale = self.strength_in(cycle), cycle.cycle.loads, self.scale_steady
         fields = assess(self.criteria, strength, stress, loads, steady, scale_steady=scale)
-        return fields | self.support.get(stage.condition, {})
+        return fields | self.support.get(cycle.condition, {})

@@ -1,4 +1,4 @@
-"""The lowest factor against speed."""
+"""Track the lowest safety factor of the model at each speed of a sweep."""
 
 from collections.abc import Sequence
 
@@ -9,16 +9,21 @@ from femfatigue.conditions.histories import AssessedCycle
 
 
 class SpeedCurve:
-    """Of one sweep: `factor` and its `point` are (speeds, criteria)."""
+    """The lowest factors of one sweep.
+
+    Attributes:
+        factor: (speeds, criteria) the lowest safety factor of any node.
+        point: (speeds, criteria) the index of the point that has that factor.
+    """
 
     def __init__(self, speeds_rpm: Sequence[float], criteria: int) -> None:
         self.speeds_rpm = tuple(speeds_rpm)
         self.factor = np.full((len(speeds_rpm), criteria), np.inf, np.float32)
         self.point = np.zeros(self.factor.shape, np.intp)
 
-    def lower(self, stage: AssessedCycle, points: IntArray, factors: FloatArray) -> None:
-        """Take in (points, criteria) factors at one speed. Of equal points the first is kept."""
-        row = self.speeds_rpm.index(stage.cycle.speed_rpm)
+    def lower(self, cycle: AssessedCycle, points: IntArray, factors: FloatArray) -> None:
+        """Take in the (points, criteria) factors at one speed. In a tie, the first point wins."""
+        row = self.speeds_rpm.index(cycle.cycle.speed_rpm)
         factor, point = factors.min(axis=0), points[factors.argmin(axis=0)]
         is_lower = (factor < self.factor[row]) | (
             (factor == self.factor[row]) & (point < self.point[row])
@@ -26,6 +31,9 @@ class SpeedCurve:
         self.factor[row, is_lower], self.point[row, is_lower] = factor[is_lower], point[is_lower]
 
     def worst_speed_rpm(self, criterion: int) -> float:
-        """Where the first of the lowest points has its lowest factor."""
+        """Return the speed of the lowest factor of the criterion with this index.
+
+        In a tie, the speed that belongs to the first point wins.
+        """
         order = np.lexsort((self.point[:, criterion], self.factor[:, criterion]))
         return self.speeds_rpm[int(order[0])]

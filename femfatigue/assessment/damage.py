@@ -1,4 +1,4 @@
-"""The places of most damage, and the counted cycles at one node of a prepared job."""
+"""Find the places of most damage, and count the cycles at single nodes of a prepared job."""
 
 from typing import Any
 
@@ -15,54 +15,64 @@ from femfatigue.mesh.local_minima import find_hotspots
 HOTSPOTS_CHECKED = 5
 
 
-def node_life(plan: PreparedJob, point: int) -> NodeLife:
-    """Count the cycles at the point with this index. Only it is assessed, so no run is needed."""
-    if plan.task.duty is None:
+def node_life(prepared: PreparedJob, point: int) -> NodeLife:
+    """Count the cycles at the point with this index. The rest of the model is not assessed.
+
+    A node between materials is counted in the material that has the higher damage.
+    """
+    if prepared.task.duty is None:
         raise InputError("The job has no [life] table, so no cycles are counted; add one.")
-    points, sides = np.array([point]), list[tuple[Any, ...]]()
-    for patch in (patch for patch in plan.layout.patches if point in patch.points):
-        task = plan.task.for_nodes(plan.local, patch.zone, points)
-        stress = plan.superposition.unit_stress(points, patch.side)
-        sides.append((task.life_fields(stress), patch, task, stress))
-    if not sides:
-        raise InputError(f"Node {plan.model.node_ids[point]} is not assessed in this job.")
-    fields, patch, task, stress = max(sides, key=lambda side: side[0]["damage"][0])
-    limits = task.duty.limits(task.strength, task.support)
-    return count_node_cycles(task.duty, stress, task.residual, limits, patch, fields)
+    points, candidates = np.array([point]), list[tuple[Any, ...]]()
+    for group in (group for group in prepared.layout.patches if point in group.points):
+        assessor = prepared.task.for_nodes(prepared.local, group.zone, points)
+        stress = prepared.superposition.unit_stress(points, group.side)
+        candidates.append((assessor.life_fields(stress), group, assessor, stress))
+    if not candidates:
+        raise InputError(f"Node {prepared.model.node_ids[point]} is not assessed in this job.")
+    fields, group, assessor, stress = max(
+        candidates, key=lambda candidate: candidate[0]["damage"][0]
+    )
+    limits = assessor.duty.limits(assessor.strength, assessor.support)
+    return count_node_cycles(assessor.duty, stress, assessor.residual, limits, group, fields)
 
 
-def damage_hotspots(plan: PreparedJob, fields: Fields) -> IntArray:
-    """Point indices of the distinct maxima of damage, worst first."""
+def damage_hotspots(prepared: PreparedJob, fields: Fields) -> IntArray:
+    """Return the point indices of the distinct local maxima of damage, worst first."""
     # The fifth root varies as a stress does, which is what tells two hot spots apart.
-    mesh = plan.model.mesh if plan.model.located else None
+    mesh = prepared.model.mesh if prepared.model.located else None
     return find_hotspots(mesh, fields["life_repeats"] ** 0.2, 0.999 * LIFE_CAP**0.2)
 
 
 def read_damage(fields: Fields, point: int) -> NodeDamage:
-    """The damage and the life at the point with this index."""
+    """Read the damage and the life at the point with this index."""
     damage, life = (shortest(fields[name][point]) for name in ("damage", "life_repeats"))
     return NodeDamage(int(fields["node_id"][point]), damage, life)
 
 
-def summarise_life(plan: PreparedJob, fields: Fields) -> tuple[LifeResult, list[int]]:
-    """The highest damage by condition, and the point indices of the places of most damage."""
-    job, point = plan.job, int(np.nanargmax(fields["damage"]))
+def summarise_life(prepared: PreparedJob, fields: Fields) -> tuple[LifeResult, list[int]]:
+    """Summarise the damage fields of a job with `[life]`.
+
+    Returns:
+        The highest damage with each condition's share, and the point indices of the damage hot
+        spots.
+    """
+    job, point = prepared.job, int(np.nanargmax(fields["damage"]))
     worst, hours = read_damage(fields, point), [each.hours or 0 for each in job.condition]
     conditions = {}
     for condition in job.condition:
         damage = shortest(fields.get(f"damage.{condition.name}", fields["damage"])[point])
         repeats, share = sum(repeats_of(job, condition)), damage and damage / worst.damage
         conditions[condition.name] = ConditionDamage(repeats, damage, share)
-    points = damage_hotspots(plan, fields).tolist()
+    points = damage_hotspots(prepared, fields).tolist()
     life_hours = worst.life_repeats * sum(hours) if all(hours) else None
     hotspots = tuple(read_damage(fields, each) for each in points)
     return LifeResult(worst, life_hours, conditions, hotspots), points
 
 
 def count_decisive_cycles(
-    plan: PreparedJob, fields: Fields, hotspots: list[int]
+    prepared: PreparedJob, fields: Fields, hotspots: list[int]
 ) -> dict[int, NodeLife]:
     """Count the cycles at the worst `hotspots`, at the lowest factor and at the highest stress."""
     others = int(np.nanargmin(fields["sf_min"])), int(np.nanargmax(fields["von_mises_max"]))
     points = dict.fromkeys([*hotspots[:HOTSPOTS_CHECKED], *others])
-    return {point: node_life(plan, point) for point in points}
+    return {point: node_life(prepared, point) for point in points}

@@ -1,4 +1,4 @@
-"""The worst of several conditions or materials, node by node."""
+"""Keep each node's worst values over several conditions or materials."""
 
 from collections.abc import Iterable, Sequence
 
@@ -10,12 +10,20 @@ from femfatigue.criteria import Criterion
 
 
 def envelope(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fields:
-    """Reduce each condition's fields, one condition at a time.
+    """Merge the fields of several conditions, holding one condition at a time.
 
-    A factor is the lowest, and the measures behind it come from the same condition, so that the
-    criterion's formula still holds at each node. Of equal conditions the first governs.
-    `governing_condition` is that of `sf_min`: as given, or counted from 1. A node NaN in any one
-    is NaN, with condition 0: its worst condition is not known.
+    Each safety factor is the lowest of all conditions. The measures behind a factor come from the
+    same condition, so that the criterion's formula still holds at each node. In a tie, the first
+    condition governs.
+
+    Args:
+        criteria: The job's criteria.
+        conditions: The fields of each condition, all for the same nodes.
+
+    Returns:
+        The merged fields. `governing_condition` belongs to `sf_min`, and counts from 1 unless the
+        conditions bring that field. A node that is NaN in any condition is NaN with condition 0,
+        because its worst condition is not known.
     """
     remaining = iter(conditions)
     worst = {name: values.copy() for name, values in next(remaining).items()}
@@ -32,7 +40,7 @@ def envelope(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fie
 
 
 def keep_worse(criteria: Sequence[Criterion], worst: Fields, other: Fields) -> None:
-    """Lower `worst` in place to `other`, each measure together with the factor that it explains."""
+    """Overwrite `worst` wherever `other` is worse, by the merge rule of each field."""
     is_worse = {}
     for name in other:
         rule = find_field_rule(name, criteria)

@@ -1,4 +1,4 @@
-"""The blocks of a pass over the nodes, and what works them out."""
+"""Split a pass over the nodes into blocks, and define the executors that compute the blocks."""
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
@@ -17,57 +17,60 @@ _LIFE_COST = 20
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Some points of one patch."""
+    """Some points of one node group."""
 
     span: slice
-    """Its place along the points of the plan's patches, laid end to end."""
+    """The block's place among the points of all node groups, laid end to end."""
     patch: NodeGroup
     points: IntArray
 
 
 class Executor(Protocol):
-    """Works out blocks: on this machine's threads, on a cluster, or through another executor."""
+    """Computes blocks: on this machine's threads, on a cluster, or through another executor."""
 
     @property
     def threads(self) -> int:
-        """How many blocks it takes at once. The size of the blocks depends on it."""
+        """The number of blocks computed at once. The size of the blocks depends on this number."""
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """What the user should know about how the blocks were worked out."""
 
     def __call__(
-        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
+        self, prepared: PreparedJob, template: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
-        """The fields of each of any of the blocks of the pass `common`, in their order."""
+        """Yield the fields of each block in order. `template` is the assessor of the pass."""
 
 
 @dataclass(frozen=True)
 class Threads:
-    """The executor of one machine."""
+    """The executor that uses the threads of this machine."""
 
     threads: int
     notes: tuple[Note, ...] = ()
 
     def __call__(
-        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
+        self, prepared: PreparedJob, template: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
         def assess(block: Block) -> Fields:
-            work = common.for_nodes(plan.local, block.patch.zone, block.points)
-            return work(plan.superposition.unit_stress(block.points, block.patch.side))
+            assessor = template.for_nodes(prepared.local, block.patch.zone, block.points)
+            return assessor(prepared.superposition.unit_stress(block.points, block.patch.side))
 
         return in_order(assess, blocks, self.threads)
 
 
-def blocks_of(plan: PreparedJob, common: BlockAssessor, threads: int) -> list[Block]:
-    """All the blocks of one pass, patch by patch."""
-    steps, cases = sum(s.cycle.steps for s in common.stages()), len(plan.superposition.cases)
-    if common.duty is not None:
+def blocks_of(prepared: PreparedJob, template: BlockAssessor, threads: int) -> list[Block]:
+    """Split the pass of the assessor `template` into blocks, one node group after another."""
+    steps, cases = (
+        sum(cycle.cycle.steps for cycle in template.stages()),
+        len(prepared.superposition.cases),
+    )
+    if template.duty is not None:
         steps *= _LIFE_COST
     blocks, start = [], 0
-    for patch in plan.layout.patches:
-        for own in split(len(patch.points), steps, threads, cases):
-            span = slice(start + own.start, start + own.stop)
-            blocks.append(Block(span, patch, patch.points[own]))
-        start += len(patch.points)
+    for group in prepared.layout.patches:
+        for rows in split(len(group.points), steps, threads, cases):
+            span = slice(start + rows.start, start + rows.stop)
+            blocks.append(Block(span, group, group.points[rows]))
+        start += len(group.points)
     return blocks

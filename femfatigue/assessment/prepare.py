@@ -49,7 +49,7 @@ class PreparedJob(HasNotes):
     mesh: "meshio.Mesh"
     """The model's mesh, or a stand-in if the model has no coordinates."""
     task: BlockAssessor
-    """The assessor for the job's own material; `for_nodes` fits it to a block."""
+    """The template for all blocks. `for_nodes` fits the template to the nodes of one block."""
     layout: RegionMap
     local: NodeProperties
     points: IntArray
@@ -89,7 +89,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
     """
     model_keys, material = _require_tables(job)
     criteria, notes = select(job.analysis.criteria), NoteLog()
-    own_properties = zone_of((), job.region, material, criteria)
+    default_properties = zone_of((), job.region, material, criteria)
 
     with ExitStack() as open_files:
         loads = open_files.enter_context(JobLoads(job))
@@ -97,11 +97,11 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
         files = ResultFiles(model_keys, open_files)
         superposition, conditions = build_histories(loads, cycles, files, notes)
         scale_steady = job.analysis.scaling == "all"
-        assessor = BlockAssessor(criteria, own_properties.strength, conditions, scale_steady)
+        assessor = BlockAssessor(criteria, default_properties.strength, conditions, scale_steady)
         assessor = replace(assessor, duty=duty_of(job, conditions))
 
         wanted = _select_points(job, files.model, notes)
-        region_map = assign_regions(job.region, own_properties, criteria, files, wanted)
+        region_map = assign_regions(job.region, default_properties, criteria, files, wanted)
         kept = points_of(region_map.patches)
         ultimate = max(group.zone.strength.ultimate_strength_mpa for group in region_map.patches)
         largest = assessor.largest_factors(len(superposition.cases))
@@ -121,7 +121,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
         for more in (notes, files.list_notes(), check_job(facts)):
             all_notes.extend(more)
         all_notes.extend(list_life_notes(job, zones_of(groups)))
-        paths = [*files.files, *(path for cycle in cycles.values() for path in cycle.files)]
+        paths = [*files.paths, *(path for cycle in cycles.values() for path in cycle.files)]
         yield PreparedJob(
             facts=facts,
             mesh=drawn_mesh(files.model),
@@ -142,6 +142,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
 
 
 def _require_tables(job: Job) -> tuple[Model, Material]:
+    """Return the job's model and material, or raise if a table that a run needs is missing."""
     only_states = bool(job.condition) and all(c.lists_states for c in job.condition)
     tables = {
         "[model]": job.model,
@@ -161,7 +162,7 @@ def _require_tables(job: Job) -> tuple[Model, Material]:
 
 
 def _select_points(job: Job, model: Results, notes: NoteLog) -> IntArray:
-    """The points that `analysis.nodes` asks for."""
+    """Return the indices of the points that `analysis.nodes` asks for."""
     if not model.located:
         notes.assume(
             "no_coordinates",
@@ -209,12 +210,12 @@ def _list_strength_notes(
     node_properties: NodeProperties,
     excluded: int,
 ) -> NoteLog:
-    """The notes on each strength in use. A region does not repeat those of the job's material."""
+    """List the notes on each strength. A region does not repeat the job material's notes."""
     notes = NoteLog()
     for properties in zones_of(groups):
         points = points_of([group for group in groups if group.zone is properties])
-        own = [*properties.notes, *node_properties.list_notes(properties, points)]
-        notes.extend(own, properties.place)
+        strength_notes = [*properties.notes, *node_properties.list_notes(properties, points)]
+        notes.extend(strength_notes, properties.place)
     if names := [f"'{region.name}'" for region in regions if region.exclude]:
         notes.assume(
             "nodes_excluded",

@@ -1,4 +1,4 @@
-"""The finished result of a job. Writing it computes nothing more."""
+"""The finished result of a job. The writers format this result and compute nothing more."""
 
 from dataclasses import dataclass
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields
 from femfatigue._core.blocks import Progress, store
-from femfatigue.assessment.block import BY_STAGE, BlockAssessor
+from femfatigue.assessment.block import BY_CYCLE, BlockAssessor
 from femfatigue.assessment.envelope import keep_worse
 from femfatigue.assessment.executor import Block, Executor, blocks_of
 from femfatigue.assessment.fields import find_field_rule
@@ -17,7 +17,7 @@ from femfatigue.assessment.statistics import RunStatistics
 
 
 def assess_job(
-    plan: PreparedJob, executor: Executor, progress: Progress | None = None
+    prepared: PreparedJob, executor: Executor, progress: Progress | None = None
 ) -> Assessment:
     """Assess the prepared job's points, and finish the result. Every other point is NaN.
 
@@ -25,61 +25,63 @@ def assess_job(
         executor: Works out the blocks of nodes, on threads or on a cluster.
         progress: Is called with the number of finished nodes and their total.
     """
-    statistics = RunStatistics(plan)
+    statistics = RunStatistics(prepared)
     fields: Fields = {}
-    for done, task in enumerate(plan.task.passes()):
-        share = _share(progress, done, plan.task.pass_count)
-        _one_pass(plan, task, executor, share, statistics, fields)
-    fields = {"node_id": np.array(plan.model.node_ids)} | fields
-    if plan.layout.numbers is not None:
-        np.copyto(fields["region"], plan.layout.numbers, where=np.isnan(fields["sf_min"]))
-    if plan.local.celsius is not None:
-        fields["temperature"] = plan.local.celsius.astype(np.float32)
+    for done, template in enumerate(prepared.task.passes()):
+        share = _scale_progress(progress, done, prepared.task.pass_count)
+        _run_pass(prepared, template, executor, share, statistics, fields)
+    fields = {"node_id": np.array(prepared.model.node_ids)} | fields
+    if prepared.layout.numbers is not None:
+        np.copyto(fields["region"], prepared.layout.numbers, where=np.isnan(fields["sf_min"]))
+    if prepared.local.celsius is not None:
+        fields["temperature"] = prepared.local.celsius.astype(np.float32)
     for name in fields:
-        find_field_rule(name, plan.task.criteria)
-    return finish_result(plan, fields, statistics, executor.notes)
+        find_field_rule(name, prepared.task.criteria)
+    return finish_result(prepared, fields, statistics, executor.notes)
 
 
-def _one_pass(
-    plan: PreparedJob,
-    common: BlockAssessor,
+def _run_pass(
+    prepared: PreparedJob,
+    template: BlockAssessor,
     executor: Executor,
     progress: Progress | None,
     statistics: RunStatistics,
     fields: Fields,
 ) -> None:
-    """Take every node through the stages of `common`, and lower `fields` to what they give."""
-    stages, is_first = tuple(common.stages()), not fields
+    """Assess every node in the cycles of `template`, and keep the worse values in `fields`."""
+    cycles, is_first = tuple(template.stages()), not fields
 
-    def join(block: Block, own: Fields, so_far: Fields) -> Fields:
-        patch, points = block.patch, block.points
-        statistics.add(patch.zone, points, own)
-        if (by_stage := own.pop(BY_STAGE, None)) is not None:
-            statistics.add_speeds(stages, points, by_stage)
-        if plan.layout.numbers is not None:
-            own = own | {"region": np.full(len(points), patch.zone.number, np.int32)}
-        if not so_far or (is_first and patch.side is None):
-            return own
-        stored = {name: so_far[name][points] for name in own}
-        # A side that is yet to come is NaN so far, which is never the worse. Of equal passes, the
-        # earlier governs.
-        worst, other = (own, stored) if is_first else (stored, own)
-        keep_worse(common.criteria, worst, other)
+    def join(block: Block, block_fields: Fields, so_far: Fields) -> Fields:
+        group, points = block.patch, block.points
+        statistics.add(group.zone, points, block_fields)
+        if (by_cycle := block_fields.pop(BY_CYCLE, None)) is not None:
+            statistics.add_speeds(cycles, points, by_cycle)
+        if prepared.layout.numbers is not None:
+            block_fields = block_fields | {
+                "region": np.full(len(points), group.zone.number, np.int32)
+            }
+        if not so_far or (is_first and group.side is None):
+            return block_fields
+        stored = {name: so_far[name][points] for name in block_fields}
+        # A node that no other material has reached yet is NaN, which never counts as worse. In a
+        # tie between passes, the earlier pass governs.
+        worst, other = (block_fields, stored) if is_first else (stored, block_fields)
+        keep_worse(template.criteria, worst, other)
         return worst
 
-    blocks = blocks_of(plan, common, executor.threads)
-    length, total = len(plan.model.node_ids), blocks[-1].span.stop
+    blocks = blocks_of(prepared, template, executor.threads)
+    length, total = len(prepared.model.node_ids), blocks[-1].span.stop
     if progress:
         progress(0, total)
-    with closing(executor(plan, common, blocks)) as finished:
+    with closing(executor(prepared, template, blocks)) as finished:
         for block, part in zip(blocks, finished, strict=True):
             store(fields, length, block.points, join(block, part, fields))
             if progress:
                 progress(block.span.stop, total)
 
 
-def _share(progress: Progress | None, before: int, passes: int) -> Progress | None:
-    """Reports one pass as its share of all. Only the very start reads 0."""
+def _scale_progress(progress: Progress | None, before: int, passes: int) -> Progress | None:
+    """Wrap `progress` so that one pass counts as its share of all. Only the start reports 0."""
     if progress is None:
         return None
 

@@ -1,4 +1,4 @@
-"""What is gathered block by block, before each node keeps only its worst values."""
+"""Gather statistics block by block, before each node keeps only its worst values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -39,7 +39,7 @@ class MinimumFactor:
 
 
 def refuse_overflow(fields: Fields, node_ids: IntArray) -> None:
-    """Raise if the stress of one of these nodes, (nodes,) by the solver's numbers, overflowed."""
+    """Raise `InputError` if a stress overflowed. `node_ids` has the number of each row's node."""
     if (failed := np.isnan(fields["sf_min"]) | np.isinf(fields["von_mises_max"])).any():
         raise InputError(
             f"The stress at node {node_ids[failed][0]} is too large to be assessed. Check the "
@@ -50,7 +50,8 @@ def refuse_overflow(fields: Fields, node_ids: IntArray) -> None:
 class RunStatistics:
     """The minima of each strength and each speed, and the nodes past their elastic limit.
 
-    A node between materials keeps only its worse side in the fields, so these are gathered first.
+    The fields keep only the worse material of a node between materials, so the finished fields
+    cannot give these statistics.
     """
 
     def __init__(self, prepared: PreparedJob) -> None:

@@ -13,7 +13,7 @@ from femfatigue.conditions.excitation import resonance_warnings
 
 def check_resonances(facts: JobFacts) -> Iterator[Note]:
     """Warn of a torsional resonance that lies between the speeds of the job's conditions."""
-    yield from resonance_warnings(facts.job)
+    yield from resonance_warnings(facts.loads)
 
 
 def check_loads_vary(facts: JobFacts) -> Iterator[Note]:
@@ -63,7 +63,11 @@ def check_every_rod_has_a_channel(facts: JobFacts) -> Iterator[Note]:
     throws = (facts.job.engine and facts.job.engine.cylinder_throws) or ()
     named = {channel.load for channel in facts.job.channel}
     for throw, direction in product(dict.fromkeys(throws), ("radial", "tangential")):
-        loads = [f"pin{k}_{direction}" for k, own in enumerate(throws, start=1) if own == throw]
+        loads = [
+            f"pin{k}_{direction}"
+            for k, its_throw in enumerate(throws, start=1)
+            if its_throw == throw
+        ]
         if named.intersection(loads) and (absent := [n for n in loads if n not in named]):
             yield Note.warning(
                 "rod_without_channel",

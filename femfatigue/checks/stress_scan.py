@@ -1,4 +1,4 @@
-"""One pass over every stress of a job: what is missing, and whether the unit can be right."""
+"""Scan every stress of a job once, to find missing values and a unit that cannot be right."""
 
 from contextlib import closing
 from dataclasses import dataclass
@@ -14,19 +14,23 @@ from femfatigue.model.superposition import Superposition
 from femfatigue_readers.units import MPA_PER_UNIT
 
 IMPOSSIBLE = ((10, 0.5, 1), (100, 0.05, 20))
-"""(multiple of the ultimate strength, share of the stressed nodes, number of nodes). A case with
-more than both above that multiple is refused; a singularity lifts only the few nodes around it."""
+"""Rows of (multiple of the ultimate strength, share of the stressed nodes, number of nodes).
+
+A case is refused if the nodes above the multiple exceed both the share and the number. A
+singularity is not refused, because it raises the stress of only a few nodes.
+"""
 NEGLIGIBLE = 1e-5
-"""Of the ultimate strength. No fatigue job has a peak below it, unless MPa was taken for Pa."""
+"""A share of the ultimate strength. A job's peak is lower only if MPa was taken for Pa."""
 
 
 @dataclass(frozen=True)
 class StressScan:
-    """Each case's largest component at its largest load, over the nodes to be assessed."""
+    """What the scan found. A node's stress here is its largest component at the largest load."""
 
     superposition: Superposition
     ultimate_mpa: float
     wanted: IntArray
+    """The indices of the scanned points."""
     complete: NDArray[np.bool_]
     """(wanted,) whether the point has a stress in every case."""
     lacking: IntArray
@@ -36,7 +40,7 @@ class StressScan:
     above: IntArray
     """(cases, 2) the number of nodes above each multiple of `IMPOSSIBLE`."""
     peak_mpa: FloatArray
-    """(cases,)."""
+    """(cases,) the highest stress of any node."""
 
     def check_unit(self) -> None:
         """Refuse stresses that no part of this material can carry, or that are next to nothing."""
@@ -44,7 +48,7 @@ class StressScan:
             absurd = above > np.maximum(share * self.stressed, nodes)
             if absurd.any():
                 column = int(np.where(absurd, self.peak_mpa, 0).argmax())
-                raise self._wrong_unit(
+                raise self._build_unit_error(
                     column,
                     f"{above[column]:,} of {self.stressed[column]:,} stressed nodes exceed "
                     f"{multiple} times the ultimate strength",
@@ -52,9 +56,9 @@ class StressScan:
         column = int(self.peak_mpa.argmax())
         in_small_unit = MPA_PER_UNIT[self.superposition.cases[column][0].stress_unit] < 1
         if in_small_unit and 0 < self.peak_mpa[column] < NEGLIGIBLE * self.ultimate_mpa:
-            raise self._wrong_unit(column, "the job's largest stress is next to nothing")
+            raise self._build_unit_error(column, "the job's largest stress is next to nothing")
 
-    def _wrong_unit(self, column: int, finding: str) -> InputError:
+    def _build_unit_error(self, column: int, finding: str) -> InputError:
         source, name = self.superposition.cases[column][0], self.superposition.describe(column)
         # A Python float overflows to infinity without NumPy's warning.
         unit, peak = source.stress_unit, float(self.peak_mpa[column])
@@ -93,20 +97,29 @@ def scan_stresses(
     ultimate_mpa: float,
     wanted: IntArray,
     threads: int,
-    sides: MaterialInterfaces | None = None,
+    interfaces: MaterialInterfaces | None = None,
 ) -> StressScan:
-    """Read every stress at the points `wanted`, on each side. `largest_factors` is (cases,)."""
+    """Read every case at the wanted points, and count missing and impossible stresses.
+
+    Args:
+        superposition: The job's FE cases.
+        largest_factors: (cases,) the largest factor by which any condition multiplies each case.
+        ultimate_mpa: The highest ultimate strength in the job.
+        wanted: The ascending indices of the points to scan.
+        threads: The number of blocks that are read at once.
+        interfaces: If given, a node between materials is read for each of its materials.
+    """
     cases = len(superposition.cases)
     complete, peak = np.zeros(len(wanted), bool), np.zeros(cases)
     counts = np.zeros((2 + len(IMPOSSIBLE), cases), int)
 
-    def look(block: slice) -> tuple[NDArray[np.bool_], IntArray, FloatArray]:
+    def scan_block(block: slice) -> tuple[NDArray[np.bool_], IntArray, FloatArray]:
         points = wanted[block]
         stress = np.abs(superposition.unit_stress(points))
-        for material, shared in sides.shared.items() if sides else ():
+        for material, shared in interfaces.shared.items() if interfaces else ():
             if len(rows := np.flatnonzero(np.isin(points, shared))):
-                own = np.abs(superposition.unit_stress(points[rows], material))
-                stress[rows] = np.maximum(stress[rows], own)
+                of_material = np.abs(superposition.unit_stress(points[rows], material))
+                stress[rows] = np.maximum(stress[rows], of_material)
         size = stress[..., 0].copy()
         for component in range(1, 6):  # several times as fast as max(axis=2)
             np.maximum(size, stress[..., component], out=size)
@@ -119,8 +132,8 @@ def scan_stresses(
         return everywhere, np.count_nonzero(marks, axis=1), loaded.max(axis=0, initial=0)
 
     blocks = split(len(wanted), 1, threads, cases)
-    with closing(in_order(look, blocks, threads)) as looks:
-        for block, (known, counted, highest) in zip(blocks, looks, strict=True):
+    with closing(in_order(scan_block, blocks, threads)) as scanned:
+        for block, (known, counted, highest) in zip(blocks, scanned, strict=True):
             complete[block] = known
             counts += counted
             np.maximum(peak, highest, out=peak)

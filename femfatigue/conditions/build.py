@@ -52,9 +52,10 @@ def _summarise_sweep_loads(job_loads: JobLoads, sweep: Condition) -> LoadCycle:
     return LoadCycle(None, loads, (*notes.notes, scope), tuple(notes.files))
 
 
-def _scaled(
+def _build_history(
     channels: Superposition, hold_constant: bool, cycle: LoadCycle, speed_rpm: float | None
 ) -> SuperposedHistory:
+    """Turn the loads into factors. With `hold_constant`, constant channels are kept apart."""
     if not hold_constant:
         return SuperposedHistory(channels.factors(cycle), None, cycle, speed_rpm)
     constant = channels.factors(cycle, constant=True)[:, 0]
@@ -62,22 +63,32 @@ def _scaled(
 
 
 def build_histories(
-    loads: JobLoads, cycles: Mapping[str, LoadCycle], sources: ResultFiles, notes: NoteLog
+    loads: JobLoads, cycles: Mapping[str, LoadCycle], files: ResultFiles, notes: NoteLog
 ) -> tuple[Superposition, dict[str, AnyCondition]]:
-    """Every case that the job reads, and each condition in terms of them."""
+    """Open the FE cases that the job reads, and express each condition in terms of those cases.
+
+    Args:
+        loads: The job and its loads.
+        cycles: The loads of each condition, as `compute_load_cycles` gives them.
+        files: Opens the result files.
+        notes: Receives the assumptions.
+
+    Returns:
+        The job's distinct FE cases, and the stress history of each condition by its name.
+    """
     job = loads.job
-    channels = superposition = superposition_of(job.channel, sources.open)
+    channels = superposition = superposition_of(job.channel, files.open)
     only_varying = job.analysis.scaling == "varying"
     has_constant = any(not isinstance(channel.load, str) for channel in job.channel)
-    scaled = partial(_scaled, channels, only_varying and has_constant)
+    scaled = partial(_build_history, channels, only_varying and has_constant)
     conditions: dict[str, AnyCondition] = {}
     for number, condition in enumerate(job.condition, start=1):
         name, where = condition.name, f"condition[{number}]"
         if condition.lists_states:
-            superposition, columns = superposition.including(states_of(condition, where, sources))
+            superposition, columns = superposition.including(states_of(condition, where, files))
             conditions[name] = StateSequence(columns)
             if only_varying and condition.baseline_case is not None:
-                baseline = baseline_of(condition, where, sources)
+                baseline = baseline_of(condition, where, files)
                 superposition, (column,) = superposition.including([baseline])
                 conditions[name] = StateSequence(columns, int(column))
                 notes.assume(

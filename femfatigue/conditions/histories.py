@@ -1,4 +1,4 @@
-"""The forms that a condition takes in terms of the job's FE cases."""
+"""The three kinds of stress history: superposed channels, a sequence of states, and a sweep."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,12 +16,12 @@ from femfatigue.loads import LoadCycle
 
 @dataclass(frozen=True, eq=False)
 class SuperposedHistory:
-    """A condition whose loads scale the channels' cases, which are the job's first."""
+    """A condition whose loads scale the channels' cases. Those cases come first in the job."""
 
     factors: FloatArray
-    """(the channels' cases, steps)."""
+    """(channel cases, steps) the factor on each case at each time step."""
     constant: FloatArray | None = None
-    """(the channels' cases,) further factors, which are kept apart so as to stay fixed."""
+    """(channel cases,) further factors, whose stress the safety factor does not multiply."""
     named: LoadCycle | None = None
     """The loads that the factors come from."""
     speed_rpm: float | None = None
@@ -39,19 +39,24 @@ class SuperposedHistory:
         return Loads(self.factors)
 
     def stress(self, cases: FloatArray) -> tuple[FloatArray, FloatArray | None]:
-        """This condition's share of the job's (nodes, cases, 6), and any fixed (nodes, 6)."""
-        own = np.ascontiguousarray(cases[:, : len(self.factors)])
-        return own, None if self.constant is None else self.constant @ own
+        """Pick this condition's stresses from the (nodes, cases, 6) of all the job's cases.
+
+        Returns:
+            The (nodes, channel cases, 6) unit stresses, and the (nodes, 6) constant stress or None.
+            All stresses are in MPa.
+        """
+        channels = np.ascontiguousarray(cases[:, : len(self.factors)])
+        return channels, None if self.constant is None else self.constant @ channels
 
 
 @dataclass(frozen=True, eq=False)
 class StateSequence:
-    """A condition whose steps are cases as they stand."""
+    """A condition whose time steps are solved stress states, which no load scales."""
 
     columns: IntArray
-    """(steps,) the place of each state among the job's cases."""
+    """(steps,) the index of each state among the job's cases."""
     baseline: int | None = None
-    """The place of the state that stays fixed."""
+    """The index of the state that the safety factor does not multiply."""
     loads: None = None
     speed_rpm: None = None
 
@@ -64,7 +69,12 @@ class StateSequence:
         return bool(np.ptp(self.columns))
 
     def stress(self, cases: FloatArray) -> tuple[FloatArray, FloatArray | None]:
-        """(nodes, steps, 6) from the job's (nodes, cases, 6), less any fixed (nodes, 6)."""
+        """Pick this condition's states from the (nodes, cases, 6) of all the job's cases.
+
+        Returns:
+            The (nodes, steps, 6) states minus the baseline, and the (nodes, 6) baseline or None.
+            All stresses are in MPa.
+        """
         is_all = np.array_equal(self.columns, np.arange(cases.shape[1]))
         states = cases if is_all else cases.take(self.columns, axis=1)
         if self.baseline is None:
@@ -79,9 +89,9 @@ class Sweep:
     loads: JobLoads
     condition: Condition
     scaled: Callable[[LoadCycle, float], SuperposedHistory]
-    """From the loads at a speed in rpm."""
+    """Builds the history of one speed from its loads and the speed in rpm."""
     steps: int
-    """Of one speed."""
+    """The number of time steps at one speed."""
 
     @property
     def speeds_rpm(self) -> tuple[float, ...]:
@@ -96,7 +106,7 @@ AnyCondition: TypeAlias = SuperposedHistory | StateSequence | Sweep
 
 
 def iter_speeds(condition: AnyCondition) -> Iterator[SuperposedHistory | StateSequence]:
-    """A sweep's cycles by rising speed, or any other condition's one."""
+    """Yield the histories of a sweep by rising speed. Any other condition yields itself."""
     if isinstance(condition, Sweep):
         for point in condition.loads.iter_points(condition.condition):
             yield condition.scaled(point.cycle, point.speed_rpm)
@@ -107,7 +117,17 @@ def iter_speeds(condition: AnyCondition) -> Iterator[SuperposedHistory | StateSe
 def split_constant_stress(
     cycle: SuperposedHistory | StateSequence, cases: FloatArray, residual: FloatArray | None
 ) -> tuple[FloatArray, FloatArray | None]:
-    """The cycle's cases or states, and any (nodes, 6) that adds to every step, with `residual`."""
+    """Split a cycle's stress into the part that varies and the part that is constant.
+
+    Args:
+        cycle: The history of one condition at one speed.
+        cases: (nodes, cases, 6) stresses of all the job's FE cases, in MPa.
+        residual: (6,) or (nodes, 6) residual stress in MPa, or None.
+
+    Returns:
+        The varying part: (nodes, cases, 6) unit stresses, or (nodes, steps, 6) stress states.
+        The constant part, (nodes, 6): fixed preload plus residual stress, or None.
+    """
     stress, steady = cycle.stress(cases)
     if residual is not None:
         steady = residual + (np.zeros((len(stress), 6)) if steady is None else steady)
@@ -120,5 +140,5 @@ class AssessedCycle:
 
     condition: str
     number: int
-    """The condition's, counted from 1."""
+    """The number of the condition, counted from 1."""
     cycle: SuperposedHistory | StateSequence

@@ -1,4 +1,4 @@
-"""What a damage sum assumes."""
+"""List the assumptions behind a damage sum."""
 
 from collections.abc import Iterator, Sequence
 
@@ -30,7 +30,12 @@ _MEANS = {
 
 
 def list_life_notes(job: Job, strengths: Sequence[RegionProperties]) -> NoteLog:
-    """All that can be said of the damage before any cycle is counted."""
+    """List the notes on the damage that are known before any cycle is counted.
+
+    Args:
+        job: The job, with or without `[life]`.
+        strengths: The properties of each combination of regions that has assessed nodes.
+    """
     notes = NoteLog()
     if (life := job.life) is None:
         has_durations = any(condition.repeats or condition.hours for condition in job.condition)

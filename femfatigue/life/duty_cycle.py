@@ -1,4 +1,4 @@
-"""The duty cycle: every condition as often as it occurs, and the damage that it does to a block."""
+"""The duty cycle holds every condition as often as it occurs, and sums the damage of a block."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,19 +27,19 @@ if TYPE_CHECKING:
 LIFE_CAP = 1e20
 """The `life_repeats` of a node without damage: ParaView cannot take infinity."""
 MAX_SWEPT_STEPS = 300_000
-"""The sum on each plane needs all speeds of all sweeps at once, so this bounds the memory."""
+"""A bound on memory, because the sum on each plane needs all speeds of all sweeps at once."""
 _NODES_AT_ONCE = 128
 
 
 def curve_of(life: Life, material: Material) -> SNCurve:
-    """A material's S-N curve under the job's form of Miner's rule."""
+    """Build a material's S-N curve under the job's form of Miner's rule."""
     assert material.sn is not None, "the job has checked it"
     return sn_curve(material.sn, material.bending_limit_mpa, life.miner)
 
 
 @lru_cache(maxsize=32)
 def table_of(curve: SNCurve) -> "DamageTable":
-    """The S-N curve as the kernels read it."""
+    """Convert the S-N curve to the table that the kernels read."""
     from femfatigue.kernels.damage.miner import damage_table
 
     return damage_table(curve.continued, curve.harmless)
@@ -52,14 +52,25 @@ class DutyCycle:
     life: Life
     stages: tuple[AssessedCycle, ...]
     repeats: tuple[float, ...]
-    """Of each stage."""
+    """How often each cycle occurs."""
     curve: SNCurve
-    """The job's own material's, until the task is fitted to a zone."""
+    """The S-N curve of the job's material. `BlockAssessor.for_nodes` puts in a region's curve."""
 
     def limits(self, strength: Strength, support: Mapping[str, Fields]) -> FloatArray:
-        """([nodes,] points, 2) of mean stress and fatigue limit in MPa; level beyond its ends."""
+        """Compute the fatigue limit against mean stress, by the job's `life.mean_stress`.
+
+        Args:
+            strength: The strength of the nodes, without notch support.
+            support: The nodes' `support_factor` by condition. Each node uses its lowest factor.
+
+        Returns:
+            ([nodes,] corners, 2) pairs of mean stress and fatigue limit in MPa. Beyond the first
+            and the last corner, the limit is constant.
+        """
         if support:
-            varying = {s.condition for s in self.stages if s.cycle.varies} or set(support)
+            varying = {cycle.condition for cycle in self.stages if cycle.cycle.varies} or set(
+                support
+            )
             factors = [support[name]["support_factor"] for name in varying]
             strength = strength.scaled(np.min(factors, axis=0))
         if self.life.mean_stress == "haigh":
@@ -73,41 +84,60 @@ class DutyCycle:
     def histories(
         self, unit_stress: FloatArray, residual: FloatArray | None
     ) -> list[tuple[FloatArray, Loads | None]]:
-        """Each stage's whole stress, with all that a safety factor may hold fixed."""
+        """Return each cycle's whole stress, including preload and residual stress.
+
+        Args:
+            unit_stress: (nodes, cases, 6) stresses of all the job's FE cases, in MPa.
+            residual: (6,) or (nodes, 6) residual stress in MPa, or None.
+
+        Returns:
+            For each cycle, the unit stresses with their loads, or the stress states with None.
+        """
         histories = []
-        for stage in self.stages:
-            stress, steady = split_constant_stress(stage.cycle, unit_stress, residual)
-            histories.append(add_constant_stress(stress, stage.cycle.loads, steady))
+        for cycle in self.stages:
+            stress, steady = split_constant_stress(cycle.cycle, unit_stress, residual)
+            histories.append(add_constant_stress(stress, cycle.cycle.loads, steady))
         return histories
 
     def fields(
         self, unit_stress: FloatArray, residual: FloatArray | None, limits: FloatArray
     ) -> Fields:
-        """In float32, from (nodes, cases, 6) stresses and a ([nodes,] 6) residual stress in MPa."""
+        """Sum the damage of one duty cycle by Miner's rule.
+
+        Args:
+            unit_stress: (nodes, cases, 6) stresses of all the job's FE cases, in MPa.
+            residual: (6,) or (nodes, 6) residual stress in MPa, or None.
+            limits: The fatigue limit against mean stress, as the method `limits` gives it.
+
+        Returns:
+            The nodes' `damage` and its related fields, in float32.
+        """
         from femfatigue.kernels.damage.block import damage_of
 
         nodes, on_planes = len(unit_stress), self.life.method == "normal_stress"
         limits = np.broadcast_to(limits, (nodes, *limits.shape[-2:]))
         residual = None if residual is None else np.broadcast_to(residual, (nodes, 6))
-        by_stage, normal = np.empty((nodes, len(self.stages))), np.empty((nodes, 3))
+        by_cycle, normal = np.empty((nodes, len(self.stages))), np.empty((nodes, 3))
         for start in range(0, nodes, _NODES_AT_ONCE):
-            run = slice(start, start + _NODES_AT_ONCE)
-            own = self.histories(unit_stress[run], None if residual is None else residual[run])
-            by_stage[run], normal[run] = damage_of(
-                own, self.repeats, limits[run], table_of(self.curve), on_planes
+            rows = slice(start, start + _NODES_AT_ONCE)
+            histories = self.histories(
+                unit_stress[rows], None if residual is None else residual[rows]
             )
-        damage = by_stage.sum(axis=1)
+            by_cycle[rows], normal[rows] = damage_of(
+                histories, self.repeats, limits[rows], table_of(self.curve), on_planes
+            )
+        damage = by_cycle.sum(axis=1)
         fields = {"damage": damage, "life_repeats": 1 / np.maximum(damage, 1 / LIFE_CAP)}
         if on_planes:
             fields["damage_plane_normal"] = normal
-        names = [stage.condition for stage in self.stages]
+        names = [cycle.condition for cycle in self.stages]
         for name in dict.fromkeys(names) if len(set(names)) > 1 else ():
-            fields[f"damage.{name}"] = by_stage[:, [each == name for each in names]].sum(axis=1)
+            fields[f"damage.{name}"] = by_cycle[:, [each == name for each in names]].sum(axis=1)
         return {name: values.astype(np.float32) for name, values in fields.items()}
 
 
 def repeats_of(job: Job, condition: Condition) -> list[float]:
-    """How often the condition's cycle occurs; of a sweep, that of each speed."""
+    """Count how often the condition's cycle occurs. A sweep has one count for each speed."""
     shares = max(len(condition.speeds_rpm), 1)
     if condition.hours is None:
         return [(condition.repeats or 1.0) / shares] * shares
@@ -119,7 +149,7 @@ def repeats_of(job: Job, condition: Condition) -> list[float]:
 
 
 def duty_of(job: Job, conditions: Mapping[str, AnyCondition]) -> DutyCycle | None:
-    """None without `[life]`."""
+    """Build the job's duty cycle from the conditions' histories. Return None without `[life]`."""
     if job.life is None or job.material is None:
         return None
     swept = sum(len(c.speeds_rpm) * conditions[c.name].steps for c in job.condition if c.is_sweep)
@@ -129,10 +159,10 @@ def duty_of(job: Job, conditions: Mapping[str, AnyCondition]) -> DutyCycle | Non
             f"summed over {MAX_SWEPT_STEPS:,} at most. Use fewer speeds or a larger "
             "engine.angle_step_deg."
         )
-    stages = tuple(
-        AssessedCycle(name, number, cycle)
+    cycles = tuple(
+        AssessedCycle(name, number, history)
         for number, (name, condition) in enumerate(conditions.items(), start=1)
-        for cycle in iter_speeds(condition)
+        for history in iter_speeds(condition)
     )
     repeats = tuple(count for each in job.condition for count in repeats_of(job, each))
-    return DutyCycle(job.life, stages, repeats, curve_of(job.life, job.material))
+    return DutyCycle(job.life, cycles, repeats, curve_of(job.life, job.material))

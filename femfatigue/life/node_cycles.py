@@ -1,4 +1,4 @@
-"""One node's counted cycles, and the S-N curve that they are held against."""
+"""Count the rainflow cycles of one node, and compare the cycles with the node's S-N curve."""
 
 from dataclasses import dataclass
 
@@ -23,31 +23,34 @@ class Counted:
     equivalent: FloatArray
     """The fully reversed amplitude of equal damage; infinite if the mean leaves no strength."""
     count: FloatArray
-    """How often each occurs in one duty cycle."""
+    """How often each cycle occurs in one duty cycle."""
     damage: FloatArray
-    """Of all its occurrences."""
+    """The damage that all occurrences of each cycle do."""
 
 
 @dataclass(frozen=True, eq=False)
 class NodeLife:
-    """Why a node has its damage. Between materials, it is of the side with the higher one."""
+    """The cycles behind a node's damage. Between materials, the higher damage is described."""
 
     patch: NodeGroup
     curve: SNCurve
     limit_mpa: float
     """The node's own fully reversed limit, which the curve's ratios multiply."""
     normal: FloatArray | None
-    """(3,) of the worst plane; None for signed von Mises stress."""
+    """(3,) the normal of the worst plane, or None for signed von Mises stress."""
     conditions: dict[str, Counted]
     fields: Fields
-    """The run's own for life, of this one node."""
+    """The damage fields of this one node, as a run computes them."""
     shear_ratio: float
-    """In the condition of most damage, the von Mises range over the largest principal range.
+    """The von Mises range over the largest principal range, in the condition of most damage.
 
-    It is 1 in tension and the root of 3 in torsion.
+    The ratio is 1 in tension and √3 in torsion.
     """
     sign_jump: float
-    """There, the counted signal's range over the tensor's von Mises range; 1 is faithful."""
+    """The counted signal's range over the von Mises range, in the condition of most damage.
+
+    A signal that follows the stress tensor faithfully gives 1.
+    """
 
     @property
     def zone(self) -> RegionProperties:
@@ -58,7 +61,7 @@ class NodeLife:
         return float(self.fields["damage"][0])
 
     def cycles_at(self, amplitude_mpa: FloatArray) -> FloatArray:
-        """The life at fully reversed amplitudes; infinite where they do no damage."""
+        """Return the life at fully reversed amplitudes. A harmless amplitude gives infinity."""
         return self.curve.cycles_at(amplitude_mpa / self.limit_mpa)
 
     def sn_line(self, fewest: float = 1e2, most: float = 1e10) -> tuple[FloatArray, FloatArray]:
@@ -77,16 +80,16 @@ def count_node_cycles(
     stress: FloatArray,
     residual: FloatArray | None,
     corners: FloatArray,
-    patch: NodeGroup,
+    group: NodeGroup,
     fields: Fields,
 ) -> NodeLife:
     """Count one node's cycles in every condition.
 
     Args:
         stress: (1, cases, 6) the node's unit stresses in MPa.
-        residual: (6,) or (1, 6) its residual stress in MPa, or None.
+        residual: (6,) or (1, 6) the node's residual stress in MPa, or None.
         corners: The node's fatigue limit against mean stress, as `DutyCycle.limits` gives it.
-        fields: The node's own fields for life.
+        fields: The node's damage fields.
     """
     from femfatigue.kernels.damage.block import sign_von_mises
     from femfatigue.kernels.damage.rainflow import count_cycles
@@ -100,12 +103,12 @@ def count_node_cycles(
     worst: tuple[FloatArray, FloatArray]
     most, worst = -1.0, (np.zeros((1, 6)), np.zeros(1))
     histories = duty.histories(stress, residual)
-    for stage, repeats, (own, loads) in zip(duty.stages, duty.repeats, histories, strict=True):
-        history = own[0] if loads is None else loads.factors.T @ own[0]
+    for cycle, repeats, (cases, loads) in zip(duty.stages, duty.repeats, histories, strict=True):
+        history = cases[0] if loads is None else loads.factors.T @ cases[0]
         if normal is None:
-            signal = sign_von_mises(own, loads, corners, table)
+            signal = sign_von_mises(cases, loads, corners, table)
         else:
-            signal = history @ _resolver(normal)
+            signal = history @ _build_normal_weights(normal)
         amplitude, mean = count_cycles(signal)
         amplitude, mean = amplitude[amplitude > 0], mean[amplitude > 0]
         with np.errstate(divide="ignore"):
@@ -113,27 +116,28 @@ def count_node_cycles(
         life = np.maximum(duty.curve.continued(ratio), 1.0)
         damage = np.where(ratio > table.harmless, repeats / life, 0.0)
         row = [amplitude, mean, limit * ratio, np.full(len(mean), repeats), damage]
-        rows.setdefault(stage.condition, []).append(np.array(row))
+        rows.setdefault(cycle.condition, []).append(np.array(row))
         if damage.sum() > most:
             most, worst = damage.sum(), (history, signal)
-    conditions = {name: Counted(*np.concatenate(own, axis=1)) for name, own in rows.items()}
-    return NodeLife(patch, duty.curve, limit, normal, conditions, fields, *_shape(*worst))
+    conditions = {name: Counted(*np.concatenate(each, axis=1)) for name, each in rows.items()}
+    return NodeLife(group, duty.curve, limit, normal, conditions, fields, *_compare_ranges(*worst))
 
 
-def _resolver(normal: FloatArray) -> FloatArray:
+def _build_normal_weights(normal: FloatArray) -> FloatArray:
+    """Return the (6,) weights that turn a stress tensor into the normal stress on a plane."""
     x, y, z = normal.astype(np.float64)
     return np.asarray(_PAIRS * [x * x, y * y, z * z, x * y, y * z, x * z])
 
 
-def _span(history: FloatArray) -> FloatArray:
-    """(6,) the difference of two states that are far apart."""
+def _find_span(history: FloatArray) -> FloatArray:
+    """Return the (6,) difference of two states of the history that lie far apart."""
     one = history[von_mises(history - history[0]).argmax()]
     return np.asarray(one - history[von_mises(history - one).argmax()])
 
 
-def _shape(history: FloatArray, signal: FloatArray) -> tuple[float, float]:
-    """`shear_ratio` and `sign_jump`."""
-    span = _span(history)
+def _compare_ranges(history: FloatArray, signal: FloatArray) -> tuple[float, float]:
+    """Compute `shear_ratio` and `sign_jump` from a (steps, 6) history and its counted signal."""
+    span = _find_span(history)
     if not (size := float(von_mises(span))):
         return 1.0, 1.0
     principal = np.abs(np.linalg.eigvalsh(tensors(span))).max()

@@ -1,4 +1,4 @@
-"""The signs that a node's life cannot be trusted."""
+"""Warn of the signs that a node's computed life cannot be trusted."""
 
 from collections.abc import Iterator
 

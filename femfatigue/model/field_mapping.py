@@ -1,4 +1,4 @@
-"""A nodal field of one result file, such as a temperature, on the nodes of the model."""
+"""Map a nodal field of a result file, such as a temperature, onto the nodes of the model."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _LARGEST_RATIO = 50
 
 @dataclass(frozen=True, eq=False)
 class MappedField:
-    """`values` are (the model's points,) or (points, components), NaN where there is none."""
+    """A mapped field. `values` is (points,) or (points, components), and NaN where unknown."""
 
     values: FloatArray
     notes: tuple[Note, ...]
@@ -35,10 +35,18 @@ def map_field(
     *,
     scale: float | None = None,
 ) -> MappedField:
-    """`source.field(name, case)` at the model's nodes: node by node, or else interpolated.
+    """Take a field node by node if the meshes match, and interpolate the field otherwise.
 
-    `scale` turns the source's lengths into the model's. Without it the two must share their unit,
-    and sizes that suggest otherwise are an error. So is a source that misses most of the model.
+    Args:
+        source: The file that holds the field.
+        name: The field's name in that file.
+        case: The case to read the field from, as for `Results.field`.
+        model: The file whose nodes get the values.
+        scale: Converts the source's lengths to the model's. None means that both share a unit.
+
+    Raises:
+        InputError: The source misses most of the model, or no scale is given and the sizes of the
+            meshes suggest different units.
     """
     if scale is not None and not 0 < scale < np.inf:
         raise InputError(f"{source.path}: the scale of its lengths must be positive, not {scale}.")
@@ -48,7 +56,7 @@ def map_field(
         with suppress(ReadError):
             match = match_nodes(source, model, (source.path, model.path))
     if match is None:
-        values, notes = _interpolated(source, values, model, scale, what)
+        values, notes = _interpolate_field(source, values, model, scale, what)
     else:
         if match.rows is not None:
             values = values[match.rows]
@@ -59,7 +67,7 @@ def map_field(
     return MappedField(values, tuple(notes))
 
 
-def _interpolated(
+def _interpolate_field(
     source: Results, values: FloatArray, model: Results, scale: float | None, what: str
 ) -> tuple[FloatArray, list[Note]]:
     blocks = solids(source.mesh)

@@ -1,4 +1,4 @@
-"""Which points each material of a model touches. A point between materials has a side for each."""
+"""Find the points that each material touches, and the points where materials meet."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -18,37 +18,48 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class MaterialInterfaces:
-    """Ascending indices of the model's points, by material number."""
+    """Where the materials of a model lie. Every array holds ascending point indices."""
 
     points: dict[int, IntArray]
+    """By material number, all points that the material touches."""
     shared: dict[int, IntArray]
-    """Those that another material touches too, and the midside nodes next to them, whose stress may
-    be the mean of two corners. Only for the materials that have any."""
+    """By material number, the points that another material touches too, for materials with any.
+
+    The adjacent midside nodes are included, because their stress may be the mean of two corners.
+    """
     between: IntArray
-    """All that several materials touch."""
+    """All points that several materials touch."""
 
 
 def sides_of(results: Results, match: Match, model: Results) -> MaterialInterfaces:
-    """From a file that has materials, laid on the model by `match`."""
+    """Find where the materials meet on the model's mesh.
+
+    Args:
+        results: A file that has material numbers.
+        match: Maps the nodes of that file to the model's nodes.
+        model: The file that gives the mesh.
+    """
     body = drop_boundary_cells(results.mesh)
     points: dict[int, IntArray] = {
-        n: np.flatnonzero(_touched(results, body, match, n)) for n in results.materials
+        n: np.flatnonzero(_mark_touched(results, body, match, n)) for n in results.materials
     }
     counts = np.bincount(np.concatenate(list(points.values())), minlength=len(model.node_ids))
     is_between, is_near = counts > 1, counts > 1
     if is_between.any():
         middle, first, second = midside_nodes(model.mesh.cells).T
         is_near[middle[is_between[first] | is_between[second]]] = True
-    shared = {number: own[is_near[own]] for number, own in points.items()}
+    shared = {number: indices[is_near[indices]] for number, indices in points.items()}
     return MaterialInterfaces(
-        points, {n: own for n, own in shared.items() if len(own)}, np.flatnonzero(is_between)
+        points,
+        {n: indices for n, indices in shared.items() if len(indices)},
+        np.flatnonzero(is_between),
     )
 
 
-def _touched(results: Results, body: "meshio.Mesh", match: Match, number: int) -> BoolArray:
-    """(the model's points,) by the material's elements or, in a listing, by its stresses."""
+def _mark_touched(results: Results, body: "meshio.Mesh", match: Match, number: int) -> BoolArray:
+    """Mark the model's points that a material's elements touch or, in a listing, its stresses."""
     if "material" in body.cell_data:
-        # A material that is only a skin on the body, such as a coating, is no boundary's mark.
+        # A material that only has surface cells, such as a coating, is real and not a marker.
         in_body = any((numbers == number).any() for numbers in body.cell_data["material"])
         touched = points_of_material(body if in_body else results.mesh, number)
     else:

@@ -1,4 +1,4 @@
-"""The result files of a job, as stresses in MPa on one mesh."""
+"""Open the result files of a job, and give their stresses in MPa on the model's mesh."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
@@ -37,13 +37,13 @@ class ResultFile:
     stress_unit: str
     match: Match
     is_callers: bool = False
-    """Whether the caller gave it open, so that its file may have been replaced since."""
+    """Whether the caller passed open results. The file on disk may then have changed since."""
     on_beams: NDArray[np.bool_] | None = None
     """(points,) the model's nodes that only beams touch, if this file gives them a stress."""
-    _has_side: dict[tuple[Case, int], bool] = field(default_factory=dict)
+    _has_material: dict[tuple[Case, int], bool] = field(default_factory=dict)
 
     def case(self, key: CaseKey, where: str) -> Case:
-        """The case that the job's key `where` names."""
+        """Look up a case. `where` is the job key that names the case, for the error message."""
         try:
             return self.results.case(key)
         except ReadError as error:
@@ -53,27 +53,35 @@ class ResultFile:
         return f"case {case} of {self.results.path.name}"
 
     def has_side(self, case: Case, material: int) -> bool:
-        """Whether the file holds that material's own stress where it meets another."""
-        if (case, material) not in self._has_side:
+        """Tell whether the file holds a separate stress for this material at its interfaces."""
+        if (case, material) not in self._has_material:
             try:
                 self.results.stress_block([case], slice(1), material)
-                self._has_side[case, material] = True
+                self._has_material[case, material] = True
             except ReadError:
-                self._has_side[case, material] = False
-        return self._has_side[case, material]
+                self._has_material[case, material] = False
+        return self._has_material[case, material]
 
     def stress_mpa(
         self, cases: Sequence[Case], points: slice | IntArray, material: int | None = None
     ) -> FloatArray:
-        """(points, cases, 6) at a slice or ascending indices of the model's points.
+        """Read stresses at some of the model's points.
 
-        With `material`, that material's own stress in each case that has it.
+        Args:
+            cases: The cases to read.
+            points: A slice or ascending indices of the model's points.
+            material: If given, this material's separate stress is read in each case that has one.
+
+        Returns:
+            (points, cases, 6) in MPa, with NaN where the file has no stress.
         """
-        is_own = [material is not None and self.has_side(case, material) for case in cases]
-        stress = self.match.stress(self.results, cases, points, material if all(is_own) else None)
-        if any(is_own) and not all(is_own):
-            own = list(compress(cases, is_own))
-            stress[:, is_own] = self.match.stress(self.results, own, points, material)
+        is_separate = [material is not None and self.has_side(case, material) for case in cases]
+        stress = self.match.stress(
+            self.results, cases, points, material if all(is_separate) else None
+        )
+        if any(is_separate) and not all(is_separate):
+            separate = list(compress(cases, is_separate))
+            stress[:, is_separate] = self.match.stress(self.results, separate, points, material)
         stress = np.multiply(stress, MPA_PER_UNIT[self.stress_unit], dtype=np.float64)
         if self.on_beams is not None:
             stress[self.on_beams[points]] = np.nan
@@ -94,16 +102,16 @@ def _merge_alike(notes: Iterable[tuple[Path, Note]]) -> Iterator[Note]:
 
 
 class ResultFiles:
-    """Opens each of a job's files once, and gathers what there is to say about them."""
+    """Opens each of a job's result files once, and gathers the notes on the files."""
 
     def __init__(self, keys: Model, open_files: ExitStack) -> None:
-        self.files: list[Path] = []
+        self.paths: list[Path] = []
         self._notes: list[tuple[Path, Note]] = []
         self._used_options: set[str] = set()
         self.open_files = open_files
         self.materials: tuple[int, ...] = ()
         self.sides: MaterialInterfaces | None = None
-        """From the first file with several materials; the model's comes first."""
+        """Taken from the first file with several materials. The model's file is read first."""
         self._keys = keys
         self._open: dict[tuple[Path, ...] | Results, ResultFile] = {}
         self.model = self._read(keys.file, open_files)
@@ -126,26 +134,32 @@ class ResultFiles:
         self._notes += [(results.path, note) for note in notes]
 
     def open(self, file: ResultInput | None, until: ExitStack | None = None) -> ResultFile:
-        """A file, or for None the model's. It stays open for the job, or as long as `until`."""
+        """Open a result file, or the model's file for None, and match its nodes to the model.
+
+        The file stays open for the whole job or, if `until` is given, until that stack closes.
+        """
         file = file or self._keys.file
-        key = _identity(file)
+        key = _identify_file(file)
         if key in self._open:
             return self._open[key]
-        is_model = key == _identity(self._keys.file)
+        is_model = key == _identify_file(self._keys.file)
         results = self.model if is_model else self._read(file, until or self.open_files)
         if is_callers := isinstance(file, Results):
             self._check_no_options(results)
-        unit, match = self._unit(results), Match() if is_model else self._match(results)
-        source = self._exclude_beams(ResultFile(results, unit, match, is_callers))
+        unit, match = (
+            self._find_stress_unit(results),
+            Match() if is_model else self._match_nodes(results),
+        )
+        opened = self._exclude_beams(ResultFile(results, unit, match, is_callers))
         if not is_model:
-            self._check_numbers(source)
-        self._note_materials(results, source.match)
+            self._check_numbers(opened)
+        self._note_materials(results, opened.match)
         if until is None:
-            self._open[key] = source
-        return source
+            self._open[key] = opened
+        return opened
 
     def _read(self, file: ResultInput, until: ExitStack) -> Results:
-        """Results that the caller has opened stay open."""
+        """Read a file that closes with `until`. Results that the caller opened stay open."""
         if isinstance(file, Results):
             results = file
         else:
@@ -153,21 +167,21 @@ class ResultFiles:
             results = femfatigue_readers.read(file, **options)
             until.enter_context(results)
             self._used_options |= set(OPTIONS) - set(map(get_unused_option, results.notes))
-        self.files += results.files
+        self.paths += results.files
         return results
 
     @cached_property
     def _on_beams(self) -> NDArray[np.bool_]:
         return find_beam_nodes(self.model.mesh)
 
-    def _exclude_beams(self, source: ResultFile) -> ResultFile:
+    def _exclude_beams(self, file: ResultFile) -> ResultFile:
         """Drop the stresses that a file without elements, such as a table, gives to beams."""
-        points, cases = np.flatnonzero(self._on_beams), source.results.cases[:1]
-        if not len(points) or not cases or np.isnan(source.stress_mpa(cases, points)).all():
-            return source
-        note = note_beam_nodes(len(points)).at(source.results.path.name)
-        self._add_notes(source.results, [note])
-        return replace(source, on_beams=self._on_beams)
+        points, cases = np.flatnonzero(self._on_beams), file.results.cases[:1]
+        if not len(points) or not cases or np.isnan(file.stress_mpa(cases, points)).all():
+            return file
+        note = note_beam_nodes(len(points)).at(file.results.path.name)
+        self._add_notes(file.results, [note])
+        return replace(file, on_beams=self._on_beams)
 
     def _check_no_options(self, results: Results) -> None:
         """Refuse the keys that say how to read a file, for stresses that are read already."""
@@ -179,37 +193,41 @@ class ResultFiles:
                     "as xx yy zz xy yz xz."
                 )
 
-    def _check_numbers(self, source: ResultFile) -> None:
-        """Refuse a file whose material numbers would give one side the stress of the other."""
-        if self.sides is None or not (first := source.results.cases[:1]):
+    def _check_numbers(self, file: ResultFile) -> None:
+        """Refuse a file whose material numbers would give one material another's stress."""
+        if self.sides is None or not (first := file.results.cases[:1]):
             return
         for number in self.sides.shared:
-            if not source.has_side(first[0], number):
+            if not file.has_side(first[0], number):
                 continue
             inside = self.sides.points[number]
             inside = inside[~np.isin(inside, self.sides.between)]
             inside = inside[:: len(inside) // _POINTS_TO_COMPARE + 1]
-            stressed, own = (
-                np.isfinite(source.stress_mpa(first, inside, side)[:, 0, 0]).sum()
-                for side in (None, number)
+            stressed, in_material = (
+                np.isfinite(file.stress_mpa(first, inside, material)[:, 0, 0]).sum()
+                for material in (None, number)
             )
-            if 2 * own < stressed:
+            if 2 * in_material < stressed:
                 raise InputError(
-                    f"{source.results.path} has material {number} in another place than the job's "
+                    f"{file.results.path} has material {number} in another place than the job's "
                     "earlier files, so its stresses between materials would go to the wrong side. "
                     "Number the materials alike, or give model.file a mesh without materials."
                 )
 
     def _note_materials(self, results: Results, match: Match) -> None:
-        """Also keep the file's warnings, but for a choice of side that a job does not make."""
+        """Record the file's materials and notes.
+
+        The reader's note on choosing one material's stress at an interface is dropped if the job
+        assesses every material there.
+        """
         if self.sides is None and len(results.materials) > len(self.materials):
             self.materials = results.materials
             self.sides = sides_of(results, match, self.model) if len(self.materials) > 1 else None
-        has_sides = self.sides is not None and results.materials == self.materials
-        dropped = "interface_stress" if has_sides else None
+        has_interfaces = self.sides is not None and results.materials == self.materials
+        dropped = "interface_stress" if has_interfaces else None
         self._add_notes(results, (note for note in results.notes if note.code != dropped))
 
-    def _unit(self, results: Results) -> str:
+    def _find_stress_unit(self, results: Results) -> str:
         stated, named = results.stress_unit, self._keys.stress_unit
         unit = stated or named
         if unit is None:
@@ -224,7 +242,7 @@ class ResultFiles:
             )
         return unit
 
-    def _match(self, results: Results) -> Match:
+    def _match_nodes(self, results: Results) -> Match:
         try:
             match = match_nodes(results, self.model, (results.path, self.model.path))
         except ReadError as error:
@@ -233,5 +251,5 @@ class ResultFiles:
         return match
 
 
-def _identity(file: ResultInput) -> tuple[Path, ...] | Results:
+def _identify_file(file: ResultInput) -> tuple[Path, ...] | Results:
     return file if isinstance(file, Results) else tuple(path.resolve() for path in paths_of(file))

@@ -1,4 +1,4 @@
-"""Conditions that list full stress states, in one file or in a file each."""
+"""Read the full stress states that a condition lists, from one file or from one file each."""
 
 import tempfile
 from collections.abc import Sequence
@@ -22,26 +22,35 @@ _STATE_BYTES = 6 * 8
 
 
 def states_of(
-    condition: Condition, where: str, sources: ResultFiles
+    condition: Condition, where: str, files: ResultFiles
 ) -> list[tuple[ResultFile, Case]]:
-    """The condition's states in order. `where` is its place in the job, for errors."""
+    """Open the stress states that a condition lists.
+
+    Args:
+        condition: A condition with `cases` or `files`.
+        where: The condition's key for error messages, such as "condition[2]".
+        files: Opens the result files.
+
+    Returns:
+        The file and the case of each state, in the condition's order.
+    """
     keys = condition.cases
     if condition.files is None:
-        source = sources.open(condition.file)
+        source = files.open(condition.file)
         if isinstance(keys, tuple):
             return [(source, source.case(key, f"{where}.cases")) for key in keys]
-        return [(source, case) for case in _all_cases(source, f"{where}.cases")]
+        return [(source, case) for case in _list_all_cases(source, f"{where}.cases")]
 
-    spool = _Spool(sources)
-    sources.open_files.callback(spool.close)
+    spool = _Spool(files)
+    files.open_files.callback(spool.close)
     states: list[tuple[ResultFile, Case]] = []
     for place, file in enumerate(condition.files):
         with ExitStack() as only_now:
-            source = sources.open(file, until=only_now)
+            source = files.open(file, until=only_now)
             if isinstance(keys, tuple):
                 cases: Sequence[Case] = [source.case(keys[place], f"{where}.cases")]
             else:
-                cases = _all_cases(source, f"{where}.files")
+                cases = _list_all_cases(source, f"{where}.files")
             if keys is None and len(cases) > 1:
                 raise InputError(
                     f"{where}.files: {source.results.path} holds {len(cases)} cases. Add cases, as "
@@ -51,49 +60,49 @@ def states_of(
     return states
 
 
-def baseline_of(condition: Condition, where: str, sources: ResultFiles) -> tuple[ResultFile, Case]:
-    """The state that stays fixed, in a condition that names one."""
+def baseline_of(condition: Condition, where: str, files: ResultFiles) -> tuple[ResultFile, Case]:
+    """Open the condition's `baseline_case`. The arguments are those of `states_of`."""
     assert condition.baseline_case is not None
-    source = sources.open(condition.baseline_file or condition.file)
+    source = files.open(condition.baseline_file or condition.file)
     return source, source.case(condition.baseline_case, f"{where}.baseline_case")
 
 
-def _all_cases(source: ResultFile, where: str) -> Sequence[Case]:
+def _list_all_cases(source: ResultFile, where: str) -> Sequence[Case]:
     if not source.results.cases:
         raise InputError(
-            f"{where}: {source.results.path} holds no stresses; ask the solver to write them."
+            f"{where}: {source.results.path} holds no stresses. Ask the solver to write them."
         )
     return source.results.cases
 
 
 class _Spool:
-    """States in a temporary file, so that hundreds of files need not stay open with a mesh each."""
+    """Copies states to a temporary file, so that hundreds of files need not stay open."""
 
-    def __init__(self, sources: ResultFiles) -> None:
-        self._sources = sources
+    def __init__(self, files: ResultFiles) -> None:
+        self._files = files
         stream = tempfile.TemporaryFile()  # noqa: SIM115 (the ByteFile owns it)
         self._file = ByteFile(Path(tempfile.gettempdir()), stream)
 
     def add(self, source: ResultFile, case: Case) -> ResultFile:
-        """A copy of one case on the model's mesh, which outlives `source`."""
-        start, model = self._file.size, self._sources.model
+        """Copy one case onto the model's mesh. The copy can be read after `source` is closed."""
+        start, model = self._file.size, self._files.model
         for first in range(0, len(model.node_ids), _NODES_PER_COPY):
             points = slice(first, first + _NODES_PER_COPY)
             self._append(source.match.stress(source.results, [case], points))
-        sides = {}
-        for material, shared in (self._sources.sides.shared if self._sources.sides else {}).items():
+        offsets = {}
+        for material, shared in (self._files.sides.shared if self._files.sides else {}).items():
             if source.has_side(case, material):
-                sides[material] = (self._file.size, shared)
+                offsets[material] = (self._file.size, shared)
                 self._append(source.match.stress(source.results, [case], shared, material))
         copy = Results(
             path=source.results.path,
             mesh=model.mesh,
             node_ids=model.node_ids,
             cases=[case],
-            source=_Spooled(self._file, start, sides),
-            materials=tuple(sides),
+            source=_Spooled(self._file, start, offsets),
+            materials=tuple(offsets),
         )
-        copy.files = ()  # it is in the model's order, so no worker may read the file in its place
+        copy.files = ()  # the copy has the model's node order, so workers must not read the file
         return ResultFile(copy, source.stress_unit, Match())
 
     def _append(self, stress: FloatArray) -> None:
@@ -115,21 +124,21 @@ class _Spooled:
 
     file: ByteFile
     start: int
-    sides: dict[int, tuple[int, IntArray]]
-    """By material: the start of its own stress at the points that it shares, and those points."""
+    offsets: dict[int, tuple[int, IntArray]]
+    """By material, the byte offset of its stress at its interface points, and those points."""
 
     def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
-        """With `material`, only the points that it shares with another have a stress."""
+        """Read (points, 6). With `material`, only that material's interface points are known."""
         if material is None:
-            return self._rows(self.start, points)
-        start, shared = self.sides[material]
+            return self._read_rows(self.start, points)
+        start, shared = self.offsets[material]
         rows = np.searchsorted(shared, points).clip(max=len(shared) - 1)
-        return np.where((shared[rows] == points)[:, None], self._rows(start, rows), np.nan)
+        return np.where((shared[rows] == points)[:, None], self._read_rows(start, rows), np.nan)
 
-    def _rows(self, start: int, points: IndexArray) -> FloatArray:
+    def _read_rows(self, start: int, points: IndexArray) -> FloatArray:
         first, last = int(points.min()), int(points.max())
         data = self.file.read(start + first * _STATE_BYTES, (last + 1 - first) * _STATE_BYTES)
         return np.frombuffer(data).reshape(-1, 6)[points - first]
 
     def close(self) -> None:
-        """The spool owns the file."""
+        """Do nothing, because the spool owns the file."""

@@ -1,6 +1,6 @@
-"""Channels as FE cases times factors: stress(node, t) = Σ load(t)/unit_load · case(node).
+"""Superpose the channels' FE cases: stress(node, t) = Σ load(t)/unit_load · case(node).
 
-A case that was solved on top of a preload counts less that baseline.
+If a case was solved on top of a preload, that baseline is subtracted from the case first.
 """
 
 import re
@@ -25,7 +25,7 @@ _CASES_TO_NAME = 12
 
 @dataclass(frozen=True)
 class Term:
-    """A channel's place among the unit cases."""
+    """One channel, with the columns of its case and its negative case among the job's cases."""
 
     channel: Channel
     column: int
@@ -42,16 +42,16 @@ class Superposition:
     cases: tuple[tuple[ResultFile, Case], ...]
     terms: tuple[Term, ...]
     baselines: Mapping[int, tuple[ResultFile, Case]] = field(default_factory=dict)
-    """By column, the state subtracted from its case. A case has a column for each baseline.
+    """By column, the state that is subtracted from the case. Each baseline gets its own column.
 
-    Subtracting stresses rather than factors keeps the preload out of all that looks at one column:
-    the gradient of the varying stress, and the check of the unit.
+    The stresses are subtracted, not the factors. That keeps the preload out of the stress gradient
+    and the check of the unit, which both look at one column at a time.
     """
 
     def including(
         self, states: Sequence[tuple[ResultFile, Case]]
     ) -> tuple["Superposition", IntArray]:
-        """A copy that also reads these states, and the column of each."""
+        """Return a copy that also reads these states, and the (states,) column of each state."""
         columns = {case: k for k, case in enumerate(self.cases) if k not in self.baselines}
         added = [state for state in dict.fromkeys(states) if state not in columns]
         columns |= {state: k for k, state in enumerate(added, start=len(self.cases))}
@@ -59,18 +59,18 @@ class Superposition:
         return wider, np.array([columns[state] for state in states])
 
     def only(self, columns: IntArray) -> "Superposition":
-        """These columns alone, with no channels."""
+        """Return a copy that has only these columns, and no channels."""
         baselines = {k: self.baselines[c] for k, c in enumerate(columns) if c in self.baselines}
         return Superposition(tuple(self.cases[column] for column in columns), (), baselines)
 
     def describe(self, column: int) -> str:
-        """The column's case and any baseline, for a message."""
+        """Name the column's case and any baseline, for a message."""
         states = filter(None, (self.cases[column], self.baselines.get(column)))
         return " less ".join(source.describe(case) for source, case in states)
 
     @cached_property
     def _as_solved(self) -> tuple["Superposition", IntArray]:
-        """The distinct states in the files; and where each column's case, then baseline, is."""
+        """The distinct solved states, and the index of each column's case and each baseline."""
         return Superposition((), ()).including([*self.cases, *self.baselines.values()])
 
     @property
@@ -79,34 +79,48 @@ class Superposition:
         return self._as_solved[0].cases
 
     @cached_property
-    def _by_source(self) -> dict[ResultFile, dict[int, Case]]:
+    def _by_file(self) -> dict[ResultFile, dict[int, Case]]:
         groups: dict[ResultFile, dict[int, Case]] = {}
         for column, (source, case) in enumerate(self.cases):
             groups.setdefault(source, {})[column] = case
         return groups
 
     def unit_stress(self, points: slice | IntArray, material: int | None = None) -> FloatArray:
-        """(points, cases, 6) in MPa; with `material`, on its side of points that it shares."""
+        """Read every case, minus its baseline, at some points.
+
+        Args:
+            points: A slice or ascending indices of the model's points.
+            material: The material whose stress is read at an interface, or None.
+
+        Returns:
+            (points, cases, 6) in MPa.
+        """
         if self.baselines:
             solved, places = self._as_solved
             whole, count = solved.unit_stress(points, material), len(self.cases)
             stress = whole.take(places[:count], axis=1)
             stress[:, list(self.baselines)] -= whole[:, places[count:]]
             return stress
-        groups = self._by_source
+        groups = self._by_file
         parts = [
-            source.stress_mpa(list(own.values()), points, material)
-            for source, own in groups.items()
+            source.stress_mpa(list(by_column.values()), points, material)
+            for source, by_column in groups.items()
         ]
         if len(parts) == 1:
             return np.ascontiguousarray(parts[0])
-        columns = [column for own in groups.values() for column in own]
+        columns = [column for by_column in groups.values() for column in by_column]
         return np.concatenate(parts, axis=1).take(np.argsort(columns), axis=1)
 
     def factors(self, cycle: LoadCycle, *, constant: bool | None = None) -> FloatArray:
-        """(cases, steps): what each case is multiplied by over a condition's cycle.
+        """Compute the factor on each case at each step of a cycle.
 
-        `constant` keeps only the channels whose load is a number, or only the others.
+        Args:
+            cycle: The loads of one condition.
+            constant: True keeps only the channels whose load is a number, False keeps only the
+                other channels, and None keeps all.
+
+        Returns:
+            (cases, steps) each load divided by its channel's `unit_load`.
         """
         factors = np.zeros((len(self.cases), cycle.steps))
         for term in self.terms:
@@ -177,7 +191,12 @@ def check_loads(channels: Sequence[Channel], condition: str, cycle: LoadCycle) -
 def superposition_of(
     channels: Sequence[Channel], open_file: Callable[[ResultInput | None], ResultFile]
 ) -> Superposition:
-    """Find each channel's cases. `open_file(None)` is the model's own file."""
+    """Find each channel's cases, and give each distinct case one column.
+
+    Args:
+        channels: The job's channels.
+        open_file: Opens a result file, or the model's file for None.
+    """
     columns: dict[tuple[tuple[ResultFile, Case], tuple[ResultFile, Case] | None], int] = {}
 
     def state(where: str, file: ResultInput | None, key: CaseKey) -> tuple[ResultFile, Case]:

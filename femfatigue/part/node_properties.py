@@ -1,4 +1,4 @@
-"""What differs from node to node besides the stress, and the task of a block with it."""
+"""Gather what differs from node to node: temperature, stress gradient and surface direction."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -31,16 +31,28 @@ _Model: TypeAlias = Callable[[Material, FloatArray], _Result]
 
 @dataclass(frozen=True, eq=False)
 class NodeProperties:
-    """Arrays over the model's points; a job holds only those that it uses."""
+    """Arrays over the model's points. An array that the job does not use is None or empty."""
 
     celsius: FloatArray | None
     gradients: Mapping[str, FloatArray]
-    """By condition, in 1/mm."""
+    """The (points,) relative stress gradient in 1/mm, by condition."""
     along_surface: FloatArray | None
     """(points, 6) the tensor of a unit residual stress in the surface."""
 
+    def select(self, points: IntArray) -> "NodeProperties":
+        """Return the values at these point indices only, in their order."""
+        return NodeProperties(
+            None if self.celsius is None else self.celsius[points],
+            {condition: values[points] for condition, values in self.gradients.items()},
+            None if self.along_surface is None else self.along_surface[points],
+        )
+
     def list_notes(self, properties: RegionProperties, points: IntArray) -> NoteLog:
-        """Say what these values do to the limits at `points`. Raises if the material cannot say."""
+        """Describe how temperature and notch support change the fatigue limits at `points`.
+
+        Raises:
+            InputError: The material in `properties` lacks the data for one of the two effects.
+        """
         models: list[tuple[str, str, _Model[FloatArray], _Model[Iterable[Note]], FloatArray]] = []
         if self.celsius is not None:
             functions = temperature_factor, temperature_notes
@@ -70,29 +82,37 @@ def build_node_properties(
     job: Job,
     conditions: Mapping[str, AnyCondition],
     superposition: Superposition,
-    sources: ResultFiles,
+    files: ResultFiles,
     notes: NoteLog,
 ) -> NodeProperties:
-    """Read or work out those that the job asks for."""
+    """Read or compute the node properties that the job asks for.
+
+    Args:
+        job: The job.
+        conditions: The stress history of each condition, which the gradient depends on.
+        superposition: The job's FE cases.
+        files: The job's open result files.
+        notes: Receives the assumptions, and the notes on a temperature file.
+    """
     length_unit = job.model.length_unit if job.model else None
     celsius = in_surface = None
     gradients = {}
     if job.temperature is not None:
-        celsius = temperature_of(job.temperature, length_unit, sources, notes)
+        celsius = temperature_of(job.temperature, length_unit, files, notes)
     if job.analysis.notch_support:
         assert length_unit is not None, "the job has checked it"
-        gradients = notch_support.gradients_of(conditions, superposition, sources, length_unit)
+        gradients = notch_support.gradients_of(conditions, superposition, files, length_unit)
         notes.assume("stress_gradient", notch_support.ASSUMPTION)
         if any(condition.is_sweep for condition in job.condition):
             notes.assume("stress_gradient_in_sweep", notch_support.IN_A_SWEEP)
     for number, region in enumerate(job.region, start=1):
         if isinstance(stress := region.residual_stress_mpa, float):
-            if not any(cells.dim == 3 for cells in sources.model.mesh.cells):
+            if not any(cells.dim == 3 for cells in files.model.mesh.cells):
                 raise InputError(
-                    f"region[{number}].residual_stress_mpa: {sources.model.path.name} has no solid "
+                    f"region[{number}].residual_stress_mpa: {files.model.path.name} has no solid "
                     "elements, so its surface is not known. Give [xx, yy, zz, xy, yz, xz]."
                 )
-            in_surface = along_surface(sources.model.mesh) if in_surface is None else in_surface
+            in_surface = along_surface(files.model.mesh) if in_surface is None else in_surface
             notes.assume(
                 "residual_stress_on_surface",
                 f"The residual stress of {stress:g} MPa acts in every direction along the surface. "

@@ -1,4 +1,4 @@
-"""The stress gradient that earns a node notch support in each condition."""
+"""Compute the relative stress gradient that gives each node its notch support."""
 
 from collections.abc import Iterator, Mapping
 
@@ -19,7 +19,7 @@ from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
 
 MINOR = 0.1
-"""A stress below this share of a node's largest has no say in its gradient."""
+"""A stress amplitude below this share of a node's largest is ignored for the node's gradient."""
 ASSUMPTION = (
     "Notch support scales the fatigue limits with the relative stress gradient. The gradient is "
     "computed for each channel's stress amplitude, and each node uses the lowest. Channels that "
@@ -33,28 +33,38 @@ IN_A_SWEEP = "In a sweep, a node's notch support at every speed is that of its l
 def gradients_of(
     conditions: Mapping[str, AnyCondition],
     superposition: Superposition,
-    sources: ResultFiles,
+    files: ResultFiles,
     length_unit: str,
 ) -> dict[str, FloatArray]:
-    """By condition, (points,) in 1/mm. One stress field is held at a time."""
+    """Compute each node's lowest gradient in each condition, holding one stress field at a time.
+
+    Args:
+        conditions: The stress history of each condition.
+        superposition: The job's FE cases.
+        files: The job's open result files, which give the mesh.
+        length_unit: The unit of the model's coordinates.
+
+    Returns:
+        By condition, the (points,) relative stress gradient in 1/mm, or 0 where there is none.
+    """
     try:
-        gradient_of = SurfaceGradient(sources.model.mesh)
+        compute_gradient = SurfaceGradient(files.model.mesh)
     except InputError as error:
         raise InputError(f"analysis.notch_support: {error}") from None
-    count = len(sources.model.node_ids)
+    count = len(files.model.node_ids)
 
     def stress(weights: FloatArray) -> FloatArray:
         used = np.flatnonzero(weights)
         cases = superposition.only(used)
         blocks = split(count, 1, 1, len(used))
         total = np.concatenate([weights[used] @ cases.unit_stress(block) for block in blocks])
-        if sources.sides is not None:
-            total[sources.sides.between] = np.nan  # a jump is no gradient
+        if files.sides is not None:
+            total[files.sides.between] = np.nan  # a jump is no gradient
         return total
 
     def varying(condition: SuperposedHistory | StateSequence) -> Iterator[FloatArray]:
         if isinstance(condition, SuperposedHistory):
-            yield from map(stress, _amplitudes(condition.factors))
+            yield from map(stress, _iter_amplitudes(condition.factors))
         elif condition.varies:
             mean = stress(np.bincount(condition.columns) / condition.steps)
             for column in np.unique(condition.columns):
@@ -66,17 +76,19 @@ def gradients_of(
         for cycle in iter_speeds(condition):
             largest = np.zeros(count)
             for field in varying(cycle):
-                np.maximum(largest, _size(field), out=largest)
+                np.maximum(largest, _compute_norm(field), out=largest)
             for field in varying(cycle):
-                gradient = gradient_of(np.asarray(field, np.float64))
-                np.minimum(lowest, gradient, out=lowest, where=_size(field) > MINOR * largest)
+                gradient = compute_gradient(np.asarray(field, np.float64))
+                np.minimum(
+                    lowest, gradient, out=lowest, where=_compute_norm(field) > MINOR * largest
+                )
         lowest[~np.isfinite(lowest)] = 0
         gradients[name] = (lowest / MM_PER_UNIT[length_unit]).astype(np.float32)
     return gradients
 
 
-def _amplitudes(factors: FloatArray) -> Iterator[FloatArray]:
-    """(cases,) the signed amplitudes of each set of cases whose factors vary in proportion."""
+def _iter_amplitudes(factors: FloatArray) -> Iterator[FloatArray]:
+    """Yield (cases,) signed amplitudes for each set of cases whose factors vary in proportion."""
     amplitude = np.ptp(factors, axis=1) / 2
     left = np.flatnonzero(amplitude)
     shape = factors[left] - factors[left].mean(axis=1, keepdims=True)
@@ -90,7 +102,7 @@ def _amplitudes(factors: FloatArray) -> Iterator[FloatArray]:
         left, shape = left[~alike], shape[~alike]
 
 
-def _size(stress: FloatArray) -> FloatArray:
-    """The tensor's norm."""
+def _compute_norm(stress: FloatArray) -> FloatArray:
+    """Return the norm of each tensor in (points, 6)."""
     size: FloatArray = np.sqrt(stress**2 @ [1.0, 1, 1, 2, 2, 2])
     return size

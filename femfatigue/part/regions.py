@@ -1,4 +1,4 @@
-"""Regions laid over one another: zones of points that share a strength and a residual stress."""
+"""Overlay the job's regions, and group the nodes that share a strength and a residual stress."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,38 +18,42 @@ from femfatigue.part.selectors import selected
 
 @dataclass(frozen=True, eq=False)
 class RegionProperties:
-    """What holds where exactly these regions overlap."""
+    """The material and the residual stress of the nodes where exactly these regions overlap."""
 
     regions: tuple[int, ...]
-    """Their numbers, from 1 and ascending; none for the rest of the model."""
+    """The regions' numbers, ascending and counted from 1. Empty for the rest of the model."""
     place: str | None
     """How a message names these regions; None for the rest of the model."""
     material: Material
     strength: Strength
     residual: float | tuple[float, ...] | None
+    """In MPa: one stress along the surface, the six components of a tensor, or None."""
     notes: tuple[Note, ...]
 
     @property
     def number(self) -> int:
-        """Its value in the field `region`."""
+        """The value of the field `region` at these nodes."""
         return max(self.regions, default=0)
 
 
 @dataclass(frozen=True, eq=False)
 class NodeGroup:
-    """Points that are read and assessed alike. One between materials is in a patch for each."""
+    """Nodes that are read and assessed alike. A node between materials is in a group of each."""
 
     zone: RegionProperties
     side: int | None
-    """The material whose own stress is read; None away from where materials meet."""
+    """The number of the material whose stress is read. None away from material interfaces."""
     points: IntArray
-    """Ascending."""
+    """The ascending indices of the points."""
     is_between: bool
-    """Whether several materials touch the points; those next to them have a `side` too."""
+    """Whether several materials touch the points.
+
+    False for the midside nodes next to an interface, although those are read by material too.
+    """
 
     @property
     def named_side(self) -> int | None:
-        """The side, if the points have another."""
+        """The material number to show to the user. None unless several materials touch here."""
         return self.side if self.is_between else None
 
 
@@ -61,7 +65,10 @@ class RegionMap:
     sizes: tuple[int, ...]
     """The number of points that each region selects."""
     numbers: IntArray | None
-    """(points,) the last region of each point, or the one that leaves it out; None without any."""
+    """(points,) the number of each point's last region, or of the region that excludes the point.
+
+    None if the job has no regions.
+    """
 
 
 def zone_of(
@@ -70,23 +77,37 @@ def zone_of(
     material: Material,
     criteria: Sequence[Criterion],
 ) -> RegionProperties:
-    """The last material given, under each region's factors in turn; the last residual stress."""
-    own = [regions[number - 1] for number in numbers]
-    place = "Region " + " with ".join(f"'{region.name}'" for region in own) if own else None
+    """Combine the regions that overlap at a node.
+
+    The last region that gives a material or a residual stress decides that value. Each region then
+    replaces the material's factors that it sets, in the order of the job file.
+
+    Args:
+        numbers: The numbers of the overlapping regions, ascending and counted from 1.
+        regions: All the job's regions.
+        material: The job's material.
+        criteria: The job's criteria, whose notes on the strength are kept.
+    """
+    overlapping = [regions[number - 1] for number in numbers]
+    place = (
+        "Region " + " with ".join(f"'{region.name}'" for region in overlapping)
+        if overlapping
+        else None
+    )
     replaced, residual = material, None
-    for region in own:
+    for region in overlapping:
         material = region.material or material
         if region.residual_stress_mpa is not None:
             residual = region.residual_stress_mpa
     try:
-        for region in own:
+        for region in overlapping:
             material = material.with_factors(region.factors)
         strength = strength_of(material)
         notes = NoteLog([*strength.notes, *criterion_warnings(criteria, strength)])
     except InputError as error:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
-    lost = [key for key in _factors(replaced) if key not in _factors(material)]
-    if lost and any(region.material for region in own):
+    lost = [key for key in _list_factor_keys(replaced) if key not in _list_factor_keys(material)]
+    if lost and any(region.material for region in overlapping):
         notes.warn(
             "region_lacks_factors",
             "The region's own material takes none of the job's material.factors, and so lacks "
@@ -96,7 +117,7 @@ def zone_of(
     return RegionProperties(numbers, place, material, strength, residual, tuple(notes))
 
 
-def _factors(material: Material) -> list[str]:
+def _list_factor_keys(material: Material) -> list[str]:
     return list(material.factors.model_dump(exclude_none=True))
 
 
@@ -104,64 +125,81 @@ def assign_regions(
     regions: Sequence[Region],
     rest: RegionProperties,
     criteria: Sequence[Criterion],
-    sources: ResultFiles,
+    files: ResultFiles,
     wanted: IntArray,
 ) -> RegionMap:
-    """Share out the points `wanted`, less those that a region leaves out."""
-    masks = [selected(r, f"region[{n}]", sources) for n, r in enumerate(regions, start=1)]
-    zones, patches = {rest.regions: rest}, []
-    for side, is_between, points in _by_side(wanted, sources.sides):
-        for numbers, own in _by_regions(points, side, regions, masks).items():
-            if numbers not in zones:
-                zones[numbers] = zone_of(numbers, regions, rest.material, criteria)
-            patches.append(NodeGroup(zones[numbers], side, own, is_between))
-    if not patches:
-        raise InputError("region: every node to be assessed is left out; exclude fewer.")
+    """Sort the points into groups by their regions and their material.
+
+    Args:
+        regions: All the job's regions.
+        rest: The properties of the points that lie in no region.
+        criteria: The job's criteria.
+        files: The job's open result files.
+        wanted: The ascending indices of the points to assess. Excluded points join no group.
+    """
+    masks = [selected(r, f"region[{n}]", files) for n, r in enumerate(regions, start=1)]
+    properties, groups = {rest.regions: rest}, []
+    for interface_material, is_between, points in _split_by_material(wanted, files.sides):
+        for numbers, inside in _split_by_regions(
+            points, interface_material, regions, masks
+        ).items():
+            if numbers not in properties:
+                properties[numbers] = zone_of(numbers, regions, rest.material, criteria)
+            groups.append(NodeGroup(properties[numbers], interface_material, inside, is_between))
+    if not groups:
+        raise InputError("region: every node to be assessed is left out. Exclude fewer nodes.")
     field = np.zeros(len(masks[0]), np.int32) if masks else None
     for place in sorted(range(len(regions)), key=lambda place: regions[place].exclude):
         assert field is not None
         field[masks[place]] = place + 1
-    return RegionMap(tuple(patches), tuple(int(mask.sum()) for mask in masks), field)
+    return RegionMap(tuple(groups), tuple(int(mask.sum()) for mask in masks), field)
 
 
-def _by_side(
-    wanted: IntArray, sides: MaterialInterfaces | None
+def _split_by_material(
+    wanted: IntArray, interfaces: MaterialInterfaces | None
 ) -> Iterator[tuple[int | None, bool, IntArray]]:
-    if sides is None:
+    """Yield the `NodeGroup` values of each material at an interface, after all other points."""
+    if interfaces is None:
         yield None, False, wanted
         return
-    near = np.concatenate([sides.between, *sides.shared.values()])
+    near = np.concatenate([interfaces.between, *interfaces.shared.values()])
     yield None, False, wanted[~np.isin(wanted, near)]
-    for material, shared in sides.shared.items():
-        own = shared[np.isin(shared, wanted)]
-        is_between = np.isin(own, sides.between)
-        yield material, True, own[is_between]
-        yield material, False, own[~is_between]
+    for material, shared in interfaces.shared.items():
+        points = shared[np.isin(shared, wanted)]
+        is_between = np.isin(points, interfaces.between)
+        yield material, True, points[is_between]
+        yield material, False, points[~is_between]
 
 
-def _by_regions(
-    points: IntArray, side: int | None, regions: Sequence[Region], masks: Sequence[BoolArray]
+def _split_by_regions(
+    points: IntArray,
+    interface_material: int | None,
+    regions: Sequence[Region],
+    masks: Sequence[BoolArray],
 ) -> dict[tuple[int, ...], IntArray]:
-    """The points by the regions that they lie in. A material's region holds its own side alone."""
+    """Group the points by their regions. A region with a material number skips other materials."""
     groups: dict[tuple[int, ...], IntArray] = {(): points}
     for number, (region, mask) in enumerate(zip(regions, masks, strict=True), start=1):
-        if side is not None and region.material_number not in (None, side):
+        if interface_material is not None and region.material_number not in (
+            None,
+            interface_material,
+        ):
             continue
-        for numbers, own in list(groups.items()):
-            if (inside := mask[own]).any():
-                groups[numbers] = own[~inside]
+        for numbers, members in list(groups.items()):
+            if (inside := mask[members]).any():
+                groups[numbers] = members[~inside]
                 if not region.exclude:
-                    groups[(*numbers, number)] = own[inside]
-    return {numbers: own for numbers, own in groups.items() if len(own)}
+                    groups[(*numbers, number)] = members[inside]
+    return {numbers: members for numbers, members in groups.items() if len(members)}
 
 
-def points_of(patches: Sequence[NodeGroup]) -> IntArray:
-    """Ascending, each once."""
-    if len(patches) == 1:
-        return patches[0].points
-    return np.flatnonzero(np.bincount(np.concatenate([patch.points for patch in patches])))
+def points_of(groups: Sequence[NodeGroup]) -> IntArray:
+    """Return the ascending indices of the groups' points, each point once."""
+    if len(groups) == 1:
+        return groups[0].points
+    return np.flatnonzero(np.bincount(np.concatenate([group.points for group in groups])))
 
 
-def zones_of(patches: Sequence[NodeGroup]) -> list[RegionProperties]:
-    """Each once, in the order of their regions."""
-    return sorted({patch.zone for patch in patches}, key=lambda zone: zone.regions)
+def zones_of(groups: Sequence[NodeGroup]) -> list[RegionProperties]:
+    """Return the groups' distinct properties, in the order of their region numbers."""
+    return sorted({group.zone for group in groups}, key=lambda properties: properties.regions)

@@ -1,4 +1,4 @@
-"""The points that a region selects."""
+"""Find the points that a region selects by node set, material, node number or shape."""
 
 from collections.abc import Iterator
 
@@ -13,33 +13,43 @@ from femfatigue_readers.mesh.matching import SIX_DIGITS
 from femfatigue_readers.mesh.numbering import Numbering
 
 
-def selected(region: Region, where: str, sources: ResultFiles) -> BoolArray:
-    """(points,) True where every selector holds. `where` is the region's place in the job."""
-    inside = np.ones(len(sources.model.node_ids), np.bool_)
-    for key, chosen in _selections(region, where, sources):
-        own = np.zeros_like(inside)
-        own[chosen] = True
-        inside &= own
+def selected(region: Region, where: str, files: ResultFiles) -> BoolArray:
+    """Find the points that meet every selector of the region, and raise if there are none.
+
+    Args:
+        region: The region's table in the job.
+        where: The region's key for error messages, such as "region[2]".
+        files: The job's open result files.
+
+    Returns:
+        (points,) True inside the region.
+    """
+    inside = np.ones(len(files.model.node_ids), np.bool_)
+    for key, chosen in _iter_selections(region, where, files):
+        matches = np.zeros_like(inside)
+        matches[chosen] = True
+        inside &= matches
         if not inside.any():
             raise InputError(
                 f"{where}.{key}: '{region.name}' holds no node. "
                 + (
-                    "A node must meet all of a region's selectors; give each its own region."
-                    if own.any()
-                    else _extent(sources.model)
+                    "A node must meet all of a region's selectors. Give each selector its own "
+                    "region."
+                    if matches.any()
+                    else _describe_extent(files.model)
                 )
             )
     return inside
 
 
-def _selections(
-    region: Region, where: str, sources: ResultFiles
+def _iter_selections(
+    region: Region, where: str, files: ResultFiles
 ) -> Iterator[tuple[str, BoolArray | IntArray | slice]]:
-    model = sources.model
+    model = files.model
     if region.node_set is not None:
-        yield "node_set", _node_set(model, region.node_set, f"{where}.node_set")
+        yield "node_set", _find_node_set(model, region.node_set, f"{where}.node_set")
     if (number := region.material_number) is not None:
-        known = sources.materials
+        known = files.materials
         if number not in known:
             raise InputError(
                 f"{where}.material_number: the model has no material {number}. "
@@ -49,7 +59,7 @@ def _selections(
                     else "Its files give no material numbers; select the nodes in another way."
                 )
             )
-        yield "material_number", sources.sides.points[number] if sources.sides else slice(None)
+        yield "material_number", files.sides.points[number] if files.sides else slice(None)
     if region.nodes is not None:
         points = Numbering(model.node_ids).positions(np.array(region.nodes, np.int64))
         if points.min() < 0:
@@ -65,11 +75,11 @@ def _selections(
                     f"{where}.{key}: {model.path.name} has no coordinates. List the nodes, or "
                     "name a file with the mesh as model.file."
                 )
-            yield key, _within(shape, model.mesh.points)
+            yield key, _mark_inside(shape, model.mesh.points)
 
 
-def _node_set(model: Results, name: str, where: str) -> IntArray:
-    """Solvers write names in capitals, so case counts only where it tells two sets apart."""
+def _find_node_set(model: Results, name: str, where: str) -> IntArray:
+    """Look up a node set. Letter case is ignored, unless it tells two sets apart."""
     sets = model.mesh.point_sets
     alike = [name] if name in sets else [n for n in sets if n.casefold() == name.casefold()]
     if len(alike) != 1:
@@ -78,15 +88,15 @@ def _node_set(model: Results, name: str, where: str) -> IntArray:
             + (
                 suggest(name, sets)
                 if sets
-                else "It has none at all; name a file that has them, such as the solver's .inp, "
-                "as model.file and give each channel its file."
+                else "It has none at all. Name a file with node sets, such as the solver's .inp, "
+                "as model.file, and give each channel its file."
             )
         )
     return np.asarray(sets[alike[0]], np.int64)
 
 
-def _within(shape: Box | Sphere | Cylinder, points: FloatArray) -> BoolArray:
-    """The boundary counts as inside, to the six digits that text files give a coordinate."""
+def _mark_inside(shape: Box | Sphere | Cylinder, points: FloatArray) -> BoolArray:
+    """Mark the points in the shape. The boundary is inside, to the six digits of a text file."""
     slack = SIX_DIGITS * np.abs(points).max()
     if isinstance(shape, Box):
         inside = (points >= np.subtract(shape.min, slack)) & (points <= np.add(shape.max, slack))
@@ -101,10 +111,11 @@ def _within(shape: Box | Sphere | Cylinder, points: FloatArray) -> BoolArray:
     return np.asarray(in_ring & (along >= -slack) & (along <= length + slack))
 
 
-def _extent(model: Results) -> str:
+def _describe_extent(model: Results) -> str:
+    """Advise on a region without nodes, and give the model's extent if it is known."""
     if not model.located:
-        return "Correct or remove it."
+        return "Correct or remove the region."
     points = model.mesh.points
     spans = zip("xyz", points.min(axis=0), points.max(axis=0), strict=True)
     listed = ", ".join(f"{axis} from {low:g} to {high:g}" for axis, low, high in spans)
-    return f"Correct or remove it. In its own unit of length, the model spans {listed}."
+    return f"Correct or remove the region. In its own length unit, the model spans {listed}."

@@ -1,4 +1,4 @@
-"""The executor of a cluster: blocks go out in bundles, and come back in order."""
+"""Compute blocks on a Dask cluster. The blocks go out in bundles and come back in order."""
 
 import time
 import warnings
@@ -29,10 +29,10 @@ from femfatigue.assessment.prepare import PreparedJob
 from femfatigue_readers import ReadError
 
 BUNDLE_SECONDS = 1.0
-"""The work in a bundle, against the few milliseconds that the scheduler spends on it."""
+"""The computing time of a bundle. The scheduler adds only a few milliseconds to each bundle."""
 NODES_PER_BUNDLE = 32_768
 BUNDLES_PER_THREAD = 3
-"""In flight, counting those that are finished and wait for an earlier one."""
+"""The bundles that are under way at once, counting finished ones that wait for an earlier one."""
 WATCH_SECONDS = 1.0
 
 
@@ -47,9 +47,9 @@ class Cluster:
         self.stores_are_shared = True
 
     def __call__(
-        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
+        self, prepared: PreparedJob, template: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
-        return _Dispatch(self, plan, common, blocks).results()
+        return _Dispatch(self, prepared, template, blocks).results()
 
 
 @dataclass(eq=False)
@@ -60,16 +60,20 @@ class _Bundle:
 
 
 class _Dispatch:
-    """One pass. Workers hold nothing that cannot be sent again, so any may leave or join."""
+    """Runs one pass. All that a worker holds can be sent again, so workers may leave or join."""
 
     def __init__(
-        self, cluster: Cluster, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
+        self,
+        cluster: Cluster,
+        prepared: PreparedJob,
+        template: BlockAssessor,
+        blocks: Sequence[Block],
     ) -> None:
         self._cluster, self._connection = cluster, cluster.connection
-        self._plan, self._common = plan, common
-        self._stores = stores_of(plan, cluster.digests)
-        self._key, self._order = uuid4().hex, pack_order(plan, common, self._stores)
-        self._orders_to_send = self._window
+        self._prepared, self._template = prepared, template
+        self._stores = stores_of(prepared, cluster.digests)
+        self._key, self._setup = uuid4().hex, pack_order(prepared, template, self._stores)
+        self._setups_to_send = self._window
         self._waiting = deque(blocks)
         self._nodes_waiting = sum(len(block.points) for block in blocks)
         self._nodes_per_second = 0.0
@@ -102,14 +106,14 @@ class _Dispatch:
                     bundle.future.release()
 
     def _next_bundle(self) -> _Bundle:
-        """Single blocks until their speed is known, and again as the end draws near."""
+        """Take the next blocks. Until the speed is known, and near the end, take only one."""
         room = min(
             self._nodes_per_second * BUNDLE_SECONDS,
             self._nodes_waiting / self._window,
             NODES_PER_BUNDLE,
         )
         if self._sends_stress:
-            room = min(room, STRESSES_PER_BLOCK / len(self._plan.superposition.cases))
+            room = min(room, STRESSES_PER_BLOCK / len(self._prepared.superposition.cases))
         blocks = [self._waiting.popleft()]
         nodes = len(blocks[0].points)
         while self._waiting and nodes + len(self._waiting[0].points) <= room:
@@ -119,23 +123,23 @@ class _Dispatch:
         return _Bundle(blocks)
 
     def _submit(self, bundle: _Bundle) -> None:
-        # The order is no Dask dependency, which would draw all bundles to the worker that has it.
-        order = self._order if self._orders_to_send > 0 else None
-        self._orders_to_send -= 1
-        packed = pack_bundle(self._plan, self._common, bundle.blocks, self._sends_stress)
+        # As a Dask dependency, the setup would draw all bundles to the one worker that holds it.
+        setup = self._setup if self._setups_to_send > 0 else None
+        self._setups_to_send -= 1
+        packed = pack_bundle(self._prepared, self._template, bundle.blocks, self._sends_stress)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             try:
                 bundle.future = self._connection.client.submit(
-                    version_checked_task(), self._key, order, packed, pure=False
+                    version_checked_task(), self._key, setup, packed, pure=False
                 )
             except Exception as error:
-                raise self._failure(bundle, error) from error
+                raise self._build_error(bundle, error) from error
         finished = self._finished
         bundle.future.add_done_callback(lambda _: finished.put(bundle))
 
     def _wait(self) -> None:
-        """Take in one answer, whichever comes first, and keep an eye on the cluster."""
+        """Take in the first answer that comes, and check that the cluster still has workers."""
         with suppress(Empty):
             self._receive(self._finished.get(timeout=WATCH_SECONDS))
         if time.monotonic() - self._watched >= WATCH_SECONDS:
@@ -153,7 +157,7 @@ class _Dispatch:
         except (InputError, ReadError):
             raise
         except Exception as error:
-            raise self._failure(bundle, error) from error
+            raise self._build_error(bundle, error) from error
         future.release()
         bundle.future = None
         if isinstance(answer, str):
@@ -171,12 +175,13 @@ class _Dispatch:
                 "store on a file system that all workers share."
             )
             self._cluster.notes = (Note.warning("store_not_shared", text),)
-        self._orders_to_send = self._window
+        self._setups_to_send = self._window
         self._submit(bundle)
 
-    def _failure(self, bundle: _Bundle, error: BaseException) -> OSError:
-        node = self._plan.model.node_ids[bundle.blocks[0].points[0]]
+    def _build_error(self, bundle: _Bundle, error: BaseException) -> OSError:
+        node = self._prepared.model.node_ids[bundle.blocks[0].points[0]]
         return OSError(
             f"The blocks from node {node} on failed on the cluster at {self._connection.address}, "
-            f"so no result is written. See its logs. {type(error).__name__}: {error}"
+            f"so no result is written. See the cluster's logs. "
+            f"{type(error).__name__}: {error}"
         )

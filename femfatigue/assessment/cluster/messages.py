@@ -1,15 +1,17 @@
-"""What passes between the client and the workers.
+"""Define the messages between the client and the workers of a cluster.
 
-Orders and bundles travel as bytes, so that nothing is unpickled before the version is checked.
+The setup of a pass is sent once to each worker. A bundle holds several blocks of nodes. Both travel
+as bytes, so that nothing is unpickled before the worker's version is checked.
 """
 
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 from pickle import PicklingError
-from typing import Any, TypeVar
+
+import numpy as np
 
 import femfatigue_readers
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
@@ -17,45 +19,34 @@ from femfatigue._core.errors import InputError
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.executor import Block
 from femfatigue.assessment.prepare import PreparedJob
-from femfatigue.life.duty_cycle import DutyCycle
 from femfatigue.model.result_files import ResultFile
+from femfatigue.part.node_properties import NodeProperties
+from femfatigue.part.regions import RegionProperties
 from femfatigue_readers import Results
-
-_Task = TypeVar("_Task", BlockAssessor, DutyCycle)
 
 
 @dataclass(frozen=True)
-class Changes:
-    """Where a block's task differs from the common one. The long load histories never do."""
+class BlockProperties:
+    """The properties of one block's regions, and the node properties of its points only."""
 
-    values: dict[str, Any]
+    regions: RegionProperties
+    nodes: NodeProperties
+    node_count: int
 
-    @staticmethod
-    def between(common: _Task, own: _Task) -> "Changes":
-        values = {}
-        for field in fields(own):
-            old, new = getattr(common, field.name), getattr(own, field.name)
-            if new is not old:
-                values[field.name] = Changes.between(old, new) if type(old) is DutyCycle else new
-        return Changes(values)
-
-    def applied_to(self, common: _Task) -> _Task:
-        values: dict[str, Any] = {
-            name: new.applied_to(getattr(common, name)) if isinstance(new, Changes) else new
-            for name, new in self.values.items()
-        }
-        return replace(common, **values)
+    def applied_to(self, template: BlockAssessor) -> BlockAssessor:
+        """Fit the assessor of the pass to this block."""
+        return template.for_nodes(self.nodes, self.regions, np.arange(self.node_count))
 
 
 @dataclass(frozen=True)
 class PassSetup:
-    """What all blocks of a pass share. Each worker keeps it."""
+    """What all blocks of a pass share. Each worker keeps a copy."""
 
     common: BlockAssessor
     stores: Mapping[Path, str]
     """The SHA-256 of each file, if all the stresses are in HDF5 stores."""
     superposition: bytes
-    """Pickled, so that loading it opens those stores."""
+    """The pickled `Superposition`. Unpickling opens the stores."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +55,7 @@ class Item:
 
     points: IntArray
     side: int | None
-    changes: Changes
+    changes: BlockProperties
     stress: FloatArray | None
     """(points, cases, 6) in MPa, unless the worker is to read it."""
 
@@ -84,36 +75,48 @@ class MissingOnWorker(Enum):
     STORE = auto()
 
 
-def stores_of(plan: PreparedJob, digests: Mapping[str, str]) -> dict[Path, str]:
-    """The files that workers may read themselves: all that hold stresses, or none."""
-    sources = {source for source, _ in plan.superposition.solved_cases}
-    if any(source.is_callers for source in sources):
+def stores_of(prepared: PreparedJob, digests: Mapping[str, str]) -> dict[Path, str]:
+    """Find the HDF5 stores that the workers may read themselves.
+
+    Args:
+        prepared: The job.
+        digests: The SHA-256 of each input file, by its path.
+
+    Returns:
+        The SHA-256 of each store by its path. Empty unless all the stresses are in stores.
+    """
+    files = {file for file, _ in prepared.superposition.solved_cases}
+    if any(file.is_callers for file in files):
         return {}
-    opened = {source.results for source in sources}
+    opened = {file.results for file in files}
     if not all(results.files and results.path.suffix.lower() == ".h5" for results in opened):
         return {}
     return {results.files[0]: digests[str(results.files[0])] for results in opened}
 
 
-def pack_order(plan: PreparedJob, common: BlockAssessor, stores: Mapping[Path, str]) -> bytes:
-    superposition = _pack(plan.superposition, with_files=True) if stores else b""
-    return _pack(PassSetup(common, stores, superposition))
+def pack_order(prepared: PreparedJob, template: BlockAssessor, stores: Mapping[Path, str]) -> bytes:
+    """Pickle the `PassSetup` of the pass that `template` assesses."""
+    superposition = _pack(prepared.superposition, with_files=True) if stores else b""
+    return _pack(PassSetup(template, stores, superposition))
 
 
 def pack_bundle(
-    plan: PreparedJob, common: BlockAssessor, blocks: list[Block], with_stress: bool
+    prepared: PreparedJob, template: BlockAssessor, blocks: list[Block], with_stress: bool
 ) -> bytes:
+    """Pickle an `Item` for each block. Without `with_stress`, the worker reads the stresses."""
     items = []
     for block in blocks:
-        points, side = block.points, block.patch.side
-        changes = Changes.between(common, common.for_nodes(plan.local, block.patch.zone, points))
-        stress = plan.superposition.unit_stress(points, side) if with_stress else None
-        items.append(Item(points, side, changes, stress))
+        points, interface_material = block.points, block.patch.side
+        properties = BlockProperties(block.patch.zone, prepared.local.select(points), len(points))
+        stress = (
+            prepared.superposition.unit_stress(points, interface_material) if with_stress else None
+        )
+        items.append(Item(points, interface_material, properties, stress))
     return _pack(items)
 
 
 def _pack(message: object, *, with_files: bool = False) -> bytes:
-    """By cloudpickle, which also carries a criterion that a script defines."""
+    """Pickle with cloudpickle, which can also send a criterion that a script defines."""
     import cloudpickle  # type: ignore[import-untyped]
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]

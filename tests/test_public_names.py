@@ -11,7 +11,7 @@ from femfatigue.cli import app
 
 NAMES = {
     femfatigue: """SN Analysis Bearings Channel Condition Damper Defect Engine Explanation Factors
-        InputError Job Life Material Measures Model Output Region Result Strength SweepCurve
+        InputError Job Life Material Measures Model Note Output Region Result Strength SweepCurve
         Temperature Torsion __version__ evaluate evaluate_channels explain load_job
         register_criterion run""",
     femfatigue_readers: "Case Format Note ReadError Results convert from_arrays read",

@@ -7,6 +7,7 @@ import femfatigue
 from femfatigue import InputError
 from tests.support import bar
 from tests.support.bar import MESH, TENSION, X, edit
+from tests.support.notes import codes
 
 Y = MESH.points[:, 1]
 PRELOAD = 60 + 5 * X
@@ -46,7 +47,7 @@ def assert_factors(job, expected, name="sf_crossland"):
 
 def test_the_preload_counts_once(job):
     summary = assert_factors(job, bar.crossland(PRELOAD - TENSION / 2, PRELOAD + TENSION))
-    assert any("Channels subtract" in sentence for sentence in summary["assumptions"])
+    assert "baseline_subtracted" in codes(summary, "assumption")
     assert not summary["warnings"]
 
 
@@ -58,7 +59,7 @@ def test_one_case_for_both_directions(job):
 def test_a_preload_that_is_not_added_back_is_named(job):
     edit(job, CONSTANT, "")
     summary = assert_factors(job, bar.crossland(-TENSION / 2, TENSION))
-    assert any("none adds it back" in sentence for sentence in summary["warnings"])
+    assert "preload_left_out" in codes(summary, "warning")
 
 
 def test_varying_scaling_holds_the_preload(job):

@@ -57,9 +57,9 @@ def sent(monkeypatch):
     """For each bundle, its number of blocks and whether it carries stresses."""
     bundles = []
 
-    def pack(plan, common, blocks, with_stress):
+    def pack(prepared, template, blocks, with_stress):
         bundles.append((len(blocks), with_stress))
-        return messages.pack_bundle(plan, common, blocks, with_stress)
+        return messages.pack_bundle(prepared, template, blocks, with_stress)
 
     monkeypatch.setattr(dispatch, "pack_bundle", pack)
     return bundles
@@ -189,8 +189,8 @@ def test_sides_between_materials(cluster, tmp_path, monkeypatch):
     convert(
         [two_materials.write(tmp_path / "a.rst", (200, 100), (1, 900))], store, stress_unit="MPa"
     )
-    with monkeypatch.context() as patch:
-        patch.setattr(femfatigue, "run", lambda job: job)
+    with monkeypatch.context() as group:
+        group.setattr(femfatigue, "run", lambda job: job)
         job = two_materials.run(store)
     assert_local(femfatigue.run(job, client=cluster.client), job)
 

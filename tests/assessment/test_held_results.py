@@ -9,7 +9,7 @@ from femfatigue import Channel, Condition, InputError
 from femfatigue.assessment.cluster import messages, worker
 from femfatigue.assessment.executor import blocks_of
 from femfatigue.assessment.prepare import prepare_job
-from femfatigue.output.data.summary import checksums
+from femfatigue.output.data.summary import list_checksums
 from femfatigue_readers import from_arrays, read
 from femfatigue_readers.store import convert
 from tests.support import bar
@@ -50,11 +50,13 @@ def test_a_resumed_run_knows_how_an_open_file_was_read(tmp_path):
 def as_on_a_worker(job, key):
     """Crossland's factors from the first pass, through the messages of a cluster."""
     pytest.importorskip("cloudpickle")
-    with prepare_job(job) as plan:
-        digests = {each["path"]: each["sha256"] for each in checksums(plan.files)}
-        common, stores = next(plan.task.passes()), messages.stores_of(plan, digests)
-        order = messages.pack_order(plan, common, stores)
-        bundle = messages.pack_bundle(plan, common, blocks_of(plan, common, 1), not stores)
+    with prepare_job(job) as prepared:
+        digests = {each["path"]: each["sha256"] for each in list_checksums(prepared.files)}
+        template, stores = next(prepared.task.passes()), messages.stores_of(prepared, digests)
+        order = messages.pack_order(prepared, template, stores)
+        bundle = messages.pack_bundle(
+            prepared, template, blocks_of(prepared, template, 1), not stores
+        )
     parts = worker.assess_bundle(key, order, bundle).parts
     return np.concatenate([part["sf_crossland"] for part in parts])
 

@@ -13,6 +13,7 @@ from femfatigue import InputError
 from tests.support import bar
 from tests.support.bar import SHEAR, TENSION, crossland, edit
 from tests.support.frd import write_frd
+from tests.support.notes import codes, note
 from tests.support.paths import DOCS
 
 PULL, TWIST = crossland(-TENSION, TENSION), bar.TORSION_LIMIT / SHEAR
@@ -115,9 +116,21 @@ def test_implausible_stress_is_warned_of(job, unit, warning):
 def test_an_unloaded_case_and_a_steady_condition_are_warned_of(job):
     bar.write_model(job.parent / "bar.frd", bar.unit_cases() * [[[1]], [[0]], [[1]]])
     (job.parent / "pull.csv").write_text("force,torque\n5,0\n5,0\n", "utf-8")
-    warnings = " ".join(femfatigue.run(job).summary["warnings"])
-    assert "zero at every assessed node in case [2, 1]" in warnings
-    assert "No load varies in condition 'pull'" in warnings
+    result = femfatigue.run(job)
+    assert "zero at every assessed node in case [2, 1]" in note(result, "case_without_stress")
+    assert note(result, "constant_condition").startswith("Condition 'pull'")
+
+
+def test_the_coded_notes_are_the_warnings_and_assumptions_of_the_summary(job):
+    (job.parent / "pull.csv").write_text("force,torque\n5,0\n5,0\n", "utf-8")
+    result = femfatigue.run(job)
+    notes = [femfatigue.Note(**entry) for entry in result.summary["notes"]]
+    assert notes == list(result.notes)
+    assert {each.where is None for each in notes} == {True, False}
+    for key, severity in (("warnings", "warning"), ("assumptions", "assumption")):
+        sentences = [str(each) for each in notes if each.severity == severity]
+        assert sentences
+        assert result.summary[key] == sentences
 
 
 def test_doubtful_engine_channels_are_named(job):
@@ -125,8 +138,8 @@ def test_doubtful_engine_channels_are_named(job):
         edit(path, "torque", "shaft2_torque")
         edit(path, "force", "pin1_tangential")
     summary = femfatigue.run(job).summary
-    assert "counts twice" in " ".join(summary["warnings"])
-    assert "No negative_case is given for pin1_tangential" in " ".join(summary["assumptions"])
+    assert "torque_counted_twice" in codes(summary, "warning")
+    assert "pin1_tangential" in note(summary, "no_negative_case")
 
 
 def test_surface_nodes_only(job):

@@ -46,16 +46,16 @@ def test_a_sweep_is_the_envelope_of_its_speeds(job, tmp_path, single_speeds, sou
     for low in (result.summary["lowest"], result.summary["hotspots"][0]):
         assert low["governing_speed_rpm"] == speeds[each["sf_min"].argmin()]
     assert "Lowest safety factor: up" in (tmp_path / "out" / "report.html").read_text("utf-8")
-    with prepare_job(job) as plan:
+    with prepare_job(job) as prepared:
         for point in (speeds.argmin(), speeds.argmax()):
-            assert explain_points(plan, [point])[0].speed_rpm == speeds[point]
+            assert explain_points(prepared, [point])[0].speed_rpm == speeds[point]
 
 
 def test_a_rod_without_a_channel_is_named(job):
     def warnings(*loads):
         channels = [Channel(load=load, case=1, unit_load=1e5) for load in loads]
-        with prepare_job(job.replace(engine=V_TWIN, channel=channels)) as plan:
-            return [text for text in plan.warnings if "rods" in text]
+        with prepare_job(job.replace(engine=V_TWIN, channel=channels)) as prepared:
+            return [text for text in prepared.warnings if "rods" in text]
 
     (warning,) = warnings("pin1_radial", "pin1_tangential", "pin2_tangential")
     assert "no channel takes pin2_radial," in warning
@@ -91,10 +91,10 @@ def test_memory_does_not_grow_with_the_speeds(job, tmp_path):
 
     def peak_bytes(count):
         swept = job.replace(condition=[sweep(tmp_path, speed_count=count)])
-        with prepare_job(swept) as plan:
+        with prepare_job(swept) as prepared:
             tracemalloc.start()
             try:
-                assess_job(plan, Threads(1))
+                assess_job(prepared, Threads(1))
                 return tracemalloc.get_traced_memory()[1]
             finally:
                 tracemalloc.stop()

@@ -18,7 +18,7 @@ from tests.support import bar, two_materials
 from tests.support.bar import SHEAR, TENSION, X
 from tests.support.cli import command
 from tests.support.engines import ENGINE
-from tests.support.notes import said
+from tests.support.notes import codes, note
 from tests.support.sweeps import SPEEDS, curve, sweep
 
 CURVE = SN(knee_cycles=1e6, slope=5)
@@ -137,8 +137,8 @@ def test_a_node_between_materials_keeps_the_higher_damage(job, tmp_path):
     )
     result = assert_damage(job, [basquin(200), *[1e3 * basquin(100)] * 4])
     np.testing.assert_allclose(result.fields["life_repeats"] * result.fields["damage"], 1, 1e-5)
-    with prepare_job(job) as plan:
-        assert node_life(plan, 1).zone.regions == (1,)
+    with prepare_job(job) as prepared:
+        assert node_life(prepared, 1).zone.regions == (1,)
 
 
 def test_conditions_are_summed_plane_by_plane(job, tmp_path):
@@ -166,8 +166,8 @@ def test_a_nodes_counted_cycles_give_its_fields(job, tmp_path, method):
     ]
     job = job.replace(condition=conditions, life=Life(method=method, mean_stress="haigh"))
     fields = femfatigue.run(job).fields
-    with prepare_job(job) as plan:
-        node = node_life(plan, 5)
+    with prepare_job(job) as prepared:
+        node = node_life(prepared, 5)
     for name, counted in node.conditions.items():
         assert counted.damage.sum() == pytest.approx(fields[f"damage.{name}"][5], rel=1e-3)
     cycles, amplitudes = node.sn_line()
@@ -202,23 +202,27 @@ def test_a_long_history_is_never_held_for_all_nodes(job, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("force", "torque", "method", "words"),
+    ("force", "torque", "method", "code", "words"),
     [
-        ([1, -1], [0, 0], "normal_stress", None),
-        ([0, 0], [1, -1], "signed_von_mises", None),
-        ([0, 0], [1, -1], "normal_stress", "largely shear"),
-        ([0.1, -0.1], [1, 1], "signed_von_mises", "invents cycles"),
-        ([1, 1], [0.3, -0.3], "signed_von_mises", "damage is too low"),
-        ([2, 0], [0, 0], "normal_stress", "tensile mean of 200 MPa"),
-        ([9, -9], [0, 0], "normal_stress", "under 1,000 cycles"),
-        ([5, -5], [0, 0], "normal_stress", "life there is not valid"),
+        ([1, -1], [0, 0], "normal_stress", None, None),
+        ([0, 0], [1, -1], "signed_von_mises", None, None),
+        ([0, 0], [1, -1], "normal_stress", "life_ignores_shear", "largely shear"),
+        ([0.1, -0.1], [1, 1], "signed_von_mises", "life_invents_cycles", "invents cycles"),
+        ([1, 1], [0.3, -0.3], "signed_von_mises", "life_misses_cycles", "damage is too low"),
+        ([2, 0], [0, 0], "normal_stress", "life_ignores_mean", "tensile mean of 200 MPa"),
+        ([9, -9], [0, 0], "normal_stress", "life_too_short", "under 1,000 cycles"),
+        ([5, -5], [0, 0], "normal_stress", "life_past_yield", "life there is not valid"),
     ],
 )
-def test_warnings(job, tmp_path, force, torque, method, words):
+def test_warnings(job, tmp_path, force, torque, method, code, words):
     job = job.replace(condition=[table(tmp_path, force, torque)], life=Life(method=method))
     result = femfatigue.run(job)
-    assert said(result, words) if words else not result.summary["warnings"]
-    assert said(result, "so it occurs once", "assumptions")
+    if code is None:
+        assert not codes(result, "warning")
+    else:
+        assert code in codes(result, "warning")
+        assert words in note(result, code)
+    assert "so it occurs once" in note(result, "repeats")
 
 
 def test_the_command(tmp_path):
@@ -251,7 +255,7 @@ def test_bad_keys(job):
     for words, build in faults.items():
         with pytest.raises(InputError, match=words):
             build()
-    assert said(femfatigue.run(job.replace(life=None)), "no [life] table")
+    assert "life_keys_unused" in codes(femfatigue.run(job.replace(life=None)), "warning")
 
 
 def assert_counted_as_in_the_field(job, expected):

@@ -7,6 +7,7 @@ from femfatigue._core.errors import InputError
 from femfatigue.model.field_mapping import map_field
 from femfatigue_readers import Results
 from femfatigue_readers.results import Field
+from tests.support.notes import codes, note
 from tests.support.solid_meshes import KINDS, block, needs_ccx, solve
 
 
@@ -34,7 +35,7 @@ def test_the_same_mesh_goes_by_node_number():
     other.points, ids = other.points[::-1], 5 * np.arange(27)
     result = map_field(held(other, linear(other.points), ids[::-1]), "T", None, held(mesh, ids=ids))
     assert np.array_equal(result.values, linear(mesh.points))
-    assert "node by node" in result.assumptions[0]
+    assert codes(result, "assumption")[0] == "field_on_same_mesh"
 
 
 def test_equal_numbers_on_another_mesh_are_not_trusted():
@@ -48,7 +49,7 @@ def test_a_linear_field_is_exact_on_distorted_cells(kind):
     model = block("tetra10", (5, 3, 3))
     result = mapped(source, model)
     assert result.values == pytest.approx(linear(model.points), abs=1e-3)
-    assert not result.warnings
+    assert not codes(result, "warning")
 
 
 def test_quadratic_cells_carry_a_quadratic_vector():
@@ -62,8 +63,8 @@ def test_nodes_just_outside_take_the_surface_and_those_beyond_nothing():
     x, result = model.points[:, 0], mapped(block("hexahedron", (3, 3, 3)), model)
     assert result.values[x < 1.1] == pytest.approx(linear(model.points.clip(0, 1))[x < 1.1])
     assert np.isnan(result.values[x > 1.1]).all()
-    assert "4 nodes lie outside it by up to 0.005" in result.assumptions[0]
-    assert "no value at 4 nodes" in result.warnings[0]
+    assert "4 nodes lie outside it by up to 0.005" in note(result, "field_interpolated")
+    assert np.isnan(result.values).sum() == 4
 
 
 @pytest.mark.parametrize("factor", [1000, 25.4, 10, 1 / 25.4, 1e-3])

@@ -6,6 +6,7 @@ import pytest
 from femfatigue import Region
 from tests.support.cli import command
 from tests.support.frd import write_frd
+from tests.support.notes import codes
 from tests.support.rst import Solution, write_rst
 from tests.support.two_materials import ELEMENTS, NODES, WEAK, run, write
 
@@ -19,7 +20,7 @@ def test_no_side_is_picked_by_von_mises(tmp_path, stored):
         file = tmp_path / "a.h5"
     result = run(file)
     np.testing.assert_allclose(result.fields["sf_min"], [2, 2, 2, 2, 4], 1e-5)
-    assert not any("side" in warning for warning in result.summary["warnings"])
+    assert not any(code.startswith("interface") for code in codes(result, "warning"))
     assert result.summary["nodes"]["assessed"] == 5
 
 
@@ -59,7 +60,7 @@ def test_an_averaged_stress_meets_each_strength(tmp_path):
     file = write_frd(tmp_path / "a.frd", points, cells, [stress], materials={"tetra": [1, 5]})
     result = run(file, Region(name="weak", material_number=5, material=WEAK))
     np.testing.assert_allclose(result.fields["sf_min"], [2, 2 / 3, 2 / 3, 2 / 3, 1], 1e-5)
-    assert any("one stress for all sides" in warning for warning in result.summary["warnings"])
+    assert "interface_stress_averaged" in codes(result, "warning")
 
 
 def test_a_listing_by_material(tmp_path):
@@ -80,4 +81,4 @@ def test_a_listing_by_material(tmp_path):
     file.write_text("\n".join(lines) + "\n", "utf-8")
     result = run(file, Region(name="weak", material_number=5, material=WEAK))
     np.testing.assert_allclose(result.fields["sf_min"], [2, 1, 1], 1e-5)
-    assert not any("side" in warning for warning in result.summary["warnings"])
+    assert not any(code.startswith("interface") for code in codes(result, "warning"))

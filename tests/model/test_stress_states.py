@@ -13,6 +13,7 @@ from femfatigue._run import load_and_prepare
 from femfatigue_readers.store import convert
 from tests.support import bar
 from tests.support.mechanical import COMPONENTS, write_exports
+from tests.support.notes import codes, note
 
 CHANNELS = bar.JOB[bar.JOB.index("[[condition]]") :]
 PULSATING = bar.crossland(-0.5 * bar.TENSION, bar.TENSION)
@@ -52,7 +53,7 @@ def test_all_states_of_another_file_beside_channels(job):
     assert result.fields["sf_crossland.cycle"] == pytest.approx(PULSATING, rel=1e-4)
     reversed_ = bar.crossland(-bar.TENSION, bar.TENSION)
     assert result.fields["sf_crossland.pull"] == pytest.approx(reversed_, rel=1e-4)
-    assert "no channel is added" in " ".join(result.summary["assumptions"])
+    assert "states_without_channels" in codes(result, "assumption")
 
 
 @pytest.mark.parametrize(
@@ -114,7 +115,7 @@ def test_a_table_without_coordinates_runs(job):
     assert result.fields["sf_crossland"] == pytest.approx(PULSATING, rel=1e-4)
     worst = result.summary["hotspots"][0]
     assert (worst["node_id"], worst["x"]) == (bar.TENSION_PEAK, None)
-    assert "no coordinates" in " ".join(result.summary["assumptions"])
+    assert "no_coordinates" in codes(result, "assumption")
     assert np.array_equal(meshio.read(job.parent / "out/safety.vtu").points[:, 0], bar.NODE_IDS)
     bar.edit(job, "[analysis]", '[analysis]\nnodes = "surface"')
     with pytest.raises(InputError, match="no elements"):
@@ -125,9 +126,8 @@ def test_what_holds_for_many_files_is_said_once(job):
     names = [f"state{number}.csv" for number in range(5)]
     for name in names:
         write_table(job.parent / name, bar.unit_cases()[:1])
-    assumptions = femfatigue.run(with_states(job, f"files = {names}")).summary["assumptions"]
-    (said,) = (sentence for sentence in assumptions if "by node number alone" in sentence)
-    assert "4 more files" in said
+    result = femfatigue.run(with_states(job, f"files = {names}"))
+    assert "4 more files" in note(result, "matched_by_number")
 
 
 def test_six_exports_with_a_missing_node(job):
@@ -154,4 +154,4 @@ def test_a_singular_peak_and_a_large_unit_load_pass(job):
     stresses[1, :3] *= 1e5
     bar.write_model(job.parent / "bar.frd", stresses)
     bar.edit(job, "unit_load = 1000", "unit_load = 1e9")
-    assert "exceeds the ultimate" in " ".join(femfatigue.run(job).summary["warnings"])
+    assert "exceeds the ultimate" in note(femfatigue.run(job), "past_yield")

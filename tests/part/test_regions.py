@@ -15,7 +15,7 @@ from femfatigue.mesh.surface import along_surface
 from tests.support import bar
 from tests.support.bar import MESH, NODE_IDS, TENSION, X, edit
 from tests.support.cli import command
-from tests.support.notes import said
+from tests.support.notes import codes, note
 from tests.support.paths import DOCS
 
 Y, Z = MESH.points[:, 1:].T
@@ -109,7 +109,7 @@ def test_own_material_names_the_factors_that_it_drops(job):
     region(job, "weak", LEFT, HALF)
     result = femfatigue.run(job)
     assert_factors(result, PLAIN * np.where(X <= 6, 0.5, 0.9))
-    assert said(result, "lacks other")
+    assert "lacks other" in note(result, "region_lacks_factors")
 
 
 def test_left_out_wins_and_is_counted(job):
@@ -124,7 +124,7 @@ def test_left_out_wins_and_is_counted(job):
     np.testing.assert_array_equal(result.fields["region"], np.select([X <= 6, X <= 10], [1, 2]))
     counts = result.summary["nodes"]
     assert (counts["excluded"], counts["without_stress"]) == ((X <= 6).sum(), 0)
-    assert said(result, "No node of region 'hidden'")
+    assert note(result, "region_not_assessed").startswith("Region 'hidden'")
     for name in ("run", "check"):
         assert "left out" in command(name, str(job)).stdout
 
@@ -167,7 +167,7 @@ def test_residual_tensor(job):
     region(job, "rolled", LEFT, "residual_stress_mpa = [-50, 0, 0, 0, 0, 0]")
     result, residual = femfatigue.run(job), np.where(X <= 6, -50, 0)
     assert_factors(result, bar.crossland(residual - TENSION, residual + TENSION))
-    assert said(result, "multiplies the residual stress too")
+    assert "residual_stress_scaled" in codes(result, "warning")
     edit(job, "[analysis]", '[analysis]\nscaling = "varying"')
     assert_factors(femfatigue.run(job), with_fixed(residual), 5e-4)
 
@@ -202,7 +202,7 @@ def test_baseline_of_listed_states(job):
     bar.write_model(job.with_name("bar.frd"), np.multiply.outer([2, 1, 3], bar.unit_cases()[0]))
     head = job.read_text("utf-8").split("[[condition]]")[0]
     job.write_text(f'{head}scaling = "varying"\n[[condition]]\nname = "a"\ncases = [2, 3]', "utf-8")
-    assert said(femfatigue.run(job), "has no baseline_case")
+    assert "preload_scaled" in codes(femfatigue.run(job), "warning")
     add(job, "baseline_case = 1")
     assert_factors(femfatigue.run(job), with_fixed(2 * TENSION), 5e-4)
 
@@ -232,6 +232,18 @@ def heat_factor(celsius):
     return np.minimum(1, 1 - 0.0058 * (celsius - 450))
 
 
+def test_the_readers_warning_on_a_separate_temperature_file_arrives(job):
+    data = {"Temperature": 20 + X, "S": np.ones((len(X), 6)), "node_id": np.ones(len(X), int)}
+    meshio.write(job.with_name("heat.vtu"), meshio.Mesh(MESH.points, MESH.cells, data))
+    add(job, '[temperature]\nfile = "heat.vtu"\nunit = "C"')
+    summary = femfatigue.run(job).summary
+    warning = note(summary, "repeated_node_numbers")
+    assert "heat.vtu" in warning
+    assert warning in summary["warnings"]
+    # The job does not use that file's stresses, so their component order is of no concern.
+    assert "component_order_assumed" not in codes(summary)
+
+
 def test_temperature_replaces_the_uniform_one_and_may_be_missing(job):
     celsius = np.where(NODE_IDS == 10, np.nan, 400 + 9 * X)
     add(job, "[material.factors]\ntemperature_c = 500")
@@ -240,10 +252,10 @@ def test_temperature_replaces_the_uniform_one_and_may_be_missing(job):
     assert_factors(result, PLAIN * heat_factor(celsius))
     np.testing.assert_allclose(result.fields["temperature"], celsius, 1e-6)
     assert result.summary["nodes"]["without_temperature"] == 1
-    assert said(result, "1 node has no temperature")
+    assert "1 node has no temperature" in note(result, "nodes_without_temperature")
     assert any(entry["path"].endswith("heat.vtu") for entry in result.summary["inputs"])
     edit(job, 'unit = "F"', 'unit = "C"')
-    with pytest.raises(InputError, match="Check its unit"):
+    with pytest.raises(InputError, match="Check the unit"):
         femfatigue.run(job)
     edit(job, 'unit = "C"', "")
     with pytest.raises(InputError, match=r"temperature\.unit: this key is required"):
@@ -292,7 +304,7 @@ def test_notch_support_follows_the_varying_stress(job, listed):
     np.testing.assert_allclose(
         result.fields["sf_min"][inner], plain["sf_min"][inner] / specimen, 1e-6
     )
-    assert said(result, "lowest relative gradient", "assumptions")
+    assert "stress_gradient" in codes(result, "assumption")
 
 
 @pytest.mark.parametrize(("unit", "is_odd"), [("um", True), ("mm", False), ("m", False)])
@@ -300,9 +312,9 @@ def test_an_unlikely_size_points_to_the_length_unit(job, unit, is_odd):
     edit(job, "[analysis]", "[analysis]\nnotch_support = true")
     edit(job, "[model]", f'[model]\nlength_unit = "{unit}"')
     edit(job, "[material]", '[material]\nmaterial_class = "steel"')
-    with prepare_job(femfatigue.load_job(job)) as plan:
-        assert any("0.016 mm long" in text for text in plan.warnings) == is_odd
-        assert any("length_unit" in text for text in plan.warnings) == is_odd
+    with prepare_job(femfatigue.load_job(job)) as prepared:
+        assert any("0.016 mm long" in text for text in prepared.warnings) == is_odd
+        assert any("length_unit" in text for text in prepared.warnings) == is_odd
 
 
 def test_a_factor_outside_its_table_is_pointed_there():
@@ -314,9 +326,9 @@ def test_a_factor_outside_its_table_is_pointed_there():
 
 def test_a_block_task_can_be_sent_away(job):
     region(job, "rolled", LEFT, "residual_stress_mpa = [-50, 0, 0, 0, 0, 0]")
-    with prepare_job(femfatigue.load_job(job)) as plan:
-        patch = plan.layout.patches[-1]
-        sent = pickle.dumps(plan.task.for_nodes(plan.local, patch.zone, patch.points))
-        stress = plan.superposition.unit_stress(patch.points, patch.side)
+    with prepare_job(femfatigue.load_job(job)) as prepared:
+        group = prepared.layout.patches[-1]
+        sent = pickle.dumps(prepared.task.for_nodes(prepared.local, group.zone, group.points))
+        stress = prepared.superposition.unit_stress(group.points, group.side)
     expected = bar.crossland(-50 - TENSION, -50 + TENSION)[X <= 6]
     np.testing.assert_allclose(pickle.loads(sent)(stress)["sf_min"], expected, 1e-4)

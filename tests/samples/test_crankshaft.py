@@ -33,14 +33,14 @@ def cycles(job):
 
 
 @pytest.fixture(scope="module")
-def plan(job):
-    with prepare_job(job) as plan:
-        yield plan
+def prepared(job):
+    with prepare_job(job) as prepared:
+        yield prepared
 
 
 @pytest.fixture(scope="module")
-def unit_stress(plan):
-    return plan.superposition.unit_stress(slice(None))
+def unit_stress(prepared):
+    return prepared.superposition.unit_stress(slice(None))
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +49,9 @@ def result():
 
 
 @pytest.fixture(scope="module")
-def section_torques(plan, unit_stress):
+def section_torques(prepared, unit_stress):
     """N·m that each case passes toward the flywheel through each journal, (journals, cases)."""
-    mesh = plan.model.mesh
+    mesh = prepared.model.mesh
     cells = {pyvista.CellType.QUADRATIC_TETRA: mesh.cells_dict["tetra10"]}
     grid = pyvista.UnstructuredGrid(cells, mesh.points)
     grid["xy"], grid["xz"] = unit_stress[..., 3], unit_stress[..., 5]
@@ -87,14 +87,14 @@ def feature_at(x, y, z):
     return None
 
 
-def test_is_a_small_file_with_a_fine_quadratic_mesh(plan):
-    mesh = plan.model.mesh
+def test_is_a_small_file_with_a_fine_quadratic_mesh(prepared):
+    mesh = prepared.model.mesh
     assert (SAMPLE / "unit_cases.frd.xz").stat().st_size <= 12e6
     assert list(mesh.cells_dict) == ["tetra10"]
-    assert len(plan.points) == len(mesh.points) >= 10_000
+    assert len(prepared.points) == len(mesh.points) >= 10_000
 
 
-def test_superposition_equals_a_direct_solve(plan, unit_stress, cycles):
+def test_superposition_equals_a_direct_solve(prepared, unit_stress, cycles):
     direct = json.loads(DIRECT_SOLVE.read_text(encoding="utf-8"))
     cycle = cycles[direct["condition"]]
     [step] = np.flatnonzero(cycle.angle_deg == direct["angle_deg"])
@@ -103,8 +103,8 @@ def test_superposition_equals_a_direct_solve(plan, unit_stress, cycles):
     pin_forces = [load for name, load in loads.items() if name.startswith("pin")]
     assert min(pin_forces) < -1000 < 1000 < max(pin_forces)
 
-    rows = np.searchsorted(plan.model.node_ids, direct["node_ids"])
-    factors = plan.task.conditions[direct["condition"]].factors[:, step]
+    rows = np.searchsorted(prepared.model.node_ids, direct["node_ids"])
+    factors = prepared.task.conditions[direct["condition"]].factors[:, step]
     superposed = np.einsum("ncs,c->ns", unit_stress[rows], factors)
     expected = np.array(direct["stress_mpa"])
     assert abs(superposed - expected).max() < 0.005 * abs(expected).max()
@@ -112,16 +112,18 @@ def test_superposition_equals_a_direct_solve(plan, unit_stress, cycles):
 
 @pytest.mark.parametrize("condition", CONDITIONS)
 @pytest.mark.parametrize("journal", [1, 2, 3, 4, 5])
-def test_a_journal_carries_its_shaft_torque(plan, cycles, section_torques, journal, condition):
-    integrated = section_torques[journal - 1] @ plan.task.conditions[condition].factors
+def test_a_journal_carries_its_shaft_torque(prepared, cycles, section_torques, journal, condition):
+    integrated = section_torques[journal - 1] @ prepared.task.conditions[condition].factors
     expected = cycles[condition].loads[f"shaft{journal}_torque"]
     assert abs(integrated - expected).max() < 0.05 * abs(expected).max()
 
 
-def test_a_rod_pressing_toward_the_axis_opens_the_fillets_under_its_pin(plan, unit_stress):
-    points = plan.model.mesh.points
+def test_a_rod_pressing_toward_the_axis_opens_the_fillets_under_its_pin(prepared, unit_stress):
+    points = prepared.model.mesh.points
     for throw, side in enumerate(THROW_SIDES):
-        [term] = [t for t in plan.superposition.terms if t.channel.load == f"pin{throw + 1}_radial"]
+        [term] = [
+            t for t in prepared.superposition.terms if t.channel.load == f"pin{throw + 1}_radial"
+        ]
         x = (throw + 0.5) * PITCH + (JOURNAL_LENGTH + PIN_LENGTH) / 2 - 1.5
         fillet = [x, side * (CRANK_RADIUS - PIN_RADIUS - 1.5), 0]
         trace = unit_stress[np.linalg.norm(points - fillet, axis=1).argmin(), :, :3].sum(axis=1)

@@ -1,10 +1,6 @@
 """Look up the warnings and assumptions of a result."""
 
 
-def said(result, words, kind="warnings"):
-    return any(words in sentence for sentence in result.summary[kind])
-
-
 def codes(source, severity=None):
     """The codes of the notes of a result, a summary, a list of notes or anything with `notes`."""
     notes = source["notes"] if isinstance(source, dict) else getattr(source, "notes", source)

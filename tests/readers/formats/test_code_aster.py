@@ -77,8 +77,8 @@ def test_only_the_solids_of_a_mixed_model_have_a_stress(name):
     results = read(RESULT_CASES / "med_mixed_elements" / f"{name}.rmed")
     assert_allclose(results.stress(1)[:, 0], [100] * 12 + [np.nan] * 14, rtol=1e-4)
     assert codes(results)[:2] == ["unassessed_elements"] * 2
-    assert "only beams, springs" in results.warnings[0]
-    assert "Only shells" in results.warnings[1]
+    assert "only beams, springs" in results.warnings[0].lower()
+    assert "only shells" in results.warnings[1].lower()
 
 
 def test_a_face_of_seven_node_shells_is_read_and_a_plane_model_is_no_shell():

@@ -1,4 +1,4 @@
-"""The measures of a block of nodes, on the calling thread."""
+"""Compute the measures of a block of nodes, on the calling thread."""
 
 from dataclasses import fields
 from math import isnan
@@ -6,25 +6,29 @@ from math import isnan
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, Values
-from femfatigue.kernels.history.ball import Support, new_support, smallest_ball
+from femfatigue.kernels.history.ball import Support, allocate_support, enclose_deviators
 from femfatigue.kernels.history.block_input import BlockInput, build_block_input, fill_history
-from femfatigue.kernels.history.extremes import extremes, shear_and_pressure, shears_about
-from femfatigue.kernels.history.layout import aligned
+from femfatigue.kernels.history.extremes import (
+    compute_shear_and_hydrostatic,
+    fill_shears,
+    find_extremes,
+)
+from femfatigue.kernels.history.layout import allocate_aligned
 from femfatigue.kernels.history.loads import Loads
-from femfatigue.kernels.history.principals import principal_stresses
+from femfatigue.kernels.history.principals import compute_principal_extremes
 from femfatigue.kernels.measures import MeasureGroup, Measures
 from femfatigue.kernels.planes.critical.search import (
     Search,
-    critical_plane,
-    new_search,
-    plane_without_shear,
+    allocate_search,
+    find_critical_plane,
+    find_plane_without_shear,
 )
-from femfatigue.kernels.planes.integrals import plane_means, resolved_shear
+from femfatigue.kernels.planes.integrals import compute_plane_means, compute_resolved_shear
 from femfatigue.kernels.simd.compiling import entry_point, is_cached
 
 _DANG_VAN, _CRITICAL_PLANE = int(MeasureGroup.DANG_VAN), int(MeasureGroup.CRITICAL_PLANE)
 _ROUNDING = 1e-7
-"""A shear amplitude below this share of the node's stress is rounding, and has no plane."""
+"""A shear amplitude below this share of the node's stress is rounding error, not a load."""
 
 
 @entry_point
@@ -32,31 +36,33 @@ def _measure(
     source: BlockInput,
     needs: int,
     sensitivity: FloatArray,
-    scratch: tuple[FloatArray, Support, Search],
+    work: tuple[FloatArray, Support, Search],
     out: FloatArray,
 ) -> None:
     """Fill `out`, whose rows are the first fields of `Measures` in order."""
-    history, (shears, support, search) = source.history, scratch
+    history, (shears, support, search) = source.history, work
     for node in range(len(source.stress)):
         offset = fill_history(source, node)
         if isnan(offset.scale):
             continue
-        von_mises, low, high = extremes(history, offset)
+        von_mises, low, high = find_extremes(history, offset)
         out[0, node], out[3, node] = von_mises, high
         out[1, node], out[2, node] = 0.5 * (high - low), 0.5 * (high + low)
-        centre, radius, count = smallest_ball(history, support)
+        centre, radius, count = enclose_deviators(history, support)
         out[4, node] = offset.scale * radius
         if not needs & (_DANG_VAN | _CRITICAL_PLANE):
             continue
-        outermost, step = shears_about(history, centre, sensitivity[node], shears)
+        outermost, step = fill_shears(history, centre, sensitivity[node], shears)
         if needs & _DANG_VAN:
-            out[5, node], out[6, node] = shear_and_pressure(history, offset, centre, step)
+            out[5, node], out[6, node] = compute_shear_and_hydrostatic(
+                history, offset, centre, step
+            )
             out[7, node] = step
         if needs & _CRITICAL_PLANE:
             if radius < 1e-7 or offset.scale * radius <= _ROUNDING * max(von_mises, high, -low):
-                amplitude, normal_max, normal = plane_without_shear(history, offset)
+                amplitude, normal_max, normal = find_plane_without_shear(history, offset)
             else:
-                amplitude, normal_max, normal = critical_plane(
+                amplitude, normal_max, normal = find_critical_plane(
                     history, offset, support.steps[:count], shears, outermost, search
                 )
             out[8, node], out[9, node] = amplitude, normal_max
@@ -70,30 +76,39 @@ def measure(
     sensitivity: Values = 0.0,
     tension_to_compression: Values = 1.0,
 ) -> Measures:
-    """Reduce each node's history to its measures.
+    """Reduce each node's stress history to its measures.
 
-    `stress` is (nodes, channels, 6) with `loads`, or (nodes, steps, 6) without. `sensitivity` is
-    Dang Van's coefficient of hydrostatic stress and `tension_to_compression` the ratio of the
-    ultimate strengths; either may be one for each node.
+    Args:
+        stress: (nodes, channels, 6) unit stresses with `loads`, or (nodes, steps, 6) stress states
+            without, in MPa.
+        loads: The factor on each channel at each step, or None.
+        needs: The groups of measures to compute.
+        sensitivity: Dang Van's coefficient of the hydrostatic stress; a number or (nodes,).
+        tension_to_compression: The ratio of the ultimate strengths; a number or (nodes,).
+
+    Returns:
+        The measures. A value is NaN where stress is missing or its group was not asked for.
     """
     source = build_block_input(stress, loads)
     nodes, steps = len(stress), len(source.history) // 6
     out = np.full((13, nodes), np.nan)
-    scratch = (aligned(steps), new_support(), new_search(steps))
-    _measure(source, int(needs), np.full(nodes, sensitivity, np.float64), scratch, out)
+    work = (allocate_aligned(steps), allocate_support(), allocate_search(steps))
+    _measure(source, int(needs), np.full(nodes, sensitivity, np.float64), work, out)
 
     names = [field.name for field in fields(Measures)]
     found = dict.fromkeys(names, np.full(nodes, np.nan))
     found.update(zip(names[:11], [*out[:10], out[10:].T], strict=True))
     if MeasureGroup.PRINCIPAL in needs:
-        found |= principal_stresses(source, np.full(nodes, tension_to_compression, np.float64))
+        found |= compute_principal_extremes(
+            source, np.full(nodes, tension_to_compression, np.float64)
+        )
     if MeasureGroup.RESOLVED_SHEAR in needs:
-        found |= resolved_shear(source)
+        found |= compute_resolved_shear(source)
     if MeasureGroup.PLANE_MEANS in needs:
-        found |= plane_means(source)
+        found |= compute_plane_means(source)
     return Measures(**found)
 
 
 def is_compiled() -> bool:
-    """Whether `measure` can start at once."""
+    """Tell whether `measure` can start without compiling its main kernel."""
     return is_cached(_measure)

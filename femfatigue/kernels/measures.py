@@ -1,4 +1,4 @@
-"""What the kernels reduce a stress history to."""
+"""The types that go into the kernels and come out of them."""
 
 from dataclasses import dataclass
 from enum import IntFlag
@@ -7,7 +7,7 @@ from femfatigue._core.arrays import FloatArray, Values
 
 
 class MeasureGroup(IntFlag):
-    """The groups of measures; only those asked for are computed."""
+    """The groups of measures. A kernel computes only the groups that are asked for."""
 
     INVARIANTS = 1
     DANG_VAN = 2
@@ -19,34 +19,35 @@ class MeasureGroup(IntFlag):
 
 @dataclass(frozen=True)
 class Measures:
-    """One cycle at many nodes. Each array is (nodes,) and in MPa unless it says otherwise.
+    """The measures of one load cycle at many nodes.
 
-    A value is NaN where the node lacks stress, or where its group was not asked for.
+    Each array is (nodes,) and in MPa unless stated otherwise. A value is NaN where the node lacks
+    stress, or where the value's group was not asked for.
     """
 
     von_mises_max: FloatArray
     hydrostatic_amplitude: FloatArray
     hydrostatic_mean: FloatArray
-    """The middle of the range."""
+    """The middle of the range of the hydrostatic stress."""
     hydrostatic_max: FloatArray
     deviatoric_amplitude: FloatArray
-    """J_a: the radius of the smallest 5-D ball round the deviator's path."""
+    """J_a: the radius of the smallest 5-D ball around the deviator's path."""
     dang_van_shear: FloatArray
-    """The largest shear about the ball's centre, at `critical_step`."""
+    """The largest shear stress about that ball's centre, at `critical_step`."""
     dang_van_hydrostatic: FloatArray
     critical_step: FloatArray
     """The step, from 0, where Dang Van's equivalent stress is highest."""
     shear_amplitude: FloatArray
-    """The largest C_a: the radius of the smallest circle round a plane's shear path."""
+    """The largest C_a: the radius of the smallest circle around a plane's shear path."""
     normal_stress_max: FloatArray
-    """N_max on the critical plane."""
+    """N_max: the highest normal stress on the critical plane."""
     critical_plane_normal: FloatArray
-    """(nodes, 3), of unit length."""
+    """(nodes, 3) the unit normal of the critical plane."""
     principal_max: FloatArray
     """The highest principal stress over the cycle."""
     principal_min: FloatArray
     tresca_max: FloatArray
-    """The largest spread of the principal stresses at one step."""
+    """The largest difference between two principal stresses of one step."""
     coulomb_mohr_max: FloatArray
     """The largest max(σ1, 0) + max(-σ3, 0) Sut/Suc at one step."""
     resolved_shear_amplitude: FloatArray
@@ -54,7 +55,7 @@ class Measures:
     shear_amplitude_rms: FloatArray
     """The root mean square of C_a over all planes."""
     shear_mean_rms: FloatArray
-    """The same of C_m, the circle's centre, with each plane weighted by C_a²."""
+    """The root mean square of the mean shear C_m, with each plane weighted by C_a²."""
     normal_amplitude_rms: FloatArray
     """The root mean square of N_a over all planes."""
     normal_mean_average: FloatArray
@@ -63,10 +64,12 @@ class Measures:
 
 @dataclass(frozen=True)
 class PlaneCriterion:
-    """A criterion on one plane: it is at its limit where linear + quadratic terms sum to 1.
+    """The coefficients of a criterion that is evaluated on one plane.
 
-    Each coefficient is a number or (nodes,), in 1/MPa or 1/MPa². `shear` is C_a, `amplitude` and
-    `mean` are the normal stress's, and `tension` is the mean where that is positive.
+    The plane is at the fatigue limit where the linear and quadratic terms sum to 1. Each
+    coefficient is a number or (nodes,), in 1/MPa or 1/MPa². `shear` multiplies C_a. `amplitude` and
+    `mean` multiply those of the normal stress, and `tension` multiplies the mean normal stress
+    where that is positive.
     """
 
     shear: Values = 0.0
@@ -90,8 +93,8 @@ class WorstPlane:
     utilisation: FloatArray
     """The reciprocal of the safety factor."""
     shear_amplitude: FloatArray
-    """NaN unless the form has a shear term."""
+    """C_a, which is NaN unless the criterion has a shear term."""
     normal_amplitude: FloatArray
     normal_mean: FloatArray
     plane_normal: FloatArray
-    """(nodes, 3)"""
+    """(nodes, 3) the unit normal of the plane."""

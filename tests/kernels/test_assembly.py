@@ -13,23 +13,24 @@ from tests.support.paths import ROOT
 
 PROGRAM = """
 import json, numba, numpy as np
-from femfatigue.kernels.history.ball import farthest
-from femfatigue.kernels.planes.circle import smallest_circle
-from femfatigue.kernels.history.layout import aligned, transcribe
-from femfatigue.kernels.history.extremes import shears_about
+from femfatigue.kernels.history.ball import find_farthest_step
+from femfatigue.kernels.planes.circle import find_smallest_circle
+from femfatigue.kernels.history.layout import allocate_aligned, copy_states
+from femfatigue.kernels.history.extremes import fill_shears
 
 @numba.njit
 def scans(stress, history, shears):
-    scale = transcribe(stress, history).scale
+    scale = copy_states(stress, history).scale
     centre = (0.0, 0.0, 0.0, 0.0, 0.0)
-    circle = smallest_circle(history, np.arange(2), (0.0, 0.0, 1.0), (0, 1, 1))
-    shear = shears_about(history, centre, 0.0, shears)[0]
-    return scale * farthest(history, centre)[0] ** 0.5, scale * circle.squared**0.5, scale * shear
+    circle = find_smallest_circle(history, np.arange(2), (0.0, 0.0, 1.0), (0, 1, 1))
+    shear = fill_shears(history, centre, 0.0, shears)[0]
+    distance = find_farthest_step(history, centre)[0] ** 0.5
+    return scale * distance, scale * circle.squared**0.5, scale * shear
 
 stress = np.zeros((32, 6))
 stress[:, 4] = np.arange(32)
-values = scans(stress, aligned(6 * 32), aligned(32))
-code = [next(iter(f.inspect_asm().values())) for f in (scans, smallest_circle, shears_about)]
+values = scans(stress, allocate_aligned(6 * 32), allocate_aligned(32))
+code = [next(iter(f.inspect_asm().values())) for f in (scans, find_smallest_circle, fill_shears)]
 print(json.dumps([values, code]))
 """
 

@@ -1,4 +1,4 @@
-"""Each node's damage over a duty cycle: on the worst plane, or by signed von Mises stress."""
+"""Compute each node's damage over a duty cycle, on the worst plane or by signed von Mises."""
 
 from collections.abc import Sequence
 from math import isnan
@@ -6,11 +6,16 @@ from math import isnan
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue.kernels.damage.counting import Counting, new_counting
-from femfatigue.kernels.damage.duty import Duty, duties, history_of
+from femfatigue.kernels.damage.counting import Counting, allocate_counting
+from femfatigue.kernels.damage.duty import DutyHistories, iter_batches, read_history
 from femfatigue.kernels.damage.miner import DamageTable
-from femfatigue.kernels.damage.search import Search, find_worst_plane, new_search, rate_plane
-from femfatigue.kernels.damage.signed_mises import rate_signed
+from femfatigue.kernels.damage.search import (
+    Search,
+    allocate_search,
+    compute_plane_damage,
+    find_most_damaged_plane,
+)
+from femfatigue.kernels.damage.signed_mises import compute_signed_damage
 from femfatigue.kernels.history.block_input import build_block_input
 from femfatigue.kernels.history.loads import Loads
 from femfatigue.kernels.simd.compiling import entry_point, inlined
@@ -18,7 +23,7 @@ from femfatigue.kernels.simd.lanes import WIDTH
 
 
 @inlined
-def _is_missing(duty: Duty, counting: Counting, node: int) -> bool:
+def _is_missing(duty: DutyHistories, counting: Counting, node: int) -> bool:
     known = counting.curves[node, 0, 1]
     for condition in range(len(counting.repeats)):
         known += duty.offsets[node, condition, 6]
@@ -26,14 +31,16 @@ def _is_missing(duty: Duty, counting: Counting, node: int) -> bool:
 
 
 @entry_point
-def _damages_on_planes(duty: Duty, counting: Counting, search: Search, out: FloatArray) -> None:
+def _fill_plane_damage(
+    duty: DutyHistories, counting: Counting, search: Search, out: FloatArray
+) -> None:
     """Fill rows of `out` with the plane's normal and each condition's damage."""
     conditions = len(counting.repeats)
     for node in range(len(out)):
         if _is_missing(duty, counting, node):
             continue
-        normal, unresolved = find_worst_plane(duty, counting, search, node)
-        damage = rate_plane(duty, counting, node, normal)[0]
+        normal, unresolved = find_most_damaged_plane(duty, counting, search, node)
+        damage = compute_plane_damage(duty, counting, node, normal)[0]
         out[node, 0], out[node, 1], out[node, 2] = normal
         for condition in range(conditions):
             own = counting.shares[condition]
@@ -43,20 +50,23 @@ def _damages_on_planes(duty: Duty, counting: Counting, search: Search, out: Floa
 
 
 @entry_point
-def _damages_signed(duty: Duty, counting: Counting, keeps_signal: bool, out: FloatArray) -> float:
+def _fill_signed_damage(
+    duty: DutyHistories, counting: Counting, keeps_signal: bool, out: FloatArray
+) -> float:
     """Fill `out` with each condition's damage. Return the MPa in one unit of the last signal."""
     scale = np.nan
     for node in range(len(out)):
         if _is_missing(duty, counting, node):
             continue
         for condition, repeats in enumerate(counting.repeats):
-            history, offset = history_of(duty, node, condition)
-            damage, scale = rate_signed(history, offset, counting, node, keeps_signal)
+            history, offset = read_history(duty, node, condition)
+            damage, scale = compute_signed_damage(history, offset, counting, node, keeps_signal)
             out[node, 3 + condition] = repeats * damage
     return scale
 
 
-def _curves_of(curve: FloatArray, nodes: int) -> FloatArray:
+def _broadcast_curves(curve: FloatArray, nodes: int) -> FloatArray:
+    """Give each node a copy of its Haigh curve. A curve with any NaN becomes all NaN."""
     curves = np.array(np.broadcast_to(curve, (nodes, *curve.shape[-2:])), np.float64, order="C")
     curves[np.isnan(curves).any(axis=(1, 2))] = np.nan
     return curves
@@ -84,32 +94,36 @@ def damage_of(
     """
     sources = [build_block_input(stress, loads) for stress, loads in conditions]
     nodes, lengths = len(sources[0].stress), [len(source.history) for source in sources]
-    curves = _curves_of(curve, nodes)
-    counting = new_counting(np.array(repeats, np.float64), curves, table, max(lengths) // 6)
-    search = new_search(len(sources), sum(lengths), on_planes and table.knee > 0)
+    curves = _broadcast_curves(curve, nodes)
+    counting = allocate_counting(np.array(repeats, np.float64), curves, table, max(lengths) // 6)
+    search = allocate_search(len(sources), sum(lengths), on_planes and table.knee > 0)
     out = np.full((nodes, 3 + len(sources)), np.nan)
-    for run, duty in duties(sources):
+    for run, duty in iter_batches(sources):
         if on_planes:
-            _damages_on_planes(duty, counting._replace(curves=curves[run]), search, out[run])
+            _fill_plane_damage(duty, counting._replace(curves=curves[run]), search, out[run])
         else:
-            _damages_signed(duty, counting._replace(curves=curves[run]), False, out[run])
+            _fill_signed_damage(duty, counting._replace(curves=curves[run]), False, out[run])
     return out[:, 3:], out[:, :3]
 
 
 def sign_von_mises(
     stress: FloatArray, loads: Loads | None, curve: FloatArray, table: DamageTable
 ) -> FloatArray:
-    """Give the signed von Mises stress that `damage_of` counts for one condition at one node.
+    """Return the signed von Mises stress that `damage_of` counts for one condition at one node.
 
     Args:
-        stress: In MPa: (1, channels, 6) with `loads`, or (1, steps, 6) without.
-        curve: (points, 2) as for `damage_of`. With `table`, it decides which open sign is worse.
+        stress: (1, channels, 6) unit stresses with `loads`, or (1, steps, 6) without, in MPa.
+        loads: The factor on each channel at each step, or None.
+        curve: (points, 2) the fatigue limit against rising mean stress, in MPa.
+        table: The S-N curve. Where the sign is undecided, the two curves tell which sign is worse.
 
     Returns:
-        (steps,) in MPa.
+        (steps,) the signed von Mises stress, in MPa.
     """
     source = build_block_input(stress, loads)
-    counting = new_counting(np.ones(1), _curves_of(curve, 1), table, len(source.history) // 6)
-    scale = _damages_signed(next(duties([source]))[1], counting, True, np.empty((1, 4)))
+    counting = allocate_counting(
+        np.ones(1), _broadcast_curves(curve, 1), table, len(source.history) // 6
+    )
+    scale = _fill_signed_damage(next(iter_batches([source]))[1], counting, True, np.empty((1, 4)))
     steps = stress.shape[1] if loads is None else loads.factors.shape[1]
     return scale * counting.signal[WIDTH : WIDTH + steps].astype(np.float64)

@@ -1,4 +1,4 @@
-"""The damage rule of a duty cycle, and the scratch that counting one node's cycles needs."""
+"""Hold the damage rule of a duty cycle, and the work arrays for counting one node's cycles."""
 
 from typing import NamedTuple
 
@@ -6,15 +6,15 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.kernels.damage.miner import DamageTable
-from femfatigue.kernels.history.layout import aligned
+from femfatigue.kernels.history.layout import allocate_aligned
 from femfatigue.kernels.simd.lanes import WIDTH
 
 
 class Counting(NamedTuple):
-    """The damage rule, and scratch."""
+    """The damage rule, with work arrays for the signal, its reversals and its cycles."""
 
     repeats: FloatArray
-    """(conditions,)"""
+    """(conditions,) how often each condition occurs."""
     curves: FloatArray
     """(nodes, points, 2) the fatigue limit against mean stress, in MPa."""
     table: DamageTable
@@ -23,12 +23,16 @@ class Counting(NamedTuple):
     points: FloatArray
     cycles: FloatArray
     shares: FloatArray
-    """(conditions,) the damage of each condition, on the plane last rated."""
+    """(conditions,) the damage of each condition, on the plane that was last evaluated."""
 
 
-def new_counting(
+def allocate_counting(
     repeats: FloatArray, curves: FloatArray, table: DamageTable, steps: int
 ) -> Counting:
-    """Make the scratch for histories of up to `steps` steps, a multiple of 16."""
-    signal, points, cycles = aligned(steps + 2 * WIDTH), np.empty(2 * steps), np.empty((steps, 2))
+    """Allocate the work arrays for histories of up to `steps` steps, a multiple of 16."""
+    signal, points, cycles = (
+        allocate_aligned(steps + 2 * WIDTH),
+        np.empty(2 * steps),
+        np.empty((steps, 2)),
+    )
     return Counting(repeats, curves, table, signal, points, cycles, np.empty(len(repeats)))

@@ -1,16 +1,19 @@
-"""Drop the steps that end no damaging cycle on any plane of a cell, under Miner's original form."""
+"""Drop the steps that are no reversal of a damaging cycle on any plane of a cell.
+
+This hysteresis gate applies to Miner's original rule only, in which small cycles do no damage.
+"""
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue.kernels.history.layout import TILE, index_of
+from femfatigue.kernels.history.layout import TILE, locate_step
 from femfatigue.kernels.simd.compiling import compiled, inlined
-from femfatigue.kernels.simd.lanes import WIDTH, item
+from femfatigue.kernels.simd.lanes import WIDTH, load_one
 
 
 @inlined
 def _copy_step(history: FloatArray, step: int, kept: FloatArray, place: int) -> None:
-    source, target = index_of(step), index_of(place)
+    source, target = locate_step(step), locate_step(place)
     for row in range(6):
-        kept[target + row * WIDTH] = item(history, source + row * WIDTH)
+        kept[target + row * WIDTH] = load_one(history, source + row * WIDTH)
 
 
 @inlined
@@ -26,7 +29,7 @@ def gate_history(
 
     Args:
         history: The history, in tiles.
-        signal: Its normal stress on the cell's middle plane, from index 16 on.
+        signal: The normal stress on the cell's middle plane, from index 16 on.
         top: The step at which the signal is highest.
         gate: A swing of this range or less does no damage on any plane of the cell.
         slack: How much the range between two steps can change within the cell; under `gate`.
@@ -38,10 +41,10 @@ def gate_history(
     steps, count, last = len(history) // 6, 0, top
     start, way = top, -1.0
     while start < top + steps:
-        origin = way * item(signal, WIDTH + _wrap(start, steps))
+        origin = way * load_one(signal, WIDTH + _wrap(start, steps))
         end, extreme, is_turned = start, origin, False
         for step in range(start + 1, top + steps + 1):
-            value = way * item(signal, WIDTH + _wrap(step, steps))
+            value = way * load_one(signal, WIDTH + _wrap(step, steps))
             if value > extreme:
                 end, extreme = step, value
             elif value < extreme - gate:
@@ -49,7 +52,7 @@ def gate_history(
                 break
         end = end if is_turned else top + steps
         for step in range(start, end):
-            value = way * item(signal, WIDTH + _wrap(step, steps))
+            value = way * load_one(signal, WIDTH + _wrap(step, steps))
             if value <= origin + slack or value >= extreme - slack:
                 last = _wrap(step, steps)
                 _copy_step(history, last, kept, count)

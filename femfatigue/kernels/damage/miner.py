@@ -1,4 +1,8 @@
-"""The damage of counted cycles, by Miner's rule, from a table of the S-N curve."""
+"""Sum the damage of counted cycles by Miner's rule, from a table of the S-N curve.
+
+The continued damage of a cycle is its damage on the S-N curve continued below the knee. Unlike the
+damage, it is not zero for small cycles, so it can guide a search among planes with no damage.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,23 +17,23 @@ _SHIFT = 15
 _LOWEST, _HIGHEST = 2.0**-24, 2.0**12
 _FIRST = int(np.float32(_LOWEST).view(np.int32)) >> _SHIFT
 KNEE_MARGIN = 0.002
-"""In the original form, a cycle that is below the knee by less than this share does damage too.
+"""In Miner's original form, a cycle that is below the knee by less than this share does damage.
 
-The damage jumps at the knee, so the worst planes can be a sliver that no search would hit. The
-margin widens that sliver, and errs on the high side.
+The damage jumps at the knee, so the worst planes can lie in a band too narrow for any search to
+hit. The margin widens that band, and overstates the damage if anything.
 """
 
 
 class DamageTable(NamedTuple):
-    """The damage of one cycle, by its amplitude over the fatigue limit at its mean stress."""
+    """The damage of one cycle against the ratio of its amplitude to its fatigue limit."""
 
     damage: FloatArray
     knee: float
     """The ratio at which the damage jumps from zero; 0 except in Miner's original form."""
     harmless: float
     """Cycles up to this ratio do no damage. It lies `KNEE_MARGIN` below the knee."""
-    corners: FloatArray
-    """(corners, 4) where the slope falls: the ratio, its damage, and the slope before and after."""
+    kinks: FloatArray
+    """(kinks, 4) where the slope falls: the ratio, the damage, and the slope before and after."""
 
 
 def damage_table(cycles_at: Callable[[FloatArray], FloatArray], harmless: float) -> DamageTable:
@@ -40,7 +44,7 @@ def damage_table(cycles_at: Callable[[FloatArray], FloatArray], harmless: float)
         harmless: The ratio at the knee of Miner's original form, or 0 for the other forms.
 
     Returns:
-        The table, with its corners in rising order.
+        The table, with its kinks in rising order.
     """
     last = int(np.float32(_HIGHEST).view(np.int32)) >> _SHIFT
     patterns = np.arange(_FIRST, last + 2, dtype=np.int32) << _SHIFT
@@ -51,14 +55,14 @@ def damage_table(cycles_at: Callable[[FloatArray], FloatArray], harmless: float)
         slopes = np.diff(damage) / np.diff(ratios)
         at = 1 + np.flatnonzero((slopes[1:] < 0.999 * slopes[:-1]) & (damage[1:-1] > 1e-200))
     at = at[ratios[at] > harmless]
-    corners = np.column_stack([ratios[at], damage[at], slopes[at - 1], slopes[at]])
+    kinks = np.column_stack([ratios[at], damage[at], slopes[at - 1], slopes[at]])
     damage[0] = 0.0
-    return DamageTable(damage, float(harmless), harmless * (1 - KNEE_MARGIN), corners)
+    return DamageTable(damage, float(harmless), harmless * (1 - KNEE_MARGIN), kinks)
 
 
 @inlined
-def limit_at(curve: FloatArray, mean: float) -> float:
-    """The amplitude of a polyline of (mean, amplitude), which is level beyond its ends."""
+def interpolate_limit(curve: FloatArray, mean: float) -> float:
+    """Interpolate the fatigue limit at a mean stress, in MPa, level beyond the curve's ends."""
     if mean <= curve[0, 0]:
         return float(curve[0, 1])
     for k in range(1, len(curve)):
@@ -69,27 +73,34 @@ def limit_at(curve: FloatArray, mean: float) -> float:
 
 
 @inlined
-def look_up(table: DamageTable, ratio: float) -> float:
-    """The damage of one cycle on the continued curve, on which no cycle is harmless."""
+def look_up_damage(table: DamageTable, ratio: float) -> float:
+    """Return the continued damage of one cycle, from the ratio of its amplitude to its limit."""
     pattern = int(np.float32(min(max(ratio, _LOWEST), _HIGHEST)).view(np.int32))
     at, share = (pattern >> _SHIFT) - _FIRST, (pattern & (1 << _SHIFT) - 1) * 2.0**-_SHIFT
     return float(table.damage[at] + share * (table.damage[at + 1] - table.damage[at]))
 
 
 @compiled
-def miner_sum(
+def sum_damage(
     cycles: FloatArray, scale: float, steady: float, curve: FloatArray, table: DamageTable
 ) -> tuple[float, float]:
-    """The damage of cycles whose ends are steady + scale × `cycles` in MPa.
+    """Sum the damage of counted cycles.
 
-    The second sum counts the harmless cycles too, and so still tells which way is uphill.
+    Args:
+        cycles: (cycles, 2) the two reversals of each cycle. In MPa they are steady + scale ×
+            cycles.
+        curve: (points, 2) the fatigue limit against mean stress, in MPa.
+        table: The S-N curve.
+
+    Returns:
+        The damage, and the continued damage, in which the cycles below the knee count too.
     """
-    damage = guide = 0.0
+    damage = continued = 0.0
     for k in range(len(cycles)):
         amplitude = 0.5 * scale * abs(cycles[k, 1] - cycles[k, 0])
-        limit = limit_at(curve, steady + 0.5 * scale * (cycles[k, 1] + cycles[k, 0]))
+        limit = interpolate_limit(curve, steady + 0.5 * scale * (cycles[k, 1] + cycles[k, 0]))
         ratio = amplitude / (limit + 1e-300)
-        value = look_up(table, ratio)
-        guide += value
+        value = look_up_damage(table, ratio)
+        continued += value
         damage += value if ratio > table.harmless else 0.0
-    return damage, guide
+    return damage, continued

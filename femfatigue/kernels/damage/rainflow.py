@@ -1,6 +1,7 @@
-"""Rainflow counting of a repeating history (ASTM E1049, 5.4.5), by the four-point rule.
+"""Count the rainflow cycles of a repeating history by the four-point rule (ASTM E1049, 5.4.5).
 
-What is left open at the end is joined to a copy of itself and counted again, which closes it.
+The residue that is left at the end is joined to a copy of itself and counted again, which closes
+its cycles.
 """
 
 import numpy as np
@@ -12,22 +13,24 @@ _PIECE = 4096
 
 
 @inlined
-def _turning_points(signal: FloatArray, length: int, points: FloatArray) -> int:
+def _copy_reversals(signal: FloatArray, length: int, points: FloatArray) -> int:
     """Copy the two ends and every peak and valley to `points`, which may be `signal` itself."""
-    count, heading, last = 0, 0, signal[0]
+    count, trend, last = 0, 0, signal[0]
     points[0] = last
     for k in range(1, length):
         value = signal[k]
         sign = int(value > last) - int(value < last)
-        count += (sign != 0) & (sign != heading)
-        heading = sign if sign != 0 else heading
+        count += (sign != 0) & (sign != trend)
+        trend = sign if sign != 0 else trend
         points[count] = last = value
     return count + 1
 
 
 @inlined
-def _close(points: FloatArray, length: int, cycles: FloatArray, found: int) -> tuple[int, int]:
-    """Move closed cycles to `cycles`; return the counts of points left in front and of cycles."""
+def _close_cycles(
+    points: FloatArray, length: int, cycles: FloatArray, found: int
+) -> tuple[int, int]:
+    """Move closed cycles to `cycles`. Return the length of the residue and the number of cycles."""
     left = 0
     for k in range(length):
         new = points[k]
@@ -45,26 +48,34 @@ def _close(points: FloatArray, length: int, cycles: FloatArray, found: int) -> t
 
 @compiled
 def count_into(signal: FloatArray, length: int, points: FloatArray, cycles: FloatArray) -> int:
-    """Fill rows of `cycles` with each cycle's two ends, and return how many there are.
+    """Count the cycles of one repeat of a signal.
 
-    `points` is scratch of twice the `length`, and may be `signal`. `cycles` has `length` rows.
+    Args:
+        signal: The signal, of which the first `length` values are counted.
+        points: (2 * length,) a work array, which may be `signal` itself.
+        cycles: (length, 2) receives the two reversals of each cycle.
+
+    Returns:
+        The number of cycles.
     """
-    left, found = _close(points, _turning_points(signal, length, points), cycles, 0)
+    left, found = _close_cycles(points, _copy_reversals(signal, length, points), cycles, 0)
     for k in range(left):
         points[left + k] = points[k]
-    return _close(points, _turning_points(points, 2 * left, points), cycles, found)[1]
+    return _close_cycles(points, _copy_reversals(points, 2 * left, points), cycles, found)[1]
 
 
 @entry_point
 def _count(signal: FloatArray, points: FloatArray, cycles: FloatArray) -> int:
-    """Count piece by piece, which keeps `points` in the cache. Rows become amplitude and mean."""
+    """Count in pieces that fit the processor's cache. Fill `cycles` with amplitude and mean."""
     start = left = found = 0
     while start < len(signal):
         length = min(max(_PIECE, left), len(signal) - start)
         for k in range(length):
             points[left + k] = signal[start + k]
         start += length
-        left, found = _close(points, _turning_points(points, left + length, points), cycles, found)
+        left, found = _close_cycles(
+            points, _copy_reversals(points, left + length, points), cycles, found
+        )
     found += count_into(points, left, points, cycles[found:])
     for k in range(found):
         one, other = cycles[k, 0], cycles[k, 1]
@@ -73,10 +84,17 @@ def _count(signal: FloatArray, points: FloatArray, cycles: FloatArray) -> int:
 
 
 def count_cycles(signal: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The amplitude and the mean of each full cycle in one repeat of a finite signal, (steps,)."""
+    """Count the full rainflow cycles in one repeat of a signal.
+
+    Args:
+        signal: (steps,) finite values in any unit.
+
+    Returns:
+        The amplitudes and the means, each (cycles,), in the signal's unit.
+    """
     signal = np.require(signal, np.float64, ["C", "W", "A", "E"])
     if signal.ndim != 1 or not len(signal) or not np.isfinite(signal).all():
-        raise ValueError("a signal is a row of one or more finite numbers")
+        raise ValueError("The signal cannot be counted. Give a row of one or more finite numbers.")
     cycles = np.empty((len(signal), 2))
     amplitudes, means = cycles[: _count(signal, np.empty(2 * len(signal)), cycles)].T
     return amplitudes, means

@@ -1,7 +1,7 @@
 """Find the plane of highest damage, by branch and bound.
 
 The planes' normals point at three faces of a cube, which are cut into square cells. The cycles are
-counted on each cell's middle plane. A cell is dropped once `damage_bound` shows that the worst
+counted on each cell's middle plane. A cell is dropped once `bound_damage` shows that the worst
 plane, if it lay there, would be within `_TOLERANCE` of the highest damage found. Any other cell is
 cut into four.
 """
@@ -15,23 +15,29 @@ from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.kernels.damage.bound import (
     Extent,
     bound_damage,
-    lowest_limit,
+    find_lowest_limit,
     measure_extent,
     measure_reach,
 )
 from femfatigue.kernels.damage.counting import Counting
-from femfatigue.kernels.damage.duty import Duty, history_of
+from femfatigue.kernels.damage.duty import DutyHistories, read_history
 from femfatigue.kernels.damage.gate import gate_history
-from femfatigue.kernels.damage.miner import miner_sum
+from femfatigue.kernels.damage.miner import sum_damage
 from femfatigue.kernels.damage.rainflow import count_into
-from femfatigue.kernels.damage.signals import normal_signal
-from femfatigue.kernels.history.layout import TILE, Offset, aligned, winner
+from femfatigue.kernels.damage.signals import resolve_normal_signal
+from femfatigue.kernels.history.layout import TILE, Offset, allocate_aligned, pick_largest
 from femfatigue.kernels.simd.compiling import compiled, inlined
-from femfatigue.kernels.simd.lanes import WIDTH, largest, load, splat, where
-from femfatigue.kernels.simd.tensor import Direction, blend, cosine, tangents, unit
+from femfatigue.kernels.simd.lanes import WIDTH, load, reduce_max, splat, where
+from femfatigue.kernels.simd.tensor import (
+    Direction,
+    blend,
+    build_tangents,
+    dot_directions,
+    normalise,
+)
 
 _TOLERANCE = 0.018
-_DEEPEST, _MAX_PLANES = 20, 200_000
+_MAX_DEPTH, _MAX_PLANES = 20, 200_000
 """Past this many cuts of one cell, or planes at one node, a cell's bound counts as its damage."""
 _GATED_DEPTHS = (2, 3, 4, 5, 7)
 """The cells of these depths drop the harmless steps of a history before they are cut."""
@@ -39,7 +45,7 @@ _WIDEST, _FINEST = radians(2), radians(0.4)
 
 
 class Search(NamedTuple):
-    """Scratch for the search at one node."""
+    """Work arrays for the search at one node."""
 
     cells: FloatArray
     """A stack of rows: bound, cube face, two coordinates on that face, depth, and level."""
@@ -51,22 +57,22 @@ class Search(NamedTuple):
     """(levels, conditions) how many values each gated history has."""
 
 
-def new_search(conditions: int, values: int, has_knee: bool) -> Search:
-    """Make the scratch for a duty cycle whose histories have `values` values in all."""
+def allocate_search(conditions: int, values: int, has_knee: bool) -> Search:
+    """Allocate the work arrays for a duty cycle whose histories have `values` values in all."""
     levels = len(_GATED_DEPTHS) * has_knee
     return Search(
-        np.empty((32 + 3 * _DEEPEST, 6)),
+        np.empty((32 + 3 * _MAX_DEPTH, 6)),
         np.empty((conditions, 10)),
-        aligned(levels * values).reshape(levels, values),
+        allocate_aligned(levels * values).reshape(levels, values),
         np.zeros((levels, conditions), np.int64),
     )
 
 
 @inlined
 def _read_condition(
-    duty: Duty, search: Search, node: int, condition: int, level: int
+    duty: DutyHistories, search: Search, node: int, condition: int, level: int
 ) -> tuple[FloatArray, Offset, Extent]:
-    history, offset = history_of(duty, node, condition)
+    history, offset = read_history(duty, node, condition)
     if level:
         start = duty.starts[condition]
         history = search.kept[level - 1][start : start + search.lengths[level - 1, condition]]
@@ -77,59 +83,67 @@ def _read_condition(
 
 @compiled
 def _locate_cell(face: int, u: float, v: float, depth: int) -> tuple[Direction, float]:
-    """A cell's middle normal, and sin² of the angle to its farthest corner."""
-    middle, half, least = unit((1.0, u, v)), 1.0 / (3 << depth), 1.0
+    """Return a cell's middle normal, and sin² of the angle to the cell's farthest corner."""
+    middle, half, least = normalise((1.0, u, v)), 1.0 / (3 << depth), 1.0
     for corner in ((half, half), (half, -half), (-half, half), (-half, -half)):
         point = (1.0, u + corner[0], v + corner[1])
-        least = min(least, cosine(middle, point) ** 2 / cosine(point, point))
+        least = min(least, dot_directions(middle, point) ** 2 / dot_directions(point, point))
     return (middle[face], middle[(face + 1) % 3], middle[(face + 2) % 3]), 1.0 - least
 
 
 @compiled
-def rate_plane(duty: Duty, counting: Counting, node: int, normal: Direction) -> tuple[float, float]:
-    """The damage of all conditions on one plane, and the guide of `miner_sum`. Fills `shares`."""
-    damage = guide = 0.0
+def compute_plane_damage(
+    duty: DutyHistories, counting: Counting, node: int, normal: Direction
+) -> tuple[float, float]:
+    """Return the damage and continued damage of all conditions on one plane, and fill `shares`."""
+    damage = continued = 0.0
     for condition, repeats in enumerate(counting.repeats):
-        history, offset = history_of(duty, node, condition)
+        history, offset = read_history(duty, node, condition)
         points = counting.points
-        length, scale, steady = normal_signal(history, offset, normal, counting.signal, points)
+        length, scale, steady = resolve_normal_signal(
+            history, offset, normal, counting.signal, points
+        )
         cycles = counting.cycles[: count_into(points, length, points, counting.cycles)]
-        own, own_guide = miner_sum(cycles, scale, steady, counting.curves[node], counting.table)
+        own, own_continued = sum_damage(
+            cycles, scale, steady, counting.curves[node], counting.table
+        )
         counting.shares[condition] = repeats * own
-        damage, guide = damage + repeats * own, guide + repeats * own_guide
-    return damage, guide
+        damage, continued = damage + repeats * own, continued + repeats * own_continued
+    return damage, continued
 
 
 @compiled
-def _rate_cell(
-    duty: Duty,
+def _evaluate_cell(
+    duty: DutyHistories,
     counting: Counting,
     search: Search,
     node: int,
     level: int,
     cell: tuple[Direction, float],
 ) -> tuple[float, float, float]:
-    """The damage and guide on the cell's middle plane, and the cell's bound."""
+    """Return the damage and continued damage on the cell's middle plane, and the cell's bound."""
     (normal, tilt), points = cell, counting.points
     curve, table = counting.curves[node], counting.table
-    damage = guide = second = hidden = first = 0.0
+    damage = continued = second = allowance = first = 0.0
     for condition, repeats in enumerate(counting.repeats):
         history, offset, extent = _read_condition(duty, search, node, condition, level)
-        length, scale, steady = normal_signal(history, offset, normal, counting.signal, points)
+        length, scale, steady = resolve_normal_signal(
+            history, offset, normal, counting.signal, points
+        )
         cycles = counting.cycles[: count_into(points, length, points, counting.cycles)]
         reach = shift = 0.0
-        if extent.is_bent:
+        if extent.reaches_kink:
             reach, shift = measure_reach(history, offset, extent, normal, tilt)
         own = bound_damage(cycles, (scale, steady), curve, table, extent, (tilt, reach, shift))
-        damage, guide = damage + repeats * own[0], guide + repeats * own[1]
-        second, hidden = second + repeats * own[2], hidden + repeats * own[3]
+        damage, continued = damage + repeats * own[0], continued + repeats * own[1]
+        second, allowance = second + repeats * own[2], allowance + repeats * own[3]
         first += repeats * own[4]
-    return damage, guide, min(second + hidden, max(first, second))
+    return damage, continued, min(second + allowance, max(first, second))
 
 
 @compiled
 def _gate_cell(
-    duty: Duty,
+    duty: DutyHistories,
     counting: Counting,
     search: Search,
     node: int,
@@ -140,7 +154,7 @@ def _gate_cell(
     (normal, tilt), signal = cell, counting.signal
     for condition in range(len(counting.repeats)):
         history, offset, extent = _read_condition(duty, search, node, condition, level)
-        _, scale, steady = normal_signal(history, offset, normal, signal, counting.points)
+        _, scale, steady = resolve_normal_signal(history, offset, normal, signal, counting.points)
         reach, shift = measure_reach(history, offset, extent, normal, tilt)
         highs, lows, tiles = load(signal, WIDTH), load(signal, WIDTH), splat(0.0)
         for tile in range(len(history) // TILE):
@@ -150,11 +164,11 @@ def _gate_cell(
                 max(value, highs),
                 min(value, lows),
             )
-        high, top = winner(highs, tiles)
-        low, high = steady - scale * largest(-lows), steady + scale * high
+        high, top = pick_largest(highs, tiles)
+        low, high = steady - scale * reduce_max(-lows), steady + scale * high
         low, high, least = low - reach - shift, high + reach + shift, 0.0
-        for _ in range(4):  # a damaging cycle's mean lies `least` or more inside of the extremes
-            limit = lowest_limit(counting.curves[node], low + least, high - least)
+        for _ in range(4):  # A damaging cycle's mean lies at least `least` inside the extremes.
+            limit = find_lowest_limit(counting.curves[node], low + least, high - least)
             least = min(counting.table.harmless * limit, 0.5 * (high - low))
         gate, slack = 2.0 * (least - reach) / scale, 2.0 * reach / scale
         kept, length = search.kept[level][duty.starts[condition] :], len(history)
@@ -167,18 +181,22 @@ def _gate_cell(
 
 
 @compiled
-def _climb(duty: Duty, counting: Counting, node: int, normal: Direction) -> Direction:
-    """Refine a plane by a pattern search on the damage; where that is zero, on the guide."""
-    damage, guide = rate_plane(duty, counting, node, normal)
+def _refine_plane(
+    duty: DutyHistories, counting: Counting, node: int, normal: Direction
+) -> Direction:
+    """Refine a plane by a pattern search on the damage or, if that is 0, the continued damage."""
+    damage, continued = compute_plane_damage(duty, counting, node, normal)
     stride, turn = _WIDEST if damage > 0.0 else 4.0 * _WIDEST, 0.0
     while stride > _FINEST:
-        u, v = tangents(normal)
+        u, v = build_tangents(normal)
         for k in (0.0, 1.0, -1.0, 2.0):
             bearing = turn + k * 0.5 * np.pi
-            trial = unit(blend(1.0, normal, stride, blend(cos(bearing), u, sin(bearing), v)))
-            new, new_guide = rate_plane(duty, counting, node, trial)
-            if new > damage * (1.0 + 1e-4) or (damage == 0.0 and new_guide > guide * (1.0 + 1e-4)):
-                normal, damage, guide, turn = trial, new, new_guide, bearing
+            trial = normalise(blend(1.0, normal, stride, blend(cos(bearing), u, sin(bearing), v)))
+            new, new_continued = compute_plane_damage(duty, counting, node, trial)
+            if new > damage * (1.0 + 1e-4) or (
+                damage == 0.0 and new_continued > continued * (1.0 + 1e-4)
+            ):
+                normal, damage, continued, turn = trial, new, new_continued, bearing
                 break
         else:
             stride, turn = 0.5 * stride, turn + 0.7
@@ -199,8 +217,8 @@ def _push(
 
 
 @compiled
-def find_worst_plane(
-    duty: Duty, counting: Counting, search: Search, node: int
+def find_most_damaged_plane(
+    duty: DutyHistories, counting: Counting, search: Search, node: int
 ) -> tuple[Direction, float]:
     """Search the planes of one node.
 
@@ -209,13 +227,13 @@ def find_worst_plane(
         That bound is 0 when the search is complete.
     """
     for condition in range(len(counting.repeats)):
-        history, offset = history_of(duty, node, condition)
+        history, offset = read_history(duty, node, condition)
         extent = measure_extent(history, offset, counting.curves[node], counting.table)
         row = search.extents[condition]
         row[0], row[1], row[2], row[3], row[4] = extent.centre
         row[5], row[6], row[7], row[8], row[9] = extent[1:]
     cells, count, planes, unresolved = search.cells, 0, 0, 0.0
-    best, best_guide, worst = -1.0, -1.0, (1.0, 0.0, 0.0)
+    best, best_continued, worst = -1.0, -1.0, (1.0, 0.0, 0.0)
     face, u, v, depth, level = 0, 0.0, 0.0, 0, 0
     while True:
         floor, half = count, 1.0 / (3 << depth)
@@ -225,20 +243,20 @@ def find_worst_plane(
             else:
                 face, x, y = k // 9, 2.0 * half * (k % 3 - 1), 2.0 * half * (k // 3 % 3 - 1)
             cell = _locate_cell(face, x, y, depth)
-            damage, guide, bound = _rate_cell(duty, counting, search, node, level, cell)
-            if damage > best or (damage == best and guide > best_guide):
-                best, best_guide, worst = damage, guide, cell[0]
+            damage, continued, bound = _evaluate_cell(duty, counting, search, node, level, cell)
+            if damage > best or (damage == best and continued > best_continued):
+                best, best_continued, worst = damage, continued, cell[0]
             _push(cells, floor, count, (bound, float(face), x, y, float(depth), float(level)))
             count, planes = count + 1, planes + 1
         while count:
             bound = cells[count - 1, 0]
             if bound > (1.0 + _TOLERANCE) * max(best, unresolved):
-                if cells[count - 1, 4] < _DEEPEST and planes < _MAX_PLANES:
+                if cells[count - 1, 4] < _MAX_DEPTH and planes < _MAX_PLANES:
                     break
                 unresolved = bound
             count -= 1
         if not count:
-            return _climb(duty, counting, node, worst), unresolved
+            return _refine_plane(duty, counting, node, worst), unresolved
         count -= 1
         face, u, v = int(cells[count, 1]), cells[count, 2], cells[count, 3]
         depth, level = int(cells[count, 4]), int(cells[count, 5])

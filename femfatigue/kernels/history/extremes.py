@@ -1,4 +1,7 @@
-"""Measures that one pass over a history gives."""
+"""Compute the measures that need only one pass over a history.
+
+Every function takes a history and its offset as `layout` describes them.
+"""
 
 from math import inf, sqrt
 
@@ -6,96 +9,101 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue.kernels.history.layout import (
     TILE,
     Offset,
-    hydrostatic_at,
-    index_of,
-    step_at,
-    tile_at,
-    winner,
+    locate_step,
+    pick_largest,
+    read_hydrostatic,
+    read_step,
+    read_tile,
 )
 from femfatigue.kernels.simd.compiling import compiled, inlined
-from femfatigue.kernels.simd.lanes import WIDTH, Real, item, largest, splat, store, where
+from femfatigue.kernels.simd.lanes import WIDTH, Real, load_one, reduce_max, splat, store, where
 from femfatigue.kernels.simd.tensor import (
     SQRT3,
     Deviator,
     Direction,
+    add_scaled,
+    build_resolver,
     dot,
-    largest_shear,
-    minus,
-    plus,
-    resolver,
-    shear_planes,
+    estimate_max_shear,
+    find_shear_planes,
+    subtract,
 )
 
 
 @compiled
-def extremes(history: FloatArray, offset: Offset) -> tuple[float, float, float]:
-    """The largest von Mises stress, and the lowest and highest hydrostatic stress, in MPa."""
+def find_extremes(history: FloatArray, offset: Offset) -> tuple[float, float, float]:
+    """Return the largest von Mises stress and the lowest and highest hydrostatic stress, in MPa."""
     # Dividing by the larger of the two sizes keeps the squares within float32.
     size = max(sqrt(dot(offset.deviator, offset.deviator)), offset.scale)
-    shift = plus((0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / size, offset.deviator)
+    shift = add_scaled((0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / size, offset.deviator)
     squared, high, low = splat(0.0), splat(-inf), splat(inf)
     for tile in range(len(history) // TILE):
         deviator, p = (
-            plus(shift, offset.scale / size, tile_at(history, tile)),
-            hydrostatic_at(history, tile),
+            add_scaled(shift, offset.scale / size, read_tile(history, tile)),
+            read_hydrostatic(history, tile),
         )
         squared, high, low = max(dot(deviator, deviator), squared), max(p, high), min(p, low)
     return (
-        SQRT3 * size * sqrt(largest(squared)),
-        offset.hydrostatic - offset.scale * largest(-low),
-        offset.hydrostatic + offset.scale * largest(high),
+        SQRT3 * size * sqrt(reduce_max(squared)),
+        offset.hydrostatic - offset.scale * reduce_max(-low),
+        offset.hydrostatic + offset.scale * reduce_max(high),
     )
 
 
 @inlined
-def normal_extremes(history: FloatArray, normal: Direction) -> tuple[int, int]:
-    """The steps of the lowest and the highest normal stress on a plane."""
-    across = resolver(normal, normal)
+def find_normal_extremes(history: FloatArray, normal: Direction) -> tuple[int, int]:
+    """Return the steps of the lowest and of the highest normal stress on a plane."""
+    across = build_resolver(normal, normal)
     low, high, low_tile, high_tile = splat(inf), splat(-inf), splat(0.0), splat(0.0)
     for tile in range(len(history) // TILE):
-        value = hydrostatic_at(history, tile) + dot(tile_at(history, tile), across)
+        value = read_hydrostatic(history, tile) + dot(read_tile(history, tile), across)
         low_tile = where(value < low, tile, low_tile)
         high_tile = where(value > high, tile, high_tile)
         low, high = min(value, low), max(value, high)
-    return winner(-low, low_tile)[1], winner(high, high_tile)[1]
+    return pick_largest(-low, low_tile)[1], pick_largest(high, high_tile)[1]
 
 
 @inlined
-def normal_stress(
+def resolve_normal_stress(
     history: FloatArray, offset: Offset, normal: Direction, low: int, high: int
 ) -> tuple[Real, Real]:
-    """The amplitude and mean in MPa of the normal stress between two steps, on one plane or 16."""
-    across = resolver(normal, normal)
-    one = dot(step_at(history, low), across) + item(history, index_of(low) + 5 * WIDTH)
-    other = dot(step_at(history, high), across) + item(history, index_of(high) + 5 * WIDTH)
+    """Return the amplitude and mean in MPa of the normal stress between steps `low` and `high`.
+
+    `normal` is the unit normal of one plane, or of 16 planes.
+    """
+    across = build_resolver(normal, normal)
+    one = dot(read_step(history, low), across) + load_one(history, locate_step(low) + 5 * WIDTH)
+    other = dot(read_step(history, high), across) + load_one(history, locate_step(high) + 5 * WIDTH)
     half, steady = 0.5 * offset.scale, offset.hydrostatic + dot(offset.deviator, across)
     return half * abs(other - one), steady + half * (other + one)
 
 
 @compiled
-def shears_about(
+def fill_shears(
     history: FloatArray, centre: Deviator, sensitivity: float, shears: FloatArray
 ) -> tuple[float, int]:
-    """Fill `shears` with each step's largest shear about `centre`.
+    """Fill `shears`, (steps,), with each step's largest shear stress about `centre`.
 
-    Returns their maximum, and the step where shear + sensitivity * p is highest.
+    Returns:
+        The highest of those shear stresses, in the history's scale, and the step at which Dang
+        Van's sum, shear + sensitivity * p, is highest.
     """
     outermost, best, best_tile = splat(0.0), splat(-inf), splat(0.0)
     for tile in range(len(history) // TILE):
-        shear = largest_shear(minus(tile_at(history, tile), centre))
+        shear = estimate_max_shear(subtract(read_tile(history, tile), centre))
         store(shears, tile * WIDTH, shear)
         outermost = max(shear, outermost)
-        equivalent = shear + sensitivity * hydrostatic_at(history, tile)
+        equivalent = shear + sensitivity * read_hydrostatic(history, tile)
         best_tile = where(equivalent > best, tile, best_tile)
         best = max(equivalent, best)
-    return largest(outermost), winner(best, best_tile)[1]
+    return reduce_max(outermost), pick_largest(best, best_tile)[1]
 
 
 @compiled
-def shear_and_pressure(
+def compute_shear_and_hydrostatic(
     history: FloatArray, offset: Offset, centre: Deviator, step: int
 ) -> tuple[float, float]:
-    """One step's largest shear about `centre` and its hydrostatic stress, exactly and in MPa."""
-    shear = shear_planes(minus(step_at(history, step), centre))[0]
-    p = item(history, index_of(step) + 5 * WIDTH)
+    """Return one step's exact largest shear about `centre` and its hydrostatic stress, in MPa."""
+    shear = find_shear_planes(subtract(read_step(history, step), centre))[0]
+    p = load_one(history, locate_step(step) + 5 * WIDTH)
     return offset.scale * shear, offset.hydrostatic + offset.scale * p

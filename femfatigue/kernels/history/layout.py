@@ -1,9 +1,9 @@
-"""One node's stress history, laid out for scanning.
+"""Store one node's stress history in the layout that SIMD scans need.
 
-A history is a flat float32 array of tiles. A tile holds 16 steps: five rows of deviator
-coordinates, then one of hydrostatic stress p. The last tile is filled with the last step.
-An offset is taken out in float64 first, and the rest is scaled to about 1, so float32 keeps seven
-digits of the amplitude whatever the mean or the unit.
+A history is a flat float32 array of tiles. A tile holds 16 consecutive steps: five rows of deviator
+coordinates, then one row of hydrostatic stress p. The last tile is padded with the last step. An
+offset is first subtracted in float64, and the rest is scaled to about 1, so float32 keeps seven
+digits of the amplitude whatever the mean stress or the unit.
 """
 
 from math import frexp, isfinite, ldexp, nan
@@ -16,16 +16,16 @@ from femfatigue.kernels.simd.compiling import compiled, inlined
 from femfatigue.kernels.simd.lanes import (
     WIDTH,
     Lanes,
-    bits,
-    item,
-    lane,
-    largest,
+    find_lowest_bit,
+    get_lane,
     load,
-    lowest_bit,
+    load_one,
+    pack_bits,
+    reduce_max,
     splat,
     store,
 )
-from femfatigue.kernels.simd.tensor import Deviator, deviator_of, minus, plus
+from femfatigue.kernels.simd.tensor import Deviator, add_scaled, compute_deviator, subtract
 
 TILE = 6 * WIDTH
 
@@ -39,16 +39,16 @@ class Offset(NamedTuple):
 
 
 class TiledLoads(NamedTuple):
-    """Load histories as `superpose` wants them; see `tile_loads`."""
+    """Load histories in the layout that `superpose` reads. `tile_loads` builds them."""
 
     offsets: FloatArray
-    """(channels,)"""
+    """(channels,) the value nearest zero in each load's range."""
     spans: FloatArray
     """(channels,) the largest distance of each load from its offset."""
     ends: IntArray
     """(tiles,) where each tile's rows end in `channels` and `values`."""
     channels: IntArray
-    """(rows,)"""
+    """(rows,) the channel of each row. A tile has no row for a load that stays at its offset."""
     values: FloatArray
     """(rows * 16,) float32: (load - offset)/span."""
     exact: FloatArray
@@ -56,8 +56,8 @@ class TiledLoads(NamedTuple):
 
 
 @inlined
-def tile_at(history: FloatArray, tile: int) -> Deviator:
-    """The deviators of 16 steps, as lanes."""
+def read_tile(history: FloatArray, tile: int) -> Deviator:
+    """Read the deviators of one tile's 16 steps."""
     at = tile * TILE
     return (
         load(history, at),
@@ -69,53 +69,54 @@ def tile_at(history: FloatArray, tile: int) -> Deviator:
 
 
 @inlined
-def hydrostatic_at(history: FloatArray, tile: int) -> Lanes:
+def read_hydrostatic(history: FloatArray, tile: int) -> Lanes:
+    """Read the hydrostatic stresses of one tile's 16 steps."""
     return load(history, tile * TILE + 5 * WIDTH)
 
 
 @inlined
-def index_of(step: int) -> int:
-    """Where a step's first coordinate lies in a history."""
+def locate_step(step: int) -> int:
+    """Return the index of a step's first coordinate in a history."""
     return (step >> 4) * TILE + (step & 15)
 
 
 @inlined
-def step_at(history: FloatArray, step: int) -> Deviator:
-    """The deviator of one step, in float64."""
-    at = index_of(step)
+def read_step(history: FloatArray, step: int) -> Deviator:
+    """Read the deviator of one step, in float64."""
+    at = locate_step(step)
     return (
-        item(history, at),
-        item(history, at + WIDTH),
-        item(history, at + 2 * WIDTH),
-        item(history, at + 3 * WIDTH),
-        item(history, at + 4 * WIDTH),
+        load_one(history, at),
+        load_one(history, at + WIDTH),
+        load_one(history, at + 2 * WIDTH),
+        load_one(history, at + 3 * WIDTH),
+        load_one(history, at + 4 * WIDTH),
     )
 
 
 @inlined
-def winner(values: Lanes, tiles: Lanes) -> tuple[float, int]:
-    """The end of a scan: the largest value and its step, from each lane's best value and tile."""
-    best = largest(values)
-    k = lowest_bit(bits(values >= best) | 1 << (WIDTH - 1))
-    return best, int(lane(tiles, k)) * WIDTH + k
+def pick_largest(values: Lanes, tiles: Lanes) -> tuple[float, int]:
+    """Return a scan's largest value and its step, from each lane's best value and tile."""
+    best = reduce_max(values)
+    k = find_lowest_bit(pack_bits(values >= best) | 1 << (WIDTH - 1))
+    return best, int(get_lane(tiles, k)) * WIDTH + k
 
 
 @inlined
 def _split(stress: FloatArray, row: int) -> tuple[Deviator, float]:
     xx, yy, zz = stress[row, 0], stress[row, 1], stress[row, 2]
-    deviator = deviator_of(xx, yy, zz, stress[row, 3], stress[row, 4], stress[row, 5])
+    deviator = compute_deviator(xx, yy, zz, stress[row, 3], stress[row, 4], stress[row, 5])
     return deviator, (xx + yy + zz) * (1.0 / 3.0)
 
 
 @inlined
-def _size(deviator: Deviator, hydrostatic: float) -> float:
-    """The deviator sets the scale; p counts only so far that it cannot overflow."""
+def _measure_size(deviator: Deviator, hydrostatic: float) -> float:
+    """Measure a stress by its deviator. p counts only enough to keep p from overflowing."""
     a, b, c, d, e = deviator
     return float(abs(a) + abs(b) + abs(c) + abs(d) + abs(e) + 1e-20 * abs(hydrostatic))
 
 
 @inlined
-def _power_of_two(size: float) -> float:
+def _round_up_to_power_of_two(size: float) -> float:
     return ldexp(1.0, frexp(size + 1e-200)[1]) if isfinite(size) else nan
 
 
@@ -130,14 +131,26 @@ def _put(array: FloatArray, at: int, stride: int, factor: float, s: Deviator, p:
 def superpose(
     stress: FloatArray, loads: TiledLoads, units: FloatArray, history: FloatArray
 ) -> Offset:
-    """Fill `history` with sum(load(t) * stress) over the channels; `stress` is (channels, 6)."""
+    """Fill `history` with the sum over the channels of load × unit stress.
+
+    Args:
+        stress: (channels, 6) one node's unit stresses, in MPa.
+        loads: The factor on each channel at each step.
+        units: (6 * channels,) a float32 work array.
+        history: Receives the tiles.
+
+    Returns:
+        The offset and scale that turn the history into MPa.
+    """
     offset, offset_p, size = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0
     for channel in range(len(stress)):
         deviator, p = _split(stress, channel)
-        offset = plus(offset, loads.offsets[channel], deviator)
+        offset = add_scaled(offset, loads.offsets[channel], deviator)
         offset_p += loads.offsets[channel] * p
-        size += loads.spans[channel] * _size(deviator, p)
-    scale = _power_of_two(size)  # NaN even for an idle channel, as 0 * NaN and 0 * inf are
+        size += loads.spans[channel] * _measure_size(deviator, p)
+    scale = _round_up_to_power_of_two(
+        size
+    )  # Even an idle channel can make this NaN, as 0 * NaN is NaN.
     for channel in range(len(stress)):
         deviator, p = _split(stress, channel)
         _put(units, 6 * channel, 1, loads.spans[channel] * (1.0 / scale), deviator, p)
@@ -147,12 +160,12 @@ def superpose(
         a = b = c = d = e = f = splat(0.0)
         for row in range(start, loads.ends[tile]):
             value, at = load(loads.values, row * WIDTH), 6 * loads.channels[row]
-            a += value * item(units, at)
-            b += value * item(units, at + 1)
-            c += value * item(units, at + 2)
-            d += value * item(units, at + 3)
-            e += value * item(units, at + 4)
-            f += value * item(units, at + 5)
+            a += value * load_one(units, at)
+            b += value * load_one(units, at + 1)
+            c += value * load_one(units, at + 2)
+            d += value * load_one(units, at + 3)
+            e += value * load_one(units, at + 4)
+            f += value * load_one(units, at + 5)
         start = loads.ends[tile]
         sums = (a, b, c, d, e, f)
         for k in range(6):
@@ -161,23 +174,25 @@ def superpose(
 
 
 @compiled
-def transcribe(stress: FloatArray, history: FloatArray) -> Offset:
-    """Fill `history` from full stress states, (steps, 6)."""
+def copy_states(stress: FloatArray, history: FloatArray) -> Offset:
+    """Fill `history` from (steps, 6) stress states in MPa, and return its offset and scale."""
     offset, offset_p = _split(stress, 0)
     size = 0.0
     for step in range(len(stress)):
         deviator, p = _split(stress, step)
-        size += _size(minus(deviator, offset), p - offset_p)
-    scale = _power_of_two(size / len(stress))
+        size += _measure_size(subtract(deviator, offset), p - offset_p)
+    scale = _round_up_to_power_of_two(size / len(stress))
     for step in range(len(history) // 6):
         deviator, p = _split(stress, min(step, len(stress) - 1))
-        _put(history, index_of(step), WIDTH, 1.0 / scale, minus(deviator, offset), p - offset_p)
+        _put(
+            history, locate_step(step), WIDTH, 1.0 / scale, subtract(deviator, offset), p - offset_p
+        )
     return Offset(offset, offset_p, scale)
 
 
 @compiled
 def superpose_exactly(stress: FloatArray, loads: TiledLoads, states: FloatArray) -> None:
-    """Fill `states`, (steps, 6), in float64, for a node whose channels all but cancel."""
+    """Superpose in float64 into `states`, (steps, 6), for a node whose channels nearly cancel."""
     for step in range(len(states)):
         for k in range(6):
             value = 0.0
@@ -200,14 +215,14 @@ def tile_loads(loads: FloatArray) -> TiledLoads:
     tiled = padded.reshape(len(loads), -1, WIDTH).transpose(1, 0, 2)
     active = np.asarray(tiled.any(axis=2))
     channels = np.ascontiguousarray(np.nonzero(active)[1])
-    values = aligned(len(channels) * WIDTH)
+    values = allocate_aligned(len(channels) * WIDTH)
     values[:] = tiled[active].ravel()
     ends = np.cumsum(active.sum(axis=1))
     return TiledLoads(offsets, spans, ends, channels, values, np.array(loads.T, order="C"))
 
 
-def aligned(size: int) -> FloatArray:
-    """float32 zeros that start on a cache line, so that no load of lanes spans two."""
+def allocate_aligned(size: int) -> FloatArray:
+    """Allocate float32 zeros that start on a cache line, so that no vector spans two lines."""
     array = np.zeros(size + WIDTH, np.float32)
     start = -array.ctypes.data % 64 // 4
     return array[start : start + size]

@@ -1,4 +1,4 @@
-"""Load histories, prepared for the kernels once however many blocks of nodes use them."""
+"""Hold load histories, so that they are prepared once for any number of blocks of nodes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,18 +14,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Loads:
-    """What each channel's stress is multiplied by."""
+    """The factors that multiply each channel's unit stress over one cycle."""
 
     factors: FloatArray
-    """(channels, steps), all finite."""
+    """(channels, steps) the factors, which must all be finite."""
 
     @cached_property
     def tiled(self) -> "TiledLoads":
+        """The loads in the layout that the kernels read."""
         from femfatigue.kernels.history.layout import tile_loads
 
         return tile_loads(np.asarray(self.factors, np.float64))
 
     @cached_property
     def with_constant(self) -> "Loads":
-        """These loads and a last one that is 1 throughout."""
+        """The same loads with one more channel, whose factor is 1 at every step."""
         return Loads(np.vstack([self.factors, np.ones(self.factors.shape[1])]))

@@ -1,8 +1,8 @@
 """Divide all planes into cells, for a search by branch and bound.
 
 A plane's normal pierces one of the faces x = 1, y = 1 and z = 1 of a cube. A cell is a square on
-one of these faces. A search rates the planes at the centres of 16 cells at once. It drops each cell
-that a bound rules out, and splits each other cell into four.
+one of these faces. A search evaluates the planes at the centres of 16 cells at once. The search
+drops each cell that a bound rules out, and splits every other cell into four.
 """
 
 from math import sqrt
@@ -11,20 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.kernels.history.layout import aligned
+from femfatigue.kernels.history.layout import allocate_aligned
 from femfatigue.kernels.simd.compiling import inlined
 from femfatigue.kernels.simd.lanes import (
     WIDTH,
     Lanes,
     count_from,
-    lane,
+    find_lowest_bit,
+    get_lane,
     load,
-    lowest_bit,
     splat,
     store,
     where,
 )
-from femfatigue.kernels.simd.tensor import Direction, cosine
+from femfatigue.kernels.simd.tensor import Direction, dot_directions
 
 _CAPACITY = 8192
 _RESERVE = 1536
@@ -35,7 +35,7 @@ _FIRST_DIVISION = 3
 
 
 class CellQueue(NamedTuple):
-    """Scratch: the cells that wait to be rated."""
+    """Work arrays that hold the cells which wait to be evaluated."""
 
     parents: FloatArray
     """Four rows: x, y, z and half the side of the square that each cell is a quarter of."""
@@ -59,9 +59,9 @@ class Cells(NamedTuple):
     """Bit k is set if lane k holds a cell. The other lanes hold some valid plane."""
 
 
-def new_cell_queue() -> CellQueue:
-    """Allocate the scratch for one search at a time."""
-    parents, quarters = aligned(4 * _ROW), aligned(2 * WIDTH)
+def allocate_cell_queue() -> CellQueue:
+    """Allocate the queue for one search at a time."""
+    parents, quarters = allocate_aligned(4 * _ROW), allocate_aligned(2 * WIDTH)
     quarters[:] = np.concatenate([np.tile([-1, 1, -1, 1], 4), np.tile([-1, -1, 1, 1], 4)])
     return CellQueue(parents, quarters, np.zeros(2, np.int64))
 
@@ -91,7 +91,7 @@ def start_cells(queue: CellQueue) -> None:
 
 @inlined
 def has_cells(queue: CellQueue) -> bool:
-    """Whether a cell is still waiting."""
+    """Tell whether a cell is still waiting."""
     return bool(queue.ends[0] < queue.ends[1])
 
 
@@ -113,7 +113,7 @@ def take_cells(queue: CellQueue) -> Cells:
         y + where(y >= 1.0, 0.0, where(x >= 1.0, a, b)),
         z + where(z >= 1.0, 0.0, b),
     )
-    length, diagonal = sqrt(cosine(centre, centre)), sqrt(2.0) * half_side
+    length, diagonal = sqrt(dot_directions(centre, centre)), sqrt(2.0) * half_side
     scale = 1.0 / length
     normal = (scale * centre[0], scale * centre[1], scale * centre[2])
     return Cells(
@@ -126,7 +126,9 @@ def split_cells(queue: CellQueue, cells: Cells, flags: int) -> None:
     """Add the four quarters of each cell whose bit is set in `flags`."""
     flags &= cells.used
     while flags:
-        k = lowest_bit(flags)
+        k = find_lowest_bit(flags)
         flags &= flags - 1
         x, y, z = cells.centre
-        _add_quarters(queue, lane(x, k), lane(y, k), lane(z, k), lane(cells.half_side, k))
+        _add_quarters(
+            queue, get_lane(x, k), get_lane(y, k), get_lane(z, k), get_lane(cells.half_side, k)
+        )

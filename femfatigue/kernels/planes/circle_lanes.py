@@ -1,11 +1,14 @@
-"""The smallest circles round an outline's shear path on 16 planes at once."""
+"""Bound the smallest circle around an outline's shear path, on 16 planes at once.
+
+Each lane of a SIMD vector holds one plane. `outline` explains what an outline is.
+"""
 
 from typing import NamedTuple, TypeAlias
 
-from femfatigue.kernels.planes.outline import Outline, deviator_in
+from femfatigue.kernels.planes.outline import Outline, read_outline_step
 from femfatigue.kernels.simd.compiling import inlined
-from femfatigue.kernels.simd.lanes import WIDTH, Lanes, Mask, bits, load, splat, store, where
-from femfatigue.kernels.simd.tensor import TINY, Direction, dot, resolver, tangents
+from femfatigue.kernels.simd.lanes import WIDTH, Lanes, Mask, load, pack_bits, splat, store, where
+from femfatigue.kernels.simd.tensor import TINY, Direction, build_resolver, build_tangents, dot
 
 Shears: TypeAlias = tuple[Lanes, Lanes, Lanes]
 """On each plane: the two components of one step's shear, and that step's place in the outline."""
@@ -25,8 +28,8 @@ class Circles(NamedTuple):
 
 
 @inlined
-def shears_in(outline: Outline, place: int) -> tuple[Lanes, Lanes]:
-    """One step's shear on the planes that `enclose_shears` was last given."""
+def read_shears(outline: Outline, place: int) -> tuple[Lanes, Lanes]:
+    """Read one step's shear on the planes that `enclose_shears` was last given."""
     at = 2 * place * WIDTH
     return load(outline.shears, at), load(outline.shears, at + WIDTH)
 
@@ -41,16 +44,16 @@ def _choose(condition: Mask, chosen: Shears, other: Shears) -> Shears:
 
 
 @inlined
-def _squared_distance(a: Shears, b: Shears) -> Lanes:
+def _square_distance(a: Shears, b: Shears) -> Lanes:
     return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1])
 
 
 @inlined
 def _find_farthest(outline: Outline, x: Lanes, y: Lanes) -> tuple[Lanes, Shears]:
-    """On each plane: the largest squared distance of a step from (x, y), and that step."""
+    """Return, for each plane, the largest squared distance of a step from (x, y), and that step."""
     best, farthest, place = splat(-1.0), (x, y, x), splat(0.0)
     for k in range(outline.size[0]):
-        kx, ky = shears_in(outline, k)
+        kx, ky = read_shears(outline, k)
         distance = (kx - x) * (kx - x) + (ky - y) * (ky - y)
         farthest = _choose(distance > best, (kx, ky, place), farthest)
         best, place = max(distance, best), place + 1.0
@@ -58,8 +61,8 @@ def _find_farthest(outline: Outline, x: Lanes, y: Lanes) -> tuple[Lanes, Shears]
 
 
 @inlined
-def _circle_round(a: Shears, b: Shears, c: Shears) -> tuple[Lanes, Lanes, Lanes]:
-    """The squared radius and the centre of the smallest circle, where a-b is the longest side."""
+def _enclose_three(a: Shears, b: Shears, c: Shears) -> tuple[Lanes, Lanes, Lanes]:
+    """Return the smallest circle's squared radius and centre. a-b must be the longest side."""
     x, y = b[0] - a[0], b[1] - a[1]
     ax, ay, bx, by = c[0] - a[0], c[1] - a[1], c[0] - b[0], c[1] - b[1]
     outside, area = ax * bx + ay * by, x * by - y * bx
@@ -72,8 +75,8 @@ def _circle_round(a: Shears, b: Shears, c: Shears) -> tuple[Lanes, Lanes, Lanes]
 
 
 @inlined
-def _longest_side_first(a: Shears, b: Shears, c: Shears) -> tuple[Shears, Shears, Shears]:
-    ab, ac, bc = _squared_distance(a, b), _squared_distance(a, c), _squared_distance(b, c)
+def _put_longest_side_first(a: Shears, b: Shears, c: Shears) -> tuple[Shears, Shears, Shears]:
+    ab, ac, bc = _square_distance(a, b), _square_distance(a, c), _square_distance(b, c)
     swaps_a, swaps_b = (bc > ab) & (bc > ac), (ac > ab) & (ac >= bc)
     return (
         _choose(swaps_a, c, a),
@@ -86,25 +89,28 @@ def _longest_side_first(a: Shears, b: Shears, c: Shears) -> tuple[Shears, Shears
 def enclose_shears(
     outline: Outline, normal: Direction, slack: Lanes, too_small: Lanes, large_enough: Lanes
 ) -> Circles:
-    """Bound the smallest circle round the outline's shears on 16 planes.
+    """Bound the smallest circle around the outline's shears on 16 planes.
 
-    The first circle rests on the outline's first two steps, so these should lie far apart.
+    The first circle passes through the outline's first two steps, so those should lie far apart.
 
     Args:
         normal: The planes' unit normals.
         slack: The search on a plane ends once the upper bound is within this share of the lower.
-        too_small: It also ends once the upper bound is below this squared radius.
-        large_enough: It also ends once the lower bound reaches this squared radius.
+        too_small: The search also ends once the upper bound is below this squared radius.
+        large_enough: The search also ends once the lower bound reaches this squared radius.
+
+    Returns:
+        The bounds on each plane's squared radius, in the history's scale, and the support steps.
     """
-    u, v = tangents(normal)
-    along, across = resolver(u, normal), resolver(v, normal)
-    one, other = deviator_in(outline, 0), deviator_in(outline, 1)
+    u, v = build_tangents(normal)
+    along, across = build_resolver(u, normal), build_resolver(v, normal)
+    one, other = read_outline_step(outline, 0), read_outline_step(outline, 1)
     a = (dot(one, along), dot(one, across), splat(0.0))
     b = (dot(other, along), dot(other, across), splat(1.0))
-    c, lower, upper = b, 0.25 * _squared_distance(a, b), splat(0.0)
+    c, lower, upper = b, 0.25 * _square_distance(a, b), splat(0.0)
     x, y = 0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])
     for k in range(outline.size[0]):
-        deviator = deviator_in(outline, k)
+        deviator = read_outline_step(outline, k)
         kx, ky = dot(deviator, along), dot(deviator, across)
         store(outline.shears, 2 * k * WIDTH, kx)
         store(outline.shears, (2 * k + 1) * WIDTH, ky)
@@ -115,15 +121,15 @@ def enclose_shears(
             reach, new = _find_farthest(outline, x, y)
             upper = min(reach, upper)
         is_open = (upper > lower * (1.0 + slack)) & (upper >= too_small) & (lower < large_enough)
-        if not bits(is_open):
+        if not pack_bits(is_open):
             break
         if not pivot:
             new = _find_farthest(outline, x, y)[1]
-        # The newcomer lies on the new circle, which is the largest that it makes with two others.
+        # The new circle is the largest one through the new step and two of the support steps.
         pairs = ((a, b), (a, c), (b, c))
         for pair in pairs:
-            p, q, r = _longest_side_first(new, pair[0], pair[1])
-            squared, centre_x, centre_y = _circle_round(p, q, r)
+            p, q, r = _put_longest_side_first(new, pair[0], pair[1])
+            squared, centre_x, centre_y = _enclose_three(p, q, r)
             grows = squared > lower
             a, b, c = _choose(grows, p, a), _choose(grows, q, b), _choose(grows, r, c)
             x, y, lower = where(grows, centre_x, x), where(grows, centre_y, y), max(squared, lower)

@@ -1,4 +1,8 @@
-"""How near one plane is to the limit of a `PlaneCriterion`."""
+"""Compute the utilisation of a `PlaneCriterion` on one plane, and bounds on its change.
+
+The utilisation is the reciprocal of the safety factor. The compiled functions take the criterion as
+one `row` of the table that `tabulate_criterion` builds.
+"""
 
 from dataclasses import astuple
 from math import isnan, sqrt
@@ -13,10 +17,13 @@ from femfatigue.kernels.simd.lanes import Real, where
 TERMS = 7
 
 
-def table_of(form: PlaneCriterion, nodes: int) -> FloatArray:
-    """A row per node: the seven terms, then four numbers for each segment of the curve.
+def tabulate_criterion(form: PlaneCriterion, nodes: int) -> FloatArray:
+    """Lay out a criterion's coefficients as one row for each node.
 
-    Those are the segment's first point, and the coefficients of mean and amplitude on its line.
+    Returns:
+        (nodes, 7 + 4 * segments): the seven terms, then four numbers for each segment of the Haigh
+        curve. The four are the segment's first point, and the coefficients of mean and amplitude in
+        the equation of its line.
     """
     columns = [np.broadcast_to(term, nodes)[:, None] for term in astuple(form)[:TERMS]]
     if form.curve is not None:
@@ -24,7 +31,7 @@ def table_of(form: PlaneCriterion, nodes: int) -> FloatArray:
         (m0, a0), (m1, a1) = np.moveaxis(curve[:, :-1], 2, 0), np.moveaxis(curve[:, 1:], 2, 0)
         area = m1 * a0 - m0 * a1
         is_repeated = area <= 1e-9 * (m0**2 + a0**2)
-        area = np.where(is_repeated, np.nan, area)  # such a segment is never taken
+        area = np.where(is_repeated, np.nan, area)  # A segment with NaN is never selected.
         start = np.where(is_repeated, np.nan, m0)
         segments = np.stack([start, a0, (a0 - a1) / area, (m1 - m0) / area], axis=-1)
         columns.append(segments.reshape(nodes, 4 * segments.shape[1]))
@@ -52,10 +59,16 @@ def bound_slopes(row: FloatArray) -> tuple[float, float]:
 
 
 @inlined
-def utilisation(row: FloatArray, shear: Real, amplitude: Real, mean: Real) -> Real:
-    """The u for which stresses divided by u are at the limit: u² = linear u + quadratic.
+def compute_utilisation(row: FloatArray, shear: Real, amplitude: Real, mean: Real) -> Real:
+    """Return the u for which the stresses divided by u are at the limit.
 
-    Where no multiple of the stresses reaches the limit it is negative, so a search can still climb.
+    u solves u² = linear u + quadratic. Where no multiple of the stresses reaches the limit, u is
+    negative, so that a search still has a slope to follow.
+
+    Args:
+        shear: C_a in MPa, on one plane or on 16.
+        amplitude: N_a, likewise.
+        mean: N_m, likewise.
     """
     tension = max(mean, 0.0)
     linear = row[0] * shear + row[1] * amplitude + row[2] * mean + row[3] * tension
@@ -75,11 +88,11 @@ def utilisation(row: FloatArray, shear: Real, amplitude: Real, mean: Real) -> Re
 def allow_for_ridges(
     row: FloatArray, shear: Real, amplitude: Real, mean: Real, by_range: Real, by_peak: Real
 ) -> Real:
-    """The utilisation, raised by what it may have lost since a sharp ridge nearby.
+    """Return the utilisation, raised by the most that it can be higher on a sharp ridge nearby.
 
     A utilisation that is convex and rises with both N_max and -N_min is the largest of smooth
     functions of the plane, so it has no ridges. Otherwise a ridge can lie where two steps share
-    N_max or N_min, or where the stress passes a hollow corner of the curve.
+    N_max or N_min, or where the stress passes an inward kink of the Haigh curve.
 
     Args:
         by_range: Half of the most by which two steps' normal stresses can drift apart between the
@@ -88,17 +101,17 @@ def allow_for_ridges(
     """
     shift = min(by_range, amplitude)
     rating = max(
-        utilisation(row, shear, amplitude, mean) + 2.0 * max(-row[1], 0.0) * by_range,
+        compute_utilisation(row, shear, amplitude, mean) + 2.0 * max(-row[1], 0.0) * by_range,
         max(
-            utilisation(row, shear, amplitude - shift, mean + shift),
-            utilisation(row, shear, amplitude - shift, mean - shift),
+            compute_utilisation(row, shear, amplitude - shift, mean + shift),
+            compute_utilisation(row, shear, amplitude - shift, mean - shift),
         ),
     )
     before = -1
     for at in range(TERMS, len(row), 4):
         if isnan(row[at]):
             continue
-        # A corner is hollow if the segment's line cuts off the point before it.
+        # A kink points inward if the segment's line cuts off the previous point.
         if before >= 0 and row[at + 2] * row[before] + row[at + 3] * row[before + 1] > 1.0 + 1e-9:
             bend_mean, bend_amplitude = row[at + 2] - row[before + 2], row[at + 3] - row[before + 3]
             reach = (by_peak + 2.0 * shift) * max(abs(bend_mean), abs(bend_amplitude))

@@ -2,7 +2,7 @@
 
 The search is by branch and bound over cells of planes, on an outline of the stress path. A cell is
 dropped once a bound shows that none of its planes beats the best one by more than 0.1 %. The
-outline loses at most 0.25 % more. The plane that is found is rated on the whole history.
+outline loses at most 0.25 % more. The plane that is found is evaluated on the whole history.
 """
 
 from math import inf, isnan, nan, sqrt
@@ -11,62 +11,66 @@ from typing import NamedTuple
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.kernels.history.ball import farthest
+from femfatigue.kernels.history.ball import find_farthest_step
 from femfatigue.kernels.history.block_input import BlockInput, build_block_input, fill_history
-from femfatigue.kernels.history.extremes import extremes, normal_extremes, normal_stress
-from femfatigue.kernels.history.layout import TILE, Offset, step_at
+from femfatigue.kernels.history.extremes import (
+    find_extremes,
+    find_normal_extremes,
+    resolve_normal_stress,
+)
+from femfatigue.kernels.history.layout import TILE, Offset, read_step
 from femfatigue.kernels.history.loads import Loads
 from femfatigue.kernels.measures import PlaneCriterion, WorstPlane
 from femfatigue.kernels.planes.cells import (
     CellQueue,
+    allocate_cell_queue,
     has_cells,
-    new_cell_queue,
     split_cells,
     start_cells,
     take_cells,
 )
-from femfatigue.kernels.planes.circle import Steps, radius_of, smallest_circle
+from femfatigue.kernels.planes.circle import Steps, compute_radius, find_smallest_circle
 from femfatigue.kernels.planes.circle_lanes import enclose_shears
 from femfatigue.kernels.planes.forms import (
     allow_for_ridges,
     bound_slopes,
+    compute_utilisation,
     has_shear,
-    table_of,
-    utilisation,
+    tabulate_criterion,
 )
 from femfatigue.kernels.planes.outline import (
     Outline,
-    deviator_in,
+    allocate_outline,
     keep_step,
-    new_outline,
     outline_stretch,
+    read_outline_step,
 )
 from femfatigue.kernels.simd.compiling import compiled, entry_point, inlined
 from femfatigue.kernels.simd.lanes import (
     WIDTH,
     Lanes,
-    bits,
     count_from,
-    item,
-    lane,
-    largest,
-    lowest_bit,
+    find_lowest_bit,
+    get_lane,
+    load_one,
+    pack_bits,
+    reduce_max,
     splat,
     where,
 )
 from femfatigue.kernels.simd.tensor import (
     SQRT3,
     Direction,
+    add_scaled,
     blend,
-    distance_squared,
+    build_resolver,
+    build_tangents,
     dot,
-    minus,
-    plus,
-    principal,
-    resolver,
-    shear_planes,
-    tangents,
-    unit,
+    find_shear_planes,
+    normalise,
+    solve_principals,
+    square_distance,
+    subtract,
 )
 
 _SEARCH_LOSS, _OUTLINE_LOSS = 1e-3, 2.5e-3
@@ -74,11 +78,11 @@ _SEARCH_LOSS, _OUTLINE_LOSS = 1e-3, 2.5e-3
 _CAPPED = 0.01
 """A lower utilisation gives the cap on the safety factor, so it need not be found as closely."""
 _FINEST = 1e-5
-"""The radius of the smallest cell, in radians; float32 tells no more."""
+"""The radius of the smallest cell, in radians. float32 resolves no smaller angle."""
 
 
 class _Plane(NamedTuple):
-    """A plane, rated on the whole history, and the steps that decide its rating."""
+    """A plane that was evaluated on the whole history, and the steps that set its stresses."""
 
     utilisation: float
     shear: float
@@ -90,23 +94,23 @@ class _Plane(NamedTuple):
     high: int
 
 
-class _Scratch(NamedTuple):
+class _WorkArrays(NamedTuple):
     tiles: IntArray
     queue: CellQueue
     outline: Outline
 
 
 @compiled
-def _rate_exactly(
+def _evaluate_exactly(
     history: FloatArray, offset: Offset, tiles: IntArray, row: FloatArray, normal: Direction
 ) -> _Plane:
     shear, steps = 0.0, (0, 0, 0)
     if has_shear(row):
-        circle = smallest_circle(history, tiles, normal, steps)
-        shear, steps = offset.scale * radius_of(circle), circle.steps
-    low, high = normal_extremes(history, normal)
-    amplitude, mean = normal_stress(history, offset, normal, low, high)
-    rating = utilisation(row, shear, amplitude, mean)
+        circle = find_smallest_circle(history, tiles, normal, steps)
+        shear, steps = offset.scale * compute_radius(circle), circle.steps
+    low, high = find_normal_extremes(history, normal)
+    amplitude, mean = resolve_normal_stress(history, offset, normal, low, high)
+    rating = compute_utilisation(row, shear, amplitude, mean)
     return _Plane(rating, shear, amplitude, mean, normal, steps, low, high)
 
 
@@ -114,19 +118,19 @@ def _rate_exactly(
 def _resolve_outline(
     outline: Outline, offset: Offset, row: FloatArray, size: float, normal: Direction, slack: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The outline's stresses on 16 planes: a lower and an upper bound on C_a, then N_a and N_m.
+    """Resolve the outline on 16 planes. Return a lower and an upper bound on C_a, N_a and N_m.
 
     Args:
-        size: The stresses are divided by this utilisation, which keeps their ratings near 1.
+        size: The stresses are divided by this utilisation, which keeps the utilisations near 1.
         slack: The share by which the two bounds on C_a² may differ.
     """
-    across = resolver(normal, normal)
+    across = build_resolver(normal, normal)
     low, high = splat(inf), splat(-inf)
     for k in range(outline.size[0]):
-        value = dot(deviator_in(outline, k), across) + item(outline.stresses, 6 * k + 5)
+        value = dot(read_outline_step(outline, k), across) + load_one(outline.stresses, 6 * k + 5)
         low, high = min(value, low), max(value, high)
     scale = offset.scale / size
-    steady = dot(plus((0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / size, offset.deviator), across)
+    steady = dot(add_scaled((0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / size, offset.deviator), across)
     amplitude = 0.5 * scale * (high - low)
     mean = offset.hydrostatic / size + steady + 0.5 * scale * (high + low)
     if not has_shear(row):
@@ -137,26 +141,28 @@ def _resolve_outline(
 
 @inlined
 def _pick_best(ratings: Lanes, normals: Direction) -> tuple[float, Direction]:
-    best = largest(ratings)
-    k = lowest_bit(bits(ratings >= best) | 1 << (WIDTH - 1))
-    return best, unit((lane(normals[0], k), lane(normals[1], k), lane(normals[2], k)))
+    best = reduce_max(ratings)
+    k = find_lowest_bit(pack_bits(ratings >= best) | 1 << (WIDTH - 1))
+    return best, normalise(
+        (get_lane(normals[0], k), get_lane(normals[1], k), get_lane(normals[2], k))
+    )
 
 
 @inlined
-def _polish(
+def _refine_plane(
     outline: Outline, offset: Offset, row: FloatArray, size: float, normal: Direction, stride: float
 ) -> Direction:
-    """Move to the best of 4 × 4 planes round `normal`, on ever finer grids."""
+    """Move to the best of 4 × 4 planes around `normal`, on ever finer grids."""
     place = count_from(0.0)
     y = where(place > 3.5, 1.0, 0.0) + where(place > 7.5, 1.0, 0.0) + where(place > 11.5, 1.0, 0.0)
     x, y, best = place - 4.0 * y - 1.5, y - 1.5, -inf
     while stride > 5e-4:
-        u, v = tangents(normal)
-        trials = unit(blend(1.0, normal, stride, blend(x, u, y, v)))
+        u, v = build_tangents(normal)
+        trials = normalise(blend(1.0, normal, stride, blend(x, u, y, v)))
         shear, _, amplitude, mean = _resolve_outline(
             outline, offset, row, size, trials, splat(1e-5)
         )
-        rating, plane = _pick_best(utilisation(row, shear, amplitude, mean), trials)
+        rating, plane = _pick_best(compute_utilisation(row, shear, amplitude, mean), trials)
         if rating > best:
             best, normal = rating, plane
         stride *= 0.35
@@ -164,25 +170,31 @@ def _polish(
 
 
 @compiled
-def _search(history: FloatArray, offset: Offset, row: FloatArray, scratch: _Scratch) -> _Plane:
-    tiles, queue, outline = scratch
-    one = farthest(history, step_at(history, 0))[1]
-    squared_span, other = farthest(history, step_at(history, one))
-    chord = minus(step_at(history, one), step_at(history, other))
+def _search(history: FloatArray, offset: Offset, row: FloatArray, work: _WorkArrays) -> _Plane:
+    tiles, queue, outline = work
+    one = find_farthest_step(history, read_step(history, 0))[1]
+    squared_span, other = find_farthest_step(history, read_step(history, one))
+    chord = subtract(read_step(history, one), read_step(history, other))
 
     # The best of four likely planes tells how finely the path must be outlined.
-    stresses, first, _, third = principal(plus(offset.deviator, offset.scale, step_at(history, 0)))
-    best = _rate_exactly(
+    stresses, first, _, third = solve_principals(
+        add_scaled(offset.deviator, offset.scale, read_step(history, 0))
+    )
+    best = _evaluate_exactly(
         history, offset, tiles, row, first if stresses[0] >= stresses[2] else third
     )
-    if distance_squared(step_at(history, one), step_at(history, other)) > 1e-14:
-        for normal in (principal(chord)[1], shear_planes(chord)[1], shear_planes(chord)[2]):
-            plane = _rate_exactly(history, offset, tiles, row, normal)
+    if square_distance(read_step(history, one), read_step(history, other)) > 1e-14:
+        for normal in (
+            solve_principals(chord)[1],
+            find_shear_planes(chord)[1],
+            find_shear_planes(chord)[2],
+        ):
+            plane = _evaluate_exactly(history, offset, tiles, row, normal)
             if plane.utilisation > best.utilisation:
                 best = plane
 
     # No shear exceeds `peak`. Every step lies within `span` of one step, so no C_a exceeds `span`.
-    von_mises, lowest_p, highest_p = extremes(history, offset)
+    von_mises, lowest_p, highest_p = find_extremes(history, offset)
     peak, span = von_mises / SQRT3, offset.scale * sqrt(squared_span)
     by_shear, by_normal = bound_slopes(row)
     curvature = 2.0 * (by_shear * min(span, peak) + by_normal * peak)
@@ -208,33 +220,35 @@ def _search(history: FloatArray, offset: Offset, row: FloatArray, scratch: _Scra
         low, high, amplitude, mean = _resolve_outline(
             outline, offset, row, size, cells.normal, slack
         )
-        lower = utilisation(row, low, amplitude, mean)
-        if bits(lower > top):
+        lower = compute_utilisation(row, low, amplitude, mean)
+        if pack_bits(lower > top):
             top, normal = _pick_best(lower, cells.normal)
         upper = curvature * cells.radius * cells.radius + allow_for_ridges(
             row, high, amplitude, mean, by_range * cells.radius, by_peak * cells.radius
         )
         is_open = upper > max(top, 0.0) + _SEARCH_LOSS * max(top, least)
-        split_cells(queue, cells, bits(is_open & (cells.radius > _FINEST)))
+        split_cells(queue, cells, pack_bits(is_open & (cells.radius > _FINEST)))
 
     # The steps that decide the plane on the whole history join the outline for the last moves.
     for stride in (0.02, 0.004, 0.0):
-        plane = _rate_exactly(history, offset, tiles, row, normal)
+        plane = _evaluate_exactly(history, offset, tiles, row, normal)
         if plane.utilisation > best.utilisation:
             best = plane
         for step in (plane.low, plane.high, plane.circle[0], plane.circle[1], plane.circle[2]):
             keep_step(outline, history, step)
-        normal = _polish(outline, offset, row, size, best.normal, stride)
+        normal = _refine_plane(outline, offset, row, size, best.normal, stride)
     return best
 
 
 @entry_point
-def _worst_plane(source: BlockInput, table: FloatArray, scratch: _Scratch, out: FloatArray) -> None:
+def _fill_worst_planes(
+    source: BlockInput, table: FloatArray, work: _WorkArrays, out: FloatArray
+) -> None:
     for node in range(len(source.stress)):
         offset, row = fill_history(source, node), table[node]
         if isnan(offset.scale + row[0] + row[1] + row[4] + row[5]):
             continue
-        best = _search(source.history, offset, row, scratch)
+        best = _search(source.history, offset, row, work)
         out[0, node], out[1, node] = best.utilisation, best.shear if has_shear(row) else nan
         out[2, node], out[3, node] = best.amplitude, best.mean
         out[4, node], out[5, node], out[6, node] = best.normal
@@ -254,7 +268,9 @@ def worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneCriterion) -
     """
     source = build_block_input(stress, loads)
     steps = len(source.history) // 6
-    scratch = _Scratch(np.arange(len(source.history) // TILE), new_cell_queue(), new_outline(steps))
+    work = _WorkArrays(
+        np.arange(len(source.history) // TILE), allocate_cell_queue(), allocate_outline(steps)
+    )
     out = np.full((7, len(stress)), np.nan)
-    _worst_plane(source, table_of(form, len(stress)), scratch, out)
+    _fill_worst_planes(source, tabulate_criterion(form, len(stress)), work, out)
     return WorstPlane(out[0], out[1], out[2], out[3], out[4:].T)

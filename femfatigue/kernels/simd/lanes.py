@@ -1,8 +1,9 @@
-"""Sixteen float32 values as one numba value, with the arithmetic of a number.
+"""Give numba a SIMD vector of 16 float32 values, with the arithmetic of a number.
 
-LLVM will not vectorise a search for the farthest point, so the scans say what they mean in lanes.
-The type is LLVM's portable vector: one register with AVX-512, two with AVX2, four with NEON.
-Numbers mix freely with lanes, so one formula serves a single plane and sixteen at once.
+Each of the 16 positions in the vector is called a lane. LLVM does not vectorise a search for the
+farthest point by itself, so the kernels write such loops with these vectors. The type is LLVM's
+portable vector: one register with AVX-512, two with AVX2, and four with NEON. Numbers mix freely
+with vectors, so one formula serves a single plane or 16 planes at once.
 """
 
 import itertools
@@ -18,11 +19,11 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 WIDTH = 16
 
 Lanes: TypeAlias = Any
-"""Exists in compiled code only."""
+"""A vector of 16 float32 values. The type exists in compiled code only."""
 Mask: TypeAlias = Any
-"""The outcome of comparing lanes."""
+"""The 16 truth values that result from comparing two vectors."""
 Real: TypeAlias = Any
-"""A float, or lanes of them."""
+"""A float or a vector of floats."""
 
 _INDEX = ir.IntType(32)
 _FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
@@ -91,7 +92,7 @@ def _define(function: Any, given: tuple[Any, ...], result: Any, emit: Callable[.
             lower(function, *kinds)(lowering)
 
 
-def _llvm(name: str) -> Callable[..., Any]:
+def _emit_intrinsic(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *operands: Any) -> Any:
         kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(operands))
         callee = _NUMBA[2].get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
@@ -100,19 +101,19 @@ def _llvm(name: str) -> Callable[..., Any]:
     return emit
 
 
-def _arithmetic(name: str) -> Callable[..., Any]:
+def _emit_arithmetic(name: str) -> Callable[..., Any]:
     return lambda builder, a, b: getattr(builder, name)(a, b, flags=("contract",))
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
+def _emit_comparison(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
 
 
-def _choice(symbol: str) -> Callable[..., Any]:
+def _emit_choice(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
-def _reduction(combine: Callable[..., Any]) -> Callable[..., Any]:
+def _emit_reduction(combine: Callable[..., Any]) -> Callable[..., Any]:
     def emit(builder: Any, value: Any) -> Any:
         for shift in (8, 4, 2, 1):
             value = combine(
@@ -123,83 +124,83 @@ def _reduction(combine: Callable[..., Any]) -> Callable[..., Any]:
     return emit
 
 
-def _address(builder: Any, data: Any, offset: Any) -> Any:
+def _emit_address(builder: Any, data: Any, offset: Any) -> Any:
     return builder.bitcast(builder.gep(data, [offset]), _FLOATS.as_pointer())
 
 
-def _compiled_only(*arguments: Any) -> Any:
-    raise TypeError("lanes exist in compiled code only")
+def _refuse_python_call(*arguments: Any) -> Any:
+    raise TypeError("SIMD vectors exist in compiled code only. Call this function from a kernel.")
 
 
 def splat(value: float) -> Lanes:
-    """The value in every lane."""
-    return _compiled_only(value)
+    """Return a vector that has `value` in every lane."""
+    return _refuse_python_call(value)
 
 
 def count_from(first: float) -> Lanes:
-    """The numbers first, first + 1, ..., first + 15."""
-    return _compiled_only(first)
+    """Return the vector first, first + 1, ..., first + 15."""
+    return _refuse_python_call(first)
 
 
 def load(array: Any, offset: int) -> Lanes:
-    """Sixteen values of a contiguous float32 array from a flat offset, with no bounds check."""
-    return _compiled_only(array, offset)
+    """Read 16 values of a contiguous float32 array at a flat offset, with no bounds check."""
+    return _refuse_python_call(array, offset)
 
 
-def item(array: Any, offset: int) -> float:
-    """One value of a contiguous float32 array as a float64, with no bounds check."""
-    return float(_compiled_only(array, offset))
+def load_one(array: Any, offset: int) -> float:
+    """Read one value of a contiguous float32 array as a float64, with no bounds check."""
+    return float(_refuse_python_call(array, offset))
 
 
 def store(array: Any, offset: int, value: Lanes) -> Lanes:
-    """The reverse of `load`."""
-    return _compiled_only(array, offset, value)
+    """Write 16 values to a contiguous float32 array at a flat offset, with no bounds check."""
+    return _refuse_python_call(array, offset, value)
 
 
 def where(condition: Mask | bool, chosen: Real, other: Real) -> Real:
-    """`chosen` where the condition holds, else `other`."""
-    return _compiled_only(condition, chosen, other)
+    """Return `chosen` where the condition holds and `other` elsewhere, as `numpy.where` does."""
+    return _refuse_python_call(condition, chosen, other)
 
 
-def largest(value: Lanes) -> float:
-    """The maximum over the lanes."""
-    return float(_compiled_only(value))
+def reduce_max(value: Lanes) -> float:
+    """Return the largest of a vector's 16 values."""
+    return float(_refuse_python_call(value))
 
 
-def total(value: Lanes) -> float:
-    """The sum over the lanes."""
-    return float(_compiled_only(value))
+def reduce_sum(value: Lanes) -> float:
+    """Return the sum of a vector's 16 values."""
+    return float(_refuse_python_call(value))
 
 
-def lane(value: Lanes, index: int) -> float:
-    """One lane's value."""
-    return float(_compiled_only(value, index))
+def get_lane(value: Lanes, index: int) -> float:
+    """Return the value in one lane of a vector."""
+    return float(_refuse_python_call(value, index))
 
 
-def bits(condition: Mask) -> int:
-    """A mask as an integer, with bit k set where lane k holds."""
-    return int(_compiled_only(condition))
+def pack_bits(condition: Mask) -> int:
+    """Pack a mask into an integer, in which bit k is set if lane k is true."""
+    return int(_refuse_python_call(condition))
 
 
-def lowest_bit(flags: int) -> int:
-    """The index of the lowest set bit of a non-zero integer."""
-    return int(_compiled_only(flags))
+def find_lowest_bit(flags: int) -> int:
+    """Return the index of the lowest set bit of a non-zero integer."""
+    return int(_refuse_python_call(flags))
 
 
 _ONE, _TWO = (_LanesType,), (_LanesType, _LanesType)
 for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
     for _operator in (_name, f"i{_name}"):
-        _define(getattr(operator, _operator), _TWO, _lanes, _arithmetic(_instruction))
+        _define(getattr(operator, _operator), _TWO, _lanes, _emit_arithmetic(_instruction))
 for _name, _symbol in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")):
-    _define(getattr(operator, _name), _TWO, _mask, _comparison(_symbol))
+    _define(getattr(operator, _name), _TWO, _mask, _emit_comparison(_symbol))
 _define(operator.and_, (_MaskType, _MaskType), _mask, lambda builder, a, b: builder.and_(a, b))
 _define(operator.or_, (_MaskType, _MaskType), _mask, lambda builder, a, b: builder.or_(a, b))
 _define(operator.neg, _ONE, _lanes, lambda builder, a: builder.fneg(a))
-_define(max, _TWO, _lanes, _choice(">"))
-_define(min, _TWO, _lanes, _choice("<"))
-_define(abs, _ONE, _lanes, _llvm("fabs"))
-_define(math.sqrt, _ONE, _lanes, _llvm("sqrt"))
-_define(math.copysign, _TWO, _lanes, _llvm("copysign"))
+_define(max, _TWO, _lanes, _emit_choice(">"))
+_define(min, _TWO, _lanes, _emit_choice("<"))
+_define(abs, _ONE, _lanes, _emit_intrinsic("fabs"))
+_define(math.sqrt, _ONE, _lanes, _emit_intrinsic("sqrt"))
+_define(math.copysign, _TWO, _lanes, _emit_intrinsic("copysign"))
 _define(splat, _ONE, _lanes, lambda builder, value: value)
 _define(
     count_from,
@@ -207,8 +208,8 @@ _define(
     _lanes,
     lambda builder, first: builder.fadd(first, ir.Constant(_FLOATS, [*map(float, range(WIDTH))])),
 )
-_define(largest, _ONE, types.float64, _reduction(_choice(">")))
-_define(total, _ONE, types.float64, _reduction(_arithmetic("fadd")))
+_define(reduce_max, _ONE, types.float64, _emit_reduction(_emit_choice(">")))
+_define(reduce_sum, _ONE, types.float64, _emit_reduction(_emit_arithmetic("fadd")))
 _define(where, (_MaskType, *_TWO), _lanes, lambda builder, *parts: builder.select(*parts))
 _define(
     where,
@@ -220,36 +221,36 @@ _define(
     load,
     (types.Array, types.Integer),
     _lanes,
-    lambda builder, data, offset: builder.load(_address(builder, data, offset), align=4),
+    lambda builder, data, offset: builder.load(_emit_address(builder, data, offset), align=4),
 )
 _define(
     store,
     (types.Array, types.Integer, _LanesType),
     _lanes,
     lambda builder, data, offset, value: builder.store(
-        value, _address(builder, data, offset), align=4
+        value, _emit_address(builder, data, offset), align=4
     ).operands[0],
 )
 _define(
-    lane,
+    get_lane,
     (_LanesType, types.Integer),
     types.float64,
     lambda builder, value, k: builder.fpext(builder.extract_element(value, k), ir.DoubleType()),
 )
 _define(
-    bits,
+    pack_bits,
     (_MaskType,),
     types.int64,
     lambda builder, mask: builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64)),
 )
 _define(
-    lowest_bit,
+    find_lowest_bit,
     (types.Integer,),
     types.int64,
     lambda builder, flags: builder.cttz(flags, ir.IntType(1)(0)),
 )
 _define(
-    item,
+    load_one,
     (types.Array, types.Integer),
     types.float64,
     lambda builder, data, at: builder.fpext(builder.load(builder.gep(data, [at])), ir.DoubleType()),

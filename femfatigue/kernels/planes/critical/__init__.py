@@ -1,1 +1,1 @@
-"""The search for the plane of largest shear amplitude, with its tie rule."""
+"""Find the plane of largest shear amplitude, and choose among planes that tie."""

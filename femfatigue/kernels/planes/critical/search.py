@@ -1,4 +1,7 @@
-"""The plane of largest shear amplitude C_a, with the tie rule."""
+"""Find the critical plane: the plane of largest shear amplitude C_a.
+
+`two_point` and `three_point` find the local maxima of C_a, and `ties` chooses among the highest.
+"""
 
 from math import sqrt
 from typing import NamedTuple
@@ -6,79 +9,88 @@ from typing import NamedTuple
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.kernels.history.layout import Offset, step_at
-from femfatigue.kernels.planes.critical.ascent import ascend_to_maximum, climb_next_door
-from femfatigue.kernels.planes.critical.local_maxima import TIE, LocalMaxima, new_summits
+from femfatigue.kernels.history.layout import Offset, read_step
+from femfatigue.kernels.planes.critical.ascent import ascend_from_adjacent_steps, ascend_to_maximum
+from femfatigue.kernels.planes.critical.local_maxima import TIE, LocalMaxima, allocate_maxima
 from femfatigue.kernels.planes.critical.three_point import (
-    ThreePointScratch,
-    climb_three_point_maxima,
-    new_three_point_scratch,
+    ThreePointWorkArrays,
+    allocate_three_point_arrays,
+    find_three_point_maxima,
 )
-from femfatigue.kernels.planes.critical.ties import break_tie, normal_stress_max
-from femfatigue.kernels.planes.critical.two_point import Ends, climb_chords, new_ends
+from femfatigue.kernels.planes.critical.ties import break_tie, find_normal_stress_max
+from femfatigue.kernels.planes.critical.two_point import (
+    ChordEnds,
+    allocate_chord_ends,
+    find_two_point_maxima,
+)
 from femfatigue.kernels.simd.compiling import compiled, inlined
-from femfatigue.kernels.simd.lanes import WIDTH, bits, load
+from femfatigue.kernels.simd.lanes import WIDTH, load, pack_bits
 from femfatigue.kernels.simd.tensor import (
     SHEAR_ERROR,
     Direction,
-    largest_shear,
-    minus,
-    principal,
-    shear_planes,
+    estimate_max_shear,
+    find_shear_planes,
+    solve_principals,
+    subtract,
 )
 
 
 class Search(NamedTuple):
-    """Scratch for `critical_plane`."""
+    """Work arrays for `find_critical_plane`."""
 
     tiles: IntArray
-    summits: LocalMaxima
-    three_point: ThreePointScratch
-    ends: Ends
+    maxima: LocalMaxima
+    three_point: ThreePointWorkArrays
+    ends: ChordEnds
 
 
-def new_search(steps: int) -> Search:
-    """Scratch for histories of this many steps, a multiple of 16."""
+def allocate_search(steps: int) -> Search:
+    """Allocate the work arrays for histories of this many steps, a multiple of 16."""
     return Search(
         np.zeros(steps // WIDTH, np.int64),
-        new_summits(),
-        new_three_point_scratch(steps),
-        new_ends(steps),
+        allocate_maxima(),
+        allocate_three_point_arrays(steps),
+        allocate_chord_ends(steps),
     )
 
 
 @inlined
-def _rim(
+def _list_candidate_tiles(
     shears: FloatArray, outermost: float, amplitude: float, tiles: IntArray
 ) -> tuple[float, int]:
-    """List the tiles with a step that could lie on a tied circle; return its least d, and how many.
+    """List in `tiles` the tiles with a step that could support a tied circle.
 
     On any plane, every step is within `outermost` of the ball's centre. A circle of radius r
-    therefore has its centre within sqrt(outermost^2 - r^2) of that, and no step on it is nearer
-    than r less this distance.
+    therefore has its centre within sqrt(outermost² - r²) of the ball's, and no step on the circle
+    is nearer to the ball's centre than r less that distance.
+
+    Returns:
+        The lowest value in `shears` that such a step can have, and the number of tiles.
     """
     radius = TIE * amplitude
     least = (radius - sqrt(max(outermost**2 - radius**2, 0.0))) * (1.0 - SHEAR_ERROR)
     count = 0
     for tile in range(len(tiles)):
         tiles[count] = tile
-        count += bits(load(shears, tile * WIDTH) >= least) != 0
+        count += pack_bits(load(shears, tile * WIDTH) >= least) != 0
     return least, count
 
 
 @inlined
-def _longest_chord(history: FloatArray, steps: IntArray) -> tuple[int, int]:
+def _find_longest_chord(history: FloatArray, steps: IntArray) -> tuple[int, int]:
     best, ends = -1.0, (steps[0], steps[0])
     for k in range(len(steps)):
         for other in steps[:k]:
-            shear = largest_shear(minus(step_at(history, steps[k]), step_at(history, other)))
+            shear = estimate_max_shear(
+                subtract(read_step(history, steps[k]), read_step(history, other))
+            )
             if shear > best:
                 best, ends = shear, (steps[k], other)
     return ends
 
 
 @compiled
-def critical_plane(
+def find_critical_plane(
     history: FloatArray,
     offset: Offset,
     support: IntArray,
@@ -86,33 +98,45 @@ def critical_plane(
     outermost: float,
     search: Search,
 ) -> tuple[float, float, Direction]:
-    """C_a and N_max in MPa, and the plane's normal.
+    """Find the critical plane of one node.
 
-    `support` holds the steps that the smallest ball rests on. `shears` holds d, each step's largest
-    shear about the ball's centre, and `outermost` is their maximum.
+    Args:
+        support: The support steps of the smallest ball around the deviator's path.
+        shears: (steps,) each step's largest shear about the ball's centre, in the history's scale.
+        outermost: The highest value in `shears`.
+
+    Returns:
+        C_a and N_max in MPa, and the plane's unit normal.
     """
-    summits = search.summits
-    summits.found[0], summits.best[0] = 0, 0.0
+    maxima = search.maxima
+    maxima.found[0], maxima.best[0] = 0, 0.0
     outermost *= 1.0 + SHEAR_ERROR
-    one, other = _longest_chord(history, support)
-    shear, normal, slip = shear_planes(minus(step_at(history, one), step_at(history, other)))
-
-    least, count = _rim(shears, outermost, 0.5 * shear, search.tiles)
-    for plane in (normal, slip):
-        ascend_to_maximum(history, search.tiles[:count], plane, (one, other, other), summits)
-    least, count = _rim(shears, outermost, summits.best[0], search.tiles)
-    gain = climb_three_point_maxima(
-        history, search.tiles[:count], shears, least, search.three_point, summits
+    one, other = _find_longest_chord(history, support)
+    shear, normal, slip = find_shear_planes(
+        subtract(read_step(history, one), read_step(history, other))
     )
-    climb_chords(history, search.tiles[:count], shears, outermost, TIE - gain, search.ends, summits)
-    climb_next_door(history, search.tiles[:count], summits)
-    normal_max, plane = break_tie(history, offset, summits)
-    return offset.scale * summits.best[0], normal_max, plane
+
+    least, count = _list_candidate_tiles(shears, outermost, 0.5 * shear, search.tiles)
+    for plane in (normal, slip):
+        ascend_to_maximum(history, search.tiles[:count], plane, (one, other, other), maxima)
+    least, count = _list_candidate_tiles(shears, outermost, maxima.best[0], search.tiles)
+    gain = find_three_point_maxima(
+        history, search.tiles[:count], shears, least, search.three_point, maxima
+    )
+    find_two_point_maxima(
+        history, search.tiles[:count], shears, outermost, TIE - gain, search.ends, maxima
+    )
+    ascend_from_adjacent_steps(history, search.tiles[:count], maxima)
+    normal_max, plane = break_tie(history, offset, maxima)
+    return offset.scale * maxima.best[0], normal_max, plane
 
 
 @compiled
-def plane_without_shear(history: FloatArray, offset: Offset) -> tuple[float, float, Direction]:
-    """`critical_plane` for a constant deviator: all planes tie, so the first principal one wins."""
-    stresses, first, _, third = principal(offset.deviator)
+def find_plane_without_shear(history: FloatArray, offset: Offset) -> tuple[float, float, Direction]:
+    """Stand in for `find_critical_plane` where the deviator is constant.
+
+    Every plane has a C_a of zero and ties, so the plane of the first principal stress is critical.
+    """
+    stresses, first, _, third = solve_principals(offset.deviator)
     normal = first if stresses[0] >= stresses[2] else third
-    return 0.0, normal_stress_max(history, offset, normal), normal
+    return 0.0, find_normal_stress_max(history, offset, normal), normal

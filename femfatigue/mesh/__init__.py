@@ -1,1 +1,1 @@
-"""Geometry on arrays and meshio meshes. Nothing here knows of a job."""
+"""Geometry on arrays and meshio meshes. No module here depends on a job."""

@@ -1,4 +1,4 @@
-"""Isoparametric solids: reference cells and shape functions, in VTK's order of nodes."""
+"""Define the reference cells and shape functions of isoparametric solids, in VTK's node order."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -40,40 +40,56 @@ _PYRAMIDS = {
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A reference cell: its `corners` (corners, 3) and the `planes` (faces, 4) that bound it."""
+    """A reference cell and its shape functions.
+
+    Attributes:
+        corners: (corners, 3) the local coordinates of the corner nodes.
+        planes: (faces, 4) the equations of the faces, each positive inside the cell.
+        powers: (terms, 3) the exponents of the monomials that make up the shape functions.
+        coefficients: (terms, nodes) the factor on each monomial in each shape function.
+    """
 
     corners: FloatArray
     planes: FloatArray
     powers: IndexArray
     coefficients: FloatArray
 
-    def weights(self, local: FloatArray) -> FloatArray:
-        """(n, nodes) the shape functions at (n, 3) local coordinates."""
-        return _monomials(local, self.powers) @ self.coefficients
+    def evaluate_weights(self, local: FloatArray) -> FloatArray:
+        """Evaluate the shape functions, (n, nodes), at (n, 3) local coordinates."""
+        return _evaluate_monomials(local, self.powers) @ self.coefficients
 
-    def slopes(self, local: FloatArray) -> FloatArray:
-        """(n, 3, nodes) their derivatives."""
+    def evaluate_slopes(self, local: FloatArray) -> FloatArray:
+        """Evaluate the shape functions' derivatives, (n, 3, nodes), at (n, 3) local coordinates."""
         lowered = [np.maximum(self.powers - axis, 0) for axis in np.eye(3, dtype=np.int64)]
-        terms = [_monomials(local, low) * self.powers[:, i] for i, low in enumerate(lowered)]
+        terms = [
+            _evaluate_monomials(local, low) * self.powers[:, i] for i, low in enumerate(lowered)
+        ]
         return np.stack([term @ self.coefficients for term in terms], axis=1)
 
-    def clearance(self, local: FloatArray) -> FloatArray:
-        """(n, faces) positive on the inner side of each face."""
+    def evaluate_faces(self, local: FloatArray) -> FloatArray:
+        """Evaluate the face equations, (n, faces), at (n, 3) local coordinates; 0 is on a face."""
         return local @ self.planes[:, :3].T + self.planes[:, 3]
 
 
-def solids(mesh: "meshio.Mesh") -> list[tuple[Shape, IndexArray]]:
-    """Each block of solid cells as its shape and its (cells, nodes) point indices."""
+Solids = list[tuple[Shape, IndexArray]]
+"""Blocks of solid cells, each as its shape and its (cells, nodes) point indices."""
+
+
+def solids(mesh: "meshio.Mesh") -> Solids:
+    """List the mesh's blocks of solid cells. Shells, beams and empty blocks are left out."""
     known = _TAKEN_AS | _PYRAMIDS
     return [
-        (_shape(known[block.type][0]), np.asarray(block.data, np.int64)[:, known[block.type][1]])
+        (
+            _build_shape(known[block.type][0]),
+            np.asarray(block.data, np.int64)[:, known[block.type][1]],
+        )
         for block in mesh.cells
         if block.type in known and len(block.data)
     ]
 
 
-def inverses(matrices: FloatArray) -> FloatArray:
-    """Of (n, 3, 3); NaN for one that is singular, as at the collapsed corner of a cell."""
+def invert_matrices(matrices: FloatArray) -> FloatArray:
+    """Invert (n, 3, 3) matrices. A singular one, as at a cell's collapsed corner, gives NaN."""
     columns = np.cross(matrices[:, [1, 2, 0]], matrices[:, [2, 0, 1]])
     volume = (matrices[:, 0] * columns[:, 0]).sum(axis=1)
     lengths = np.linalg.norm(matrices, axis=2)
@@ -82,8 +98,29 @@ def inverses(matrices: FloatArray) -> FloatArray:
     return inverse
 
 
+def invert_corner_jacobians(
+    points: FloatArray, shape: Shape, cells: IndexArray, corner: IndexArray
+) -> FloatArray:
+    """Invert the Jacobian at one corner of each cell.
+
+    Args:
+        points: (points, 3) the mesh's coordinates.
+        shape: The cells' reference cell.
+        cells: (n, nodes) point indices.
+        corner: (n,) the number of the corner within each cell.
+
+    Returns:
+        (n, 3, 3) d local[j] / d x[i], in 1 / the mesh's length unit. NaN at a collapsed corner.
+    """
+    jacobians, slopes = np.empty((len(cells), 3, 3)), shape.evaluate_slopes(shape.corners)
+    for place, slope in enumerate(slopes):
+        here, used = corner == place, abs(slope).sum(axis=0) > 0
+        jacobians[here] = slope[:, used] @ points[cells[here][:, used]]
+    return invert_matrices(jacobians)
+
+
 @cache
-def _shape(kind: str) -> Shape:
+def _build_shape(kind: str) -> Shape:
     family = kind.rstrip("0123456789")
     corners = np.array(_CORNERS[family], np.float64)
     nodes = np.vstack([corners, *(corners[list(edge)].mean(0) for edge in EDGES.get(kind, ()))])
@@ -94,11 +131,11 @@ def _shape(kind: str) -> Shape:
         return max(degrees) <= order and degrees.count(2) <= 1
 
     powers = np.array([each for each in product(range(3), repeat=3) if belongs(*each)])
-    coefficients = np.linalg.inv(_monomials(nodes, powers)).round(9).astype(np.float64)
+    coefficients = np.linalg.inv(_evaluate_monomials(nodes, powers)).round(9).astype(np.float64)
     return Shape(corners, np.array(_PLANES[family], np.float64), powers, coefficients)
 
 
-def _monomials(local: FloatArray, powers: IndexArray) -> FloatArray:
+def _evaluate_monomials(local: FloatArray, powers: IndexArray) -> FloatArray:
     x, y, z = np.stack([np.ones_like(local.T), local.T, local.T**2], axis=1)
     terms: FloatArray = (x[powers[:, 0]] * y[powers[:, 1]] * z[powers[:, 2]]).T
     return terms

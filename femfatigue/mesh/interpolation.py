@@ -1,28 +1,41 @@
-"""Find the solid cell that holds each point, and interpolate with its shape functions."""
+"""Find the solid cell that holds each point, and interpolate with the cell's shape functions."""
 
 import numpy as np
 
-from femfatigue.mesh.elements import Shape, inverses
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue.mesh.elements import Shape, Solids, invert_matrices
+from femfatigue_readers.results import FloatArray
 
-_REACH = 0.1  # of a cell's size
-_INSIDE = 1e-5  # likewise: closer than this is rounding
-_CANDIDATES = (1, 4, 16, 64, 512)  # cells, by the distance of their centres
+_REACH = 0.1
+"""A point may lie outside a cell by this share of the cell's size."""
+_INSIDE = 1e-5
+"""A point that is outside by less than this share of the cell's size counts as inside."""
+_CANDIDATES = (1, 4, 16, 64, 512)
+"""Each round of the search tries this many cells, those with the nearest centres."""
 _PAIRS = 1 << 16
 _NEWTON_STEPS = 12
 
 
 def interpolate(
     points: FloatArray,
-    blocks: list[tuple[Shape, IndexArray]],
+    blocks: Solids,
     values: FloatArray,
     targets: FloatArray,
     reach: float,
 ) -> tuple[FloatArray, FloatArray]:
-    """The values at (n, 3) `targets`, and (n,) how far each target lies outside the cells.
+    """Interpolate a nodal field at other points.
 
-    A target farther out than `reach`, or than a tenth of the cell's size, gets NaN and infinity.
-    Nothing is extrapolated.
+    Nothing is extrapolated: a target just outside the mesh takes a value from the cell's boundary.
+
+    Args:
+        points: (points, 3) the coordinates of the mesh that has the field.
+        blocks: That mesh's solid cells.
+        values: (points, ...) the field.
+        targets: (n, 3) where the field is wanted, in the same length unit as `points`.
+        reach: How far outside the cells a target may lie, in that unit.
+
+    Returns:
+        The values, (n, ...), and each target's distance outside the cells, (n,). A target farther
+        out than `reach`, or than a tenth of the cell's size, gets NaN and an infinite distance.
     """
     from scipy.spatial import KDTree
 
@@ -50,7 +63,9 @@ def interpolate(
                 boxed = ((targets[target] >= low[cell]) & (targets[target] <= high[cell])).all(1)
                 cell, target = cell[boxed], target[boxed]
                 offsets = points[cells[cell]] - targets[target, None]
-                weights = shape.weights(_clamped(shape, _local(shape, offsets)))
+                weights = shape.evaluate_weights(
+                    _clamp_to_cell(shape, _solve_local_coordinates(shape, offsets))
+                )
                 distance = np.linalg.norm(np.einsum("nk,nki->ni", weights, offsets), axis=1)
                 distance[distance <= _INSIDE * size[cell]] = 0
                 distance[distance > np.minimum(reach, _REACH * size[cell])] = np.nan
@@ -62,20 +77,21 @@ def interpolate(
     return mapped, gap
 
 
-def _local(shape: Shape, offsets: FloatArray) -> FloatArray:
-    """(n, 3) the local coordinates of the origin, in cells with nodes at (n, nodes, 3)."""
+def _solve_local_coordinates(shape: Shape, offsets: FloatArray) -> FloatArray:
+    """Solve for the origin's local coordinates, (n, 3), in cells with nodes at (n, nodes, 3)."""
     local = np.tile(shape.corners.mean(axis=0), (len(offsets), 1))
     moving = np.arange(len(offsets))
     for _ in range(_NEWTON_STEPS):
         here, nodes = local[moving], offsets[moving]
-        miss = shape.weights(here)[:, None] @ nodes
-        step = np.nan_to_num((miss @ inverses(shape.slopes(here) @ nodes))[:, 0])
+        miss = shape.evaluate_weights(here)[:, None] @ nodes
+        step = np.nan_to_num((miss @ invert_matrices(shape.evaluate_slopes(here) @ nodes))[:, 0])
         local[moving] = np.clip(here - step, -0.5, 1.5)
         moving = moving[abs(local[moving] - here).max(axis=1) > 1e-7]
     return local
 
 
-def _clamped(shape: Shape, local: FloatArray) -> FloatArray:
+def _clamp_to_cell(shape: Shape, local: FloatArray) -> FloatArray:
+    """Move (n, 3) local coordinates that lie outside the reference cell onto its boundary."""
     local = np.clip(local, 0, 1)
     for plane in shape.planes:
         axes = plane[:3] < 0

@@ -1,6 +1,7 @@
-"""A meshio mesh as a VTK grid, and its surface."""
+"""Convert a meshio mesh to a VTK grid."""
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -32,11 +33,11 @@ VTK_CELL_TYPES = {
     "hexahedron27": 29,
     "wedge18": 32,
 }
-"""By meshio's name. The readers give each cell's nodes in VTK's order."""
+"""VTK's number for each of meshio's cell types. The readers give nodes in VTK's order."""
 
 
 def drawn_mesh(model: Results) -> "meshio.Mesh":
-    """The model's mesh or, if it has no coordinates, its points on the x axis at their numbers."""
+    """Return the model's mesh. Without coordinates, each node is put at x = its node number."""
     if model.located:
         return model.mesh
     import meshio
@@ -45,10 +46,10 @@ def drawn_mesh(model: Results) -> "meshio.Mesh":
 
 
 def drop_boundary_cells(mesh: "meshio.Mesh") -> "meshio.Mesh":
-    """The cells and their materials, less the faces, edges and corners that only mark a boundary.
+    """Return the mesh's cells and materials, without the cells that only mark a boundary.
 
-    Meshers such as Gmsh write those as cells of a lower dimension on the body's own nodes. A shell
-    or beam that has nodes of its own stays.
+    Meshers such as Gmsh write boundary faces, edges and corners as cells of a lower dimension on
+    the body's own nodes. A shell or beam that has nodes of its own stays.
     """
     import meshio
 
@@ -69,17 +70,23 @@ def drop_boundary_cells(mesh: "meshio.Mesh") -> "meshio.Mesh":
 
 
 def check_cell_types(mesh: "meshio.Mesh") -> None:
-    """Refuse cells that cannot be given to VTK."""
+    """Raise an `InputError` if the mesh has cells of a type that VTK cannot take."""
     for cells in mesh.cells:
         if len(cells) and cells.type not in VTK_CELL_TYPES:
             raise InputError(
-                f"The mesh has '{cells.type}' cells, which cannot be written to a VTU. Give it "
-                f"with cells of these types: {', '.join(VTK_CELL_TYPES)}."
+                f"The mesh has '{cells.type}' cells, which cannot be written to a VTU. Export the "
+                f"mesh with cells of these types: {', '.join(VTK_CELL_TYPES)}."
             )
 
 
 def vtk_cells(mesh: "meshio.Mesh") -> tuple[IntArray, IntArray, IntArray]:
-    """VTK's (types, offsets from 0, connectivity). With no cells, each point gets a vertex."""
+    """List a mesh's cells in VTK's form. In a mesh without cells, each point becomes a vertex.
+
+    Returns:
+        The cell types, (cells,); the offsets of the cells in the connectivity, (cells + 1,),
+        starting at 0; and the connectivity, which lists the point indices of one cell after
+        another.
+    """
     check_cell_types(mesh)
     blocks = [(block.type, block.data) for block in mesh.cells if len(block.data)]
     blocks = blocks or [("vertex", np.arange(len(mesh.points))[:, None])]
@@ -93,7 +100,7 @@ def vtk_cells(mesh: "meshio.Mesh") -> tuple[IntArray, IntArray, IntArray]:
 
 
 def vtk_grid(mesh: "meshio.Mesh") -> "pyvista.UnstructuredGrid":
-    """The points and cells, without data."""
+    """Build a VTK grid of the mesh's points and cells, without any data."""
     import pyvista
     from vtkmodules.vtkCommonDataModel import vtkCellArray
 
@@ -108,23 +115,8 @@ def vtk_grid(mesh: "meshio.Mesh") -> "pyvista.UnstructuredGrid":
     return grid
 
 
-def extract_surface(grid: "pyvista.UnstructuredGrid") -> "pyvista.UnstructuredGrid":
-    """The faces that only one cell has. Their point data `index` gives each point in `grid`."""
-    import pyvista
-    from vtkmodules.vtkFiltersGeometry import vtkUnstructuredGridGeometryFilter
-
-    bare = pyvista.UnstructuredGrid()
-    bare.CopyStructure(grid)
-    bare.point_data["index"] = np.arange(grid.n_points)
-    free = vtkUnstructuredGridGeometryFilter()  # keeps quadratic faces as they are
-    free.MergingOff()
-    free.SetInputData(bare)
-    free.Update()
-    return pyvista.UnstructuredGrid(free.GetOutput())
-
-
-def surface_points(mesh: "meshio.Mesh") -> IntArray:
-    """Ascending indices of the points on faces that only one cell has, midside nodes included."""
-    return np.sort(
-        np.asarray(extract_surface(vtk_grid(drop_boundary_cells(mesh))).point_data["index"])
-    )
+def __getattr__(name: str) -> Any:
+    """Forward the two functions that have moved to `surface`, until their importers follow."""
+    if name in ("extract_surface", "surface_points"):
+        return getattr(import_module("femfatigue.mesh.surface"), name)
+    raise AttributeError(name)

@@ -2,8 +2,8 @@ import meshio
 import numpy as np
 import pytest
 
-from femfatigue.mesh.local_minima import PROMINENCE, distinct_minima, find_hotspots
-from femfatigue.mesh.vtk import surface_points
+from femfatigue.mesh.local_minima import PROMINENCE, find_distinct_minima, find_hotspots
+from femfatigue.mesh.surface import surface_points
 from tests.support.meshes import box
 
 
@@ -63,7 +63,7 @@ def test_minima_match_a_flood_from_each_node(seed):
 
     expected = [node for node in np.argsort(values) if is_distinct(node)]
     assert len(expected) > 3
-    assert distinct_minima([cells], values, 100).tolist() == expected
+    assert find_distinct_minima([cells], values, 100).tolist() == expected
 
 
 @pytest.mark.parametrize("kind", ["hexahedron", "hexahedron20", "tetra10"])

@@ -1,8 +1,9 @@
-"""The files that hold an unfinished run.
+"""Read and write the files that hold an unfinished run.
 
-`run.json` has the run's identity. `PASS-START-STOP.blocks` has the fields of that span in that
-pass: a SHA-256, then NumPy arrays without pickle. The checksum also covers the identity and the
-file's name, so a record that is torn, damaged, renamed or from another run does not count.
+The manifest, `run.json`, holds the run's identity. A record, `PASS-START-STOP.blocks`, holds the
+fields of the nodes from START to STOP in one pass: a SHA-256 checksum, then NumPy arrays without
+pickle. The checksum also covers the identity and the file's name, so a record that is incomplete,
+damaged, renamed or from another run is ignored.
 """
 
 import hashlib
@@ -18,19 +19,19 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields
 from femfatigue._core.errors import InputError
-from femfatigue.assessment.checkpoint.identity import Identity, differences
+from femfatigue.assessment.checkpoint.identity import Identity, describe_differences
 
 FOLDER = "kept-blocks"
-"""Inside the output folder."""
+"""The name of the checkpoint folder, which lies inside the output folder."""
 DIFFERENCES_TO_NAME = 10
 _MANIFEST = "run.json"
 _RECORD = re.compile(r"(\d+)-(\d+)-(\d+)\.blocks")
-_SEAL_BYTES = hashlib.sha256().digest_size
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @dataclass(frozen=True)
 class Record:
-    """The fields of the blocks from `start` to `stop` along a pass, each with a row per point."""
+    """The fields of the nodes from `start` to `stop` in one pass, each with a row for each node."""
 
     pass_number: int
     start: int
@@ -39,24 +40,28 @@ class Record:
 
 
 class Records:
-    """The kept blocks of the run with this identity. Nothing is on disk before a `write`."""
+    """The records of the run with one identity. Nothing is put on disk before the first `write`."""
 
     def __init__(self, output: Path, identity: Identity) -> None:
         self._folder = output / FOLDER
         self._identity = identity
-        self._digest = _digest_of(identity)
-        self._is_named = False
+        self._digest = _hash_identity(identity)
+        self._has_manifest = False
 
     def check_same_run(self) -> None:
-        """Refuse the blocks of another run. Without a sound manifest, the seals alone decide."""
+        """Raise an `InputError` if the manifest is that of another run.
+
+        If the manifest is missing or damaged, each record's checksum alone decides whether it
+        counts.
+        """
         try:
             manifest = json.loads((self._folder / _MANIFEST).read_bytes())
             then = manifest["run"]
-            if manifest["sha256"] != _digest_of(then):
+            if manifest["sha256"] != _hash_identity(then):
                 return
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return
-        if found := list(differences(then, self._identity)):
+        if found := list(describe_differences(then, self._identity)):
             if len(found) > DIFFERENCES_TO_NAME:
                 found[DIFFERENCES_TO_NAME:] = [f"and {len(found) - DIFFERENCES_TO_NAME:,} more"]
             raise InputError(
@@ -64,60 +69,76 @@ class Records:
                 + "".join(f"    {each}\n" for each in found)
                 + "Restore what has changed, or delete that folder to start afresh."
             )
-        self._is_named = True
+        self._has_manifest = True
 
     def read(self, pass_number: int) -> Iterator[Record]:
-        """The sound records of one pass, by their start."""
-        for number, start, stop in sorted(_spans(self._folder)):
+        """Yield the undamaged records of one pass, in the order of their starts."""
+        for number, start, stop in sorted(_list_spans(self._folder)):
             if number != pass_number:
                 continue
-            name = _name(number, start, stop)
+            name = _name_record(number, start, stop)
             try:
                 data = (self._folder / name).read_bytes()
             except OSError:
                 continue
-            if data[:_SEAL_BYTES] == self._seal(name, arrays := data[_SEAL_BYTES:]):
+            if data[:_CHECKSUM_BYTES] == self._compute_checksum(
+                name, arrays := data[_CHECKSUM_BYTES:]
+            ):
                 stream = io.BytesIO(arrays)
                 names = np.load(stream, allow_pickle=False).tolist()
                 fields = {name: np.load(stream, allow_pickle=False) for name in names}
                 yield Record(number, start, stop, fields)
 
     def write(self, record: Record) -> None:
+        """Save a record, and the manifest too if this run has not saved one yet."""
         stream = io.BytesIO()
         for values in (np.array(list(record.fields)), *record.fields.values()):
             np.save(stream, values, allow_pickle=False)
-        name, arrays = _name(record.pass_number, record.start, record.stop), stream.getvalue()
+        name, arrays = (
+            _name_record(record.pass_number, record.start, record.stop),
+            stream.getvalue(),
+        )
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            if not self._is_named:
+            if not self._has_manifest:
                 manifest = json.dumps({"sha256": self._digest, "run": self._identity}, indent=2)
                 (self._folder / _MANIFEST).write_text(manifest + "\n", encoding="utf-8")
-                self._is_named = True
-            (self._folder / name).write_bytes(self._seal(name, arrays) + arrays)
+                self._has_manifest = True
+            (self._folder / name).write_bytes(self._compute_checksum(name, arrays) + arrays)
         except OSError as error:
             raise InputError(
                 f"Cannot keep finished blocks in {self._folder}: {error}. Free some space, "
                 "then continue with --resume (resume=True in Python)."
             ) from error
 
-    def _seal(self, name: str, arrays: bytes) -> bytes:
-        seal = hashlib.sha256(f"{self._digest} {name} ".encode())
-        seal.update(arrays)
-        return seal.digest()
+    def _compute_checksum(self, name: str, arrays: bytes) -> bytes:
+        checksum = hashlib.sha256(f"{self._digest} {name} ".encode())
+        checksum.update(arrays)
+        return checksum.digest()
 
 
 def has_kept_blocks(output: Path) -> bool:
-    """Whether this output folder holds an unfinished run."""
-    return any(_spans(output / FOLDER))
+    """Tell whether this output folder holds an unfinished run."""
+    return any(_list_spans(output / FOLDER))
 
 
 def check_start(output: Path | None, resume: bool) -> None:
-    """Refuse a run that would lose kept blocks, or could keep none."""
+    """Refuse a run that would lose kept blocks, or that could keep none.
+
+    Args:
+        output: The output folder, or None if the run writes no files.
+        resume: Whether the user asked to continue an unfinished run.
+    """
     if output is None:
         if resume:
-            raise InputError("resume=True needs output, the folder of the run to continue.")
+            raise InputError(
+                "resume=True needs output. Give the output folder of the run to continue."
+            )
     elif (output / FOLDER).exists() and not (output / FOLDER).is_dir():
-        raise InputError(f"{output / FOLDER} is a file; move it or choose another output folder.")
+        raise InputError(
+            f"{output / FOLDER} is a file, but the run needs that name for a folder. Move the "
+            "file, or choose another output folder."
+        )
     elif not resume and has_kept_blocks(output):
         raise InputError(
             f"{output / FOLDER} holds the finished blocks of a run that did not end. Continue it "
@@ -128,38 +149,38 @@ def check_start(output: Path | None, resume: bool) -> None:
 def discard(output: Path) -> None:
     """Remove the kept blocks, and their folder unless someone has put other files there."""
     folder = output / FOLDER
-    with suppress(OSError):  # The results are written, and what is left cannot falsify any.
+    with suppress(OSError):  # The results are written, and a leftover file cannot change them.
         if _is_manifest(folder / _MANIFEST):
             (folder / _MANIFEST).unlink()
-        for span in list(_spans(folder)):
-            (folder / _name(*span)).unlink(missing_ok=True)
+        for span in list(_list_spans(folder)):
+            (folder / _name_record(*span)).unlink(missing_ok=True)
         folder.rmdir()
 
 
-def check_spared(output: Path, inputs: Iterable[Path]) -> None:
-    """Refuse a run whose kept blocks would take the place of one of its inputs."""
+def check_inputs_are_spared(output: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a run whose manifest, in the folder `output`, would overwrite one of `inputs`."""
     manifest = output.resolve() / FOLDER / _MANIFEST
     if manifest.exists() and any(path.exists() and manifest.samefile(path) for path in inputs):
         raise InputError(
-            f"{manifest} is an input and would be overwritten; choose another output folder."
+            f"{manifest} is an input and would be overwritten. Choose another output folder."
         )
 
 
 def _is_manifest(path: Path) -> bool:
-    """Also one that a kill or a full disk has cut off."""
+    """Tell whether a file is a manifest, even one that a kill or a full disk has cut off."""
     start = b'{"sha256"'
     return path.is_file() and start.startswith(b"".join(path.read_bytes().split())[: len(start)])
 
 
-def _spans(folder: Path) -> Iterator[tuple[int, int, int]]:
+def _list_spans(folder: Path) -> Iterator[tuple[int, int, int]]:
     for path in folder.glob("*.blocks"):
         if found := _RECORD.fullmatch(path.name):
             yield int(found[1]), int(found[2]), int(found[3])
 
 
-def _name(pass_number: int, start: int, stop: int) -> str:
+def _name_record(pass_number: int, start: int, stop: int) -> str:
     return f"{pass_number}-{start}-{stop}.blocks"
 
 
-def _digest_of(identity: object) -> str:
+def _hash_identity(identity: object) -> str:
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""An executor that keeps what another one finishes, and spares it what is kept already."""
+"""Wrap an executor, so that finished blocks are saved and saved blocks are not assessed again."""
 
 from bisect import bisect_right
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -12,29 +12,43 @@ from femfatigue._core.arrays import Fields
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note
 from femfatigue.assessment.block import BlockAssessor
-from femfatigue.assessment.checkpoint.folder import Record, Records, check_spared, has_kept_blocks
-from femfatigue.assessment.checkpoint.identity import identity_of
+from femfatigue.assessment.checkpoint.folder import (
+    Record,
+    Records,
+    check_inputs_are_spared,
+    has_kept_blocks,
+)
+from femfatigue.assessment.checkpoint.identity import build_identity
 from femfatigue.assessment.executor import Block, Executor
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.job import Job
 
 SAVE_EVERY_S = 10.0
-"""Counted from the first finished block, so that compiling does not make a run a long one."""
+"""The seconds between saves. The clock starts at the first finished block, after compiling."""
 
 
 @contextmanager
 def checkpointed(
     executor: Executor, output: Path | None, job: Job, inputs: Sequence[dict[str, str]]
 ) -> Iterator[Executor]:
-    """`executor`, continuing from and adding to the blocks in the output folder, if there is one.
+    """Add checkpoints to an executor, for one assessment.
 
-    It serves one assessment. However that ends, a run that has kept any block keeps all.
+    Once a run has saved any block, all its finished blocks are saved, however the run ends.
+
+    Args:
+        executor: Assesses the blocks that have not been saved.
+        output: The output folder. With None, nothing is saved.
+        job: The job, which must be that of any saved blocks.
+        inputs: The `path` and `sha256` of each input file, as in the summary.
+
+    Yields:
+        The executor to use in place of `executor`.
     """
     if output is None:
         yield executor
         return
-    check_spared(output, (Path(each["path"]) for each in inputs))
-    records = Records(output, identity_of(job, inputs))
+    check_inputs_are_spared(output, (Path(each["path"]) for each in inputs))
+    records = Records(output, build_identity(job, inputs))
     if has_kept_blocks(output):
         records.check_same_run()
     keeper = CheckpointExecutor(executor, records)
@@ -42,17 +56,19 @@ def checkpointed(
         yield keeper
     finally:
         if has_kept_blocks(output):
-            with suppress(InputError):  # It would hide the result, or why the run stopped.
+            with suppress(InputError):  # This error would hide the result, or why the run stopped.
                 keeper.save()
 
 
 class CheckpointExecutor:
+    """An executor that takes saved blocks from disk, and has another one assess the rest."""
+
     def __init__(self, executor: Executor, records: Records) -> None:
         self._executor = executor
         self._records = records
         self._passes = 0
         self._unsaved: list[list[Record]] = []
-        """Runs of blocks that follow each other in one patch. Each becomes one record."""
+        """Lists of consecutive blocks of one node group. Each list becomes one record."""
         self._saved_at: float | None = None
 
     @property
@@ -68,30 +84,32 @@ class CheckpointExecutor:
     ) -> Generator[Fields, None, None]:
         self._passes += 1
         kept = SavedBlocks(self._records.read(self._passes))
-        pieces = [kept.pieces(block.span) for block in blocks]
+        pieces = [kept.find_pieces(block.span) for block in blocks]
         missing = [block for block, found in zip(blocks, pieces, strict=True) if not found]
         last: Block | None = None
         with closing(self._executor(plan, common, missing)) as finished:
             for block, found in zip(blocks, pieces, strict=True):
                 if found:
-                    yield _joined(found)
+                    yield _join_pieces(found)
                     continue
                 fields = next(finished)
                 follows = last and last.patch is block.patch and last.span.stop == block.span.start
-                self._note(block, fields, bool(follows))
+                self._add_finished(block, fields, bool(follows))
                 last = block
                 yield fields
 
     def save(self) -> None:
+        """Write all the finished blocks that are not on disk yet."""
         while self._unsaved:
             run = self._unsaved[0]
-            fields = _joined([each.fields for each in run])
+            fields = _join_pieces([each.fields for each in run])
             self._records.write(Record(run[0].pass_number, run[0].start, run[-1].stop, fields))
             del self._unsaved[0]
         self._saved_at = monotonic()
 
-    def _note(self, block: Block, fields: Fields, follows: bool) -> None:
-        copy = {name: values.copy() for name, values in fields.items()}  # Joining changes them.
+    def _add_finished(self, block: Block, fields: Fields, follows: bool) -> None:
+        # The fields are copied, because the caller changes them when it merges blocks.
+        copy = {name: values.copy() for name, values in fields.items()}
         record = Record(self._passes, block.span.start, block.span.stop, copy)
         if follows and self._unsaved:
             self._unsaved[-1].append(record)
@@ -104,7 +122,7 @@ class CheckpointExecutor:
 
 
 class SavedBlocks:
-    """One pass's records, which need not begin and end where this run's blocks do."""
+    """The records of one pass, which need not begin and end where this run's blocks do."""
 
     def __init__(self, by_start: Iterable[Record]) -> None:
         self._records: list[Record] = []
@@ -112,8 +130,8 @@ class SavedBlocks:
             if not self._records or record.stop > self._records[-1].stop:
                 self._records.append(record)
 
-    def pieces(self, span: slice) -> list[Fields]:
-        """Views that make up the span; none unless all of it is kept."""
+    def find_pieces(self, span: slice) -> list[Fields]:
+        """Return views of the records that make up `span`, or none if any node is not saved."""
         pieces, at = [], span.start
         while at < span.stop:
             place = bisect_right(self._records, at, key=lambda record: record.start) - 1
@@ -125,5 +143,5 @@ class SavedBlocks:
         return pieces
 
 
-def _joined(pieces: Sequence[Fields]) -> Fields:
+def _join_pieces(pieces: Sequence[Fields]) -> Fields:
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}

@@ -1,4 +1,4 @@
-"""Blocks of nodes on dask.distributed workers. Dask is imported only when it is needed."""
+"""Assess blocks of nodes on dask.distributed workers. Dask is imported only when needed."""
 
 from femfatigue.assessment.cluster.connection import connected
 from femfatigue.assessment.cluster.dispatch import Cluster

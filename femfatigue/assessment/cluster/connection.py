@@ -1,4 +1,4 @@
-"""Reaching a scheduler, and making sure that its workers can do the job."""
+"""Connect to a Dask scheduler, and check that its workers can do the job."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -15,40 +15,43 @@ if TYPE_CHECKING:
 START_SECONDS = 5.0
 """How long a run waits for the scheduler's first answer, and then for a first worker."""
 PATIENCE_SECONDS = 60.0
-"""How long a run that is under way bears a silent scheduler, or one with no workers."""
+"""How long a run in progress waits for a scheduler that is silent or has no workers."""
 
 
 class Connection:
-    """A client whose calls all end in time."""
+    """A Dask client whose calls all have a time limit."""
 
     def __init__(self, client: Any) -> None:
         self.client = client
         if self.client.status != "running" or self.client.asynchronous:
-            raise InputError("client must be open, and made without asynchronous=True.")
+            raise InputError(
+                "The Dask client is closed or asynchronous. Give a client that is open, and made "
+                "without asynchronous=True."
+            )
         self.address: str = self.client.scheduler.address
         self.threads = 0
-        """Of all workers, when there last were any."""
+        """The total number of threads of the workers, when there last were any workers."""
         self._empty_since: float | None = None
 
     def count_threads(self, seconds: float) -> None:
-        """Update `threads`. Raises after so long without an answer, or without a worker."""
+        """Update `threads`. Raise an `InputError` after `seconds` without an answer or a worker."""
         try:
             threads = sum(self.client.nthreads(callback_timeout=seconds).values())
         except Exception as error:
-            raise _silent(self.address, seconds) from error
+            raise _build_timeout_error(self.address, seconds) from error
         if threads:
             self.threads, self._empty_since = threads, None
         elif self._empty_since is None:
             self._empty_since = time.monotonic()
         elif time.monotonic() - self._empty_since > seconds:
             raise InputError(
-                f"The scheduler at {self.address} has had no workers for {seconds:g} s. Start some "
-                f"with `dask worker {self.address}`, or wait for them with "
+                f"The scheduler at {self.address} has had no workers for {seconds:g} s. Start "
+                f"workers with `dask worker {self.address}`, or wait for them with "
                 "client.wait_for_workers(1)."
             )
 
     def check_workers(self) -> None:
-        """Refuse a cluster with no worker, or with one that runs another femfatigue."""
+        """Refuse a cluster that has no worker, or a worker with another version of femfatigue."""
         while not self.threads:
             self.count_threads(START_SECONDS)
             time.sleep(0 if self.threads else 0.1)
@@ -64,7 +67,14 @@ class Connection:
 
 @contextmanager
 def connected(client: "Client | str") -> Iterator[Connection]:
-    """From a scheduler's address, or from a client, which is left open."""
+    """Connect to a cluster, and check its workers.
+
+    Args:
+        client: A scheduler's address, or a Dask client. A client that is given is left open.
+
+    Yields:
+        The connection.
+    """
     try:
         import distributed
     except ImportError as error:
@@ -74,7 +84,7 @@ def connected(client: "Client | str") -> Iterator[Connection]:
         ) from None
     with ExitStack() as stack:
         if isinstance(client, str) and client.strip():
-            client = _client_at(client)
+            client = _open_client(client)
             stack.callback(_close, client)
         if not isinstance(client, distributed.Client):
             raise InputError(
@@ -85,15 +95,15 @@ def connected(client: "Client | str") -> Iterator[Connection]:
         yield connection
 
 
-def _client_at(address: str) -> Any:
+def _open_client(address: str) -> Any:
     import distributed
 
     connect: Any = distributed.Client
     try:
-        _greet(address)
+        _try_handshake(address)
         return connect(address, timeout=START_SECONDS, set_as_default=False)
     except OSError as error:
-        raise _silent(address, START_SECONDS) from error
+        raise _build_timeout_error(address, START_SECONDS) from error
     except (ValueError, TypeError, RuntimeError) as error:
         raise InputError(
             f"The scheduler address '{address}' cannot be used ({error}). Give the one that "
@@ -101,8 +111,8 @@ def _client_at(address: str) -> Any:
         ) from None
 
 
-def _greet(address: str) -> None:
-    """Dask's own timeout leaves out the handshake, so it would wait for ever on a silent port."""
+def _try_handshake(address: str) -> None:
+    """Try a handshake with a time limit. Dask's own limit omits it, and hangs on a silent port."""
     import asyncio
 
     import distributed
@@ -114,17 +124,18 @@ def _greet(address: str) -> None:
         greeting = dask.comm.connect(address, timeout=START_SECONDS, **keys)
         await (await asyncio.wait_for(greeting, START_SECONDS)).close()
 
-    with ThreadPoolExecutor(1) as thread:  # the caller's may run a loop already, as a notebook does
+    # The caller's thread may run an event loop already, as in a notebook.
+    with ThreadPoolExecutor(1) as thread:
         thread.submit(asyncio.run, greet()).result()
 
 
 def _close(client: Any) -> None:
-    """A scheduler that has fallen silent must not cost a finished result, or hide an error."""
+    """Close the client. A silent scheduler must not cost a finished result or hide an error."""
     with suppress(OSError):
         client.close(timeout=START_SECONDS)
 
 
-def _silent(address: str, seconds: float) -> InputError:
+def _build_timeout_error(address: str, seconds: float) -> InputError:
     return InputError(
         f"The scheduler at {address} does not answer within {seconds:g} s. Check the address and "
         "port, and that `dask scheduler` is running there."
@@ -132,10 +143,11 @@ def _silent(address: str, seconds: float) -> InputError:
 
 
 def version_checked_task() -> Callable[..., Any]:
-    """`worker.assess_bundle` behind a check of the version; without arguments, the check alone.
+    """Return a task that checks the worker's version and then calls `worker.assess_bundle`.
 
-    A worker that fails it returns a sentence. The function is nested so that it is pickled by
-    value: it must run where femfatigue is absent or laid out differently.
+    Called without arguments, the task does the check alone. On a worker with the wrong version, the
+    task returns the error message. The task is a nested function so that it is pickled by value: it
+    must run where femfatigue is absent or laid out differently.
     """
     wanted = __version__
 

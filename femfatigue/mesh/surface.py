@@ -60,7 +60,7 @@ def compute_inward_normals(points: FloatArray, blocks: Solids) -> tuple[IndexArr
     Returns:
         (n,) point indices in ascending order, which may repeat, and (n, 3) unit normals.
     """
-    parts = []
+    points, parts = np.asarray(points, np.float64), []
     for (shape, cells), free in zip(blocks, find_free_faces(len(points), blocks), strict=True):
         on_face = shape.evaluate_faces(shape.corners).T == 0
         cell, face = np.nonzero(free)

@@ -17,22 +17,20 @@ from femfatigue.assessment.checkpoint import check_start, checkpointed, discard
 from femfatigue.assessment.cluster import Cluster, connected
 from femfatigue.assessment.executor import Threads
 from femfatigue.assessment.prepare import PreparedJob, prepare_job
+from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.run import assess_job
 from femfatigue.job import Job, load_job
 from femfatigue.job.in_memory import held_checksums
-from femfatigue.mesh.vtk import check_cell_types
-from femfatigue.output.data.summary import checksums, summarise
-from femfatigue.output.folder.replace import check_folder
-from femfatigue.output.paraview.series import check_series_folder, series_of
-from femfatigue.output.report import report_writer
-from femfatigue.output.write_run import files_of, write_output
+from femfatigue.output.data.summary import list_checksums, summarise
+from femfatigue.output.paraview.series import write_frames
+from femfatigue.output.write_run import check_output, write_output
+from femfatigue.studies.animation import choose_animation
 from femfatigue.studies.engine import engine_figures
+from femfatigue.studies.report_content import study_for_report
 
 if TYPE_CHECKING:
     import meshio
     from distributed import Client
-
-_LOWEST = "The lowest factor is %(safety_factor)s, by %(criterion)s at node %(node_id)s"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,44 +60,57 @@ def run(
 ) -> Result:
     """Assess every node of a job, given as a `Job` or as the path of its file.
 
-    `output` is the folder to write to; None writes nothing. `threads` defaults to all usable
-    cores. `progress(done, total)` is called on this thread as nodes are finished.
-    `report=False` leaves out `report.html`, as the job's `output.report` can.
-    `client`, a Dask client or a scheduler's address, has its workers assess the nodes.
-    `resume=True` continues from the blocks that a long run, since stopped, kept in `output`.
-    Bad input raises `InputError` or `ReadError`, and leaves earlier output as it was.
+    Args:
+        job: The job, or the path of its TOML file.
+        output: The folder to write to. With None, nothing is written.
+        threads: The number of threads. The default is all usable cores.
+        progress: Called as `progress(done, total)`, on the calling thread, as nodes are finished.
+        report: False leaves out `report.html`, as the job's key `output.report` does.
+        resume: True continues from the blocks that a stopped run kept in `output`.
+        client: A Dask client or a scheduler's address. Its workers then assess the nodes.
+
+    Returns:
+        The point fields, the summary and the mesh.
+
+    Raises:
+        InputError: The job or the output folder cannot be used. Earlier output stays as it was.
+        ReadError: A file cannot be read. Earlier output stays as it was.
     """
     threads = thread_count(threads)
     folder = None if output is None else expand_home(output)
     check_start(folder, resume)
-    with ExitStack() as open_files:
+    with ExitStack() as open_files, ExitStack() as scratch_folders:
+        # Prepare.
         connection = None if client is None else open_files.enter_context(connected(client))
-        valid, plan, files = open_files.enter_context(load_and_prepare(job, threads))
-        wanted = valid.output.replace(report=report and valid.output.report)
+        job, prepared, files = open_files.enter_context(load_and_prepare(job, threads))
+        wanted = job.output.replace(report=report and job.output.report)
         if folder is not None:
-            check_cell_types(plan.mesh)
-            check_folder(folder, files_of(wanted), files)
-            if wanted.animation:
-                check_series_folder(folder, files)
-        inputs = checksums(files) + held_checksums(valid)
-        log.info("Assessing %d nodes in %d conditions", len(plan.points), len(valid.condition))
-        cluster = connection and Cluster(connection, inputs)
-        with checkpointed(cluster or Threads(threads), folder, valid, inputs) as resuming:
-            assessment = assess_job(plan, resuming, progress)
-        summary = summarise(valid, assessment, engine_figures(plan.loads), inputs)
-        log_notes(assessment.notes)
-        log.info(_LOWEST, summary["lowest"])
-        mesh, page, series = plan.mesh, None, None
+            check_output(folder, prepared.mesh, wanted, files)
+        inputs = list_checksums(files) + held_checksums(job)
+
+        # Assess.
+        log.info("Assessing %d nodes in %d conditions", len(prepared.points), len(job.condition))
+        executor = Cluster(connection, inputs) if connection else Threads(threads)
+        with checkpointed(executor, folder, job, inputs) as resuming:
+            assessment = assess_job(prepared, resuming, progress)
+        _log_assessment(assessment)
+
+        # Study what the summary, the report and the animation show beyond the assessment.
+        engine, report_content, frames = engine_figures(prepared.loads), None, None
         if folder is not None and wanted.report:
-            page = report_writer(valid, plan, assessment, summary)
+            report_content = study_for_report(prepared, assessment)
         if folder is not None and wanted.animation:
-            series = series_of(plan, wanted.animation, assessment.fields, summary)
-            summary["animation"] = series.facts
-        else:
-            open_files.close()
-        del plan  # frees the stresses before the VTU's copy of the cells is made
+            frames = scratch_folders.enter_context(
+                write_frames(folder, choose_animation(prepared, assessment, wanted.animation))
+            )
+
+        # Write. The stresses are freed first, because the VTU needs a copy of the cells.
+        mesh = prepared.mesh
+        open_files.close()
+        del prepared
+        summary = summarise(job, assessment, engine, inputs, frames.facts if frames else None)
         if folder is not None:
-            write_output(folder, mesh, assessment.fields, summary, page, series)
+            write_output(folder, mesh, assessment.fields, summary, report_content, frames)
             discard(folder)
             log.info("The results are in %s", output)
     return Result(assessment.fields, assessment.fields["node_id"], summary, mesh, assessment.notes)
@@ -109,16 +120,27 @@ def run(
 def load_and_prepare(
     job: Job | str | PathLike[str], threads: int = 1
 ) -> Iterator[tuple[Job, PreparedJob, tuple[Path, ...]]]:
-    """The job, its plan and all its input files. Errors name the job file, if there is one."""
+    """Load a job if it is given as a path, and open its files for the length of the block.
+
+    Yields:
+        The job, the prepared job, and every input file. Errors name the job file, if there is one.
+    """
     if isinstance(job, Job):
-        with prepare_job(job, threads) as plan:
-            yield job, plan, plan.files
+        with prepare_job(job, threads) as prepared:
+            yield job, prepared, prepared.files
         return
     path = expand_home(job)
     loaded = load_job(path)
     with ExitStack() as stack:
         try:
-            plan = stack.enter_context(prepare_job(loaded, threads))
+            prepared = stack.enter_context(prepare_job(loaded, threads))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        yield loaded, plan, (path, *plan.files)
+        yield loaded, prepared, (path, *prepared.files)
+
+
+def _log_assessment(assessment: Assessment) -> None:
+    log_notes(assessment.notes)
+    lowest = assessment.lowest
+    message = "The lowest factor is %s, by %s at node %s"
+    log.info(message, lowest.safety_factor, lowest.criterion, lowest.node_id)

@@ -15,7 +15,7 @@ BYTES_PER_PASS = 256 << 20
 """The frames held at once, though never less than one. Each pass reads the stresses anew."""
 
 
-def frames_of(
+def iter_stress_frames(
     plan: PreparedJob, cycle: SuperposedHistory | StateSequence, steps: IntArray
 ) -> Iterator[Fields]:
     """For each step, `stress` (points, 6) and `von_mises` (points,) in MPa; NaN if not assessed.
@@ -41,7 +41,7 @@ def frames_of(
         del stress, equivalent
 
 
-def peak_step(plan: PreparedJob, cycle: SuperposedHistory | StateSequence, point: int) -> int:
+def find_peak_step(plan: PreparedJob, cycle: SuperposedHistory | StateSequence, point: int) -> int:
     """The step of the highest von Mises stress at the assessed point with this index."""
     levels = [
         von_mises(_stress(plan, cycle, patch, np.array([point]), np.arange(cycle.steps)))[0]

@@ -31,7 +31,7 @@ from femfatigue.cli import (
     torsion,
     view,
 )
-from femfatigue.cli.shared.printing import BAD_INPUT, print_notes
+from femfatigue.cli.shared.printing import BAD_INPUT, print_message
 from femfatigue.cli.shared.stopping import stopping_on_sigterm
 from femfatigue_readers import ReadError
 
@@ -104,10 +104,10 @@ def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
         except BrokenPipeError:
             raise
         except (InputError, ReadError, OSError) as error:
-            print_notes("Error", [str(error)])
+            print_message("Error", str(error))
             raise typer.Exit(BAD_INPUT) from None
         except UnicodeEncodeError as error:
-            print_notes("Error", [_unspellable(error)])
+            print_message("Error", _unspellable(error))
             raise typer.Exit(BAD_INPUT) from None
 
     return guarded

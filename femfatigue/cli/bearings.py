@@ -8,7 +8,8 @@ import numpy as np
 import typer
 
 from femfatigue._core.errors import InputError
-from femfatigue.cli.shared.printing import JobFile, print_notes, print_table
+from femfatigue.cli.shared.printing import JobFile, print_message, print_notes, print_table
+from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import load_job
 from femfatigue.loads.bearings.influence import Influence
 from femfatigue.loads.bearings.selection import Selection
@@ -31,13 +32,14 @@ def bearings(
     """Show main-bearing loads, and select load cases for the block."""
     job = load_job(job_file)
     try:
-        study = study_bearings(job)
+        with JobLoads(job) as loads:
+            study = study_bearings(loads)
+            curves = {} if output is None else curves_to_draw(loads, study.selection)
     except InputError as error:
         raise InputError(f"{job_file}: {error}") from None
     selection, summary = study.selection, json.dumps(summarise_bearings(study), indent=2)
     if output is not None:
         title = job.title or "Main-bearing loads"
-        curves = curves_to_draw(job, selection)
         figures = [polar_figure(bearing, each, selection) for bearing, each in curves.items()]
         writers: Writers = {
             "load_cases.csv": lambda path: write_load_cases(path, selection),
@@ -45,14 +47,13 @@ def bearings(
             "bearings.json": lambda path: path.write_text(summary + "\n", encoding="utf-8"),
         }
         write_together(output, writers, named_files(job_file, job))
-        print_notes("Wrote", [", ".join(str(output / name) for name in writers)])
+        print_message("Wrote", ", ".join(str(output / name) for name in writers))
     if as_json:
         typer.echo(summary)
     else:
         _print_influence(study.kind, study.influence)
         _print_selection(selection)
-    print_notes("Assumed", study.assumptions)
-    print_notes("Warning", study.warnings)
+    print_notes(study.notes)
 
 
 def _print_influence(kind: str, influence: Influence) -> None:

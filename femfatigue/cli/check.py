@@ -12,8 +12,7 @@ def check(job: JobFile) -> None:
     """Validate a job and its files without computing."""
     with load_and_prepare(job) as (valid, plan, _):
         check_cell_types(plan.mesh)
-        print_notes("Assumed", plan.assumptions)
-        print_notes("Warning", plan.warnings)
+        print_notes(plan.notes)
         typer.echo(f"{job} is valid.")
         speeds = {name: f"{len(s.speeds_rpm):,} speeds of " for name, s in plan.task.sweeps.items()}
         conditions = (

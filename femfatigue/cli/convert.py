@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.cli.shared.files import (
     SIX_FILES,
     ComponentOrder,
@@ -70,9 +71,10 @@ def convert(
     for file in packed:
         if file.stress_unit != unit:
             typer.echo(f"{file.path}: converted from {file.stress_unit} to {unit}")
-        print_notes("Warning", file.warnings)
+        print_notes(file.notes)
     if unit is None:
-        remedy = "Convert with --stress-unit, or set stress_unit under [model] in each job."
-        print_notes(
-            "Warning", [f"no file states its unit of stress, so the store does not. {remedy}"]
+        text = (
+            "No file states its unit of stress, so the store does not either. Convert with "
+            "--stress-unit, or set stress_unit under [model] in each job."
         )
+        print_notes([Note.warning("store_without_unit", text)])

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from femfatigue import _explain
-from femfatigue.cli.shared.printing import JobFile, print_notes, print_table
-from femfatigue.output.data.summary import rounded_down
+from femfatigue.cli.shared.printing import JobFile, print_message, print_notes, print_table
 from femfatigue.output.text import explanation as text
 from femfatigue.output.text.explanation_life import life_rows, life_sentences
+from femfatigue.output.text.verdict import format_factor
 
 
 def explain(
@@ -27,17 +27,15 @@ def explain(
     """Why a node has its safety factor: formulas, channels and plots."""
     found = _explain.explain(job_file, node, condition, output)
     if output is not None:
-        print_notes("Wrote", [", ".join(str(output / name) for name in _explain.file_names(node))])
-    print_notes("Assumed", found.assumptions)
-    print_notes("Warning", [*found.warnings, *(found.life.warnings if found.life else ())])
+        print_message("Wrote", ", ".join(str(output / name) for name in _explain.file_names(node)))
+    print_notes([*found.coded_notes, *(found.life.notes if found.life else ())])
     if as_json:
         typer.echo(text.explanation_json(found))
         return
     typer.echo("\n".join([text.headline(found), *found.notes]))
     for formula in found.formulas.values():
-        typer.echo(
-            f"\n{formula.criterion}: {rounded_down(formula.safety_factor)} in {text.place(formula)}"
-        )
+        factor = format_factor(formula.safety_factor)
+        typer.echo(f"\n{formula.criterion}: {factor} in {text.place(formula)}")
         for line in filter(None, [*map(text.worked, formula.lines), formula.note]):
             typer.echo(f"  {line}")
     if symbols := text.symbols(found):

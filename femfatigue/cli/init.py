@@ -18,6 +18,7 @@ from femfatigue.cli.shared.files import (
 from femfatigue.cli.shared.printing import as_argument, print_notes
 from femfatigue.output.folder.replace import real, write_together
 from femfatigue.output.starter_job import MARK, starter_job
+from femfatigue.studies.file_contents import list_file_cases
 
 
 def init(
@@ -36,9 +37,11 @@ def init(
     if os.path.lexists(output) or os.path.lexists(real(output)):
         raise InputError(f"{output} exists already. Choose another name with -o.")
     order = order_of(component_order)
-    text, warnings = starter_job(result_files(files), output.parent, stress_array, order, sheet)
-    print_notes("Warning", warnings)
-    content = text.encode()
+    found = list_file_cases(
+        result_files(files), stress_array=stress_array, component_order=order, sheet=sheet
+    )
+    print_notes(note for file in found for note in file.notes)
+    content = starter_job(found, output.parent, stress_array, order, sheet).encode()
     write_together(output.parent, {output.name: lambda path: path.write_bytes(content)}, [output])
     check = f"femfatigue check {as_argument(output)}"
     typer.echo(f"Wrote {output}. Replace each {MARK}, then run: {check}")

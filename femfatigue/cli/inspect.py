@@ -37,7 +37,7 @@ def inspect(
         file, stress_array=stress_array, component_order=order_of(component_order), sheet=sheet
     ) as results:
         contents = describe(results)
-    print_notes("Warning", contents["warnings"])
+    print_notes(results.notes)
     if as_json:
         typer.echo(json.dumps(contents, indent=2))
     else:

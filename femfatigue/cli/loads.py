@@ -6,12 +6,13 @@ from typing import Annotated
 import typer
 
 from femfatigue._core.errors import InputError
-from femfatigue.cli.shared.printing import JobFile, print_engine, print_notes
+from femfatigue.cli.shared.printing import JobFile, print_engine, print_message, print_notes
 from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import load_job
 from femfatigue.output.folder.inputs import named_files
-from femfatigue.output.load_tables import load_tables, write_load_tables
+from femfatigue.output.load_tables import write_load_tables
 from femfatigue.studies.engine import engine_figures
+from femfatigue.studies.load_tables import list_load_tables
 
 
 def loads(
@@ -27,14 +28,13 @@ def loads(
     if all(condition.lists_states for condition in job.condition):
         raise InputError(f"{job_file}: every condition lists stress states, so there are no loads.")
     with JobLoads(job) as job_loads:
-        found, figures = load_tables(job), engine_figures(job_loads)
-    removed = write_load_tables(output, found, named_files(job_file, job))
+        found, figures = list_load_tables(job_loads), engine_figures(job_loads)
+        removed = write_load_tables(output, found, named_files(job_file, job))
     for name, table in found.tables.items():
-        typer.echo(f"{output / name}: {table.loads} loads, {table.steps} steps")
+        typer.echo(f"{output / name}: {table.load_count} loads, {table.steps} steps")
     if removed:
-        print_notes(
-            "Note", [f"Removed earlier tables that this job does not give: {', '.join(removed)}"]
+        print_message(
+            "Note", f"Removed earlier tables that this job does not give: {', '.join(removed)}"
         )
-    print_notes("Assumed", found.assumptions)
-    print_notes("Warning", found.warnings)
+    print_notes(found.notes)
     print_engine(figures)

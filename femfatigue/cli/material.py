@@ -14,7 +14,8 @@ from femfatigue.job import load_job
 from femfatigue.material import Factors, Material
 from femfatigue.material.factors import LOADS
 from femfatigue.material.library import NAMED
-from femfatigue.output.data.material import material_report, region_reports
+from femfatigue.output.data.material import summarise_material
+from femfatigue.studies.material_limits import MaterialStudy, study_material, study_regions
 
 
 def material(
@@ -66,23 +67,24 @@ def material(
             f"Give a job file, a name ({', '.join(NAMED)}), or --ultimate-strength-mpa with "
             "--material-class."
         )
-    regions: dict[str, dict[str, Any]] = {}
+    regions: dict[str, MaterialStudy] = {}
     if source is None or source in NAMED:
-        main = material_report(Material(name=source, **keys, factors=Factors(**factors)))
+        main = study_material(Material(name=source, **keys, factors=Factors(**factors)))
     else:
-        main, regions = _reports_of_job(source, keys, Factors(**factors))
+        main, regions = _study_job(source, keys, Factors(**factors))
     if as_json:
-        typer.echo(json.dumps(main | {"regions": regions}, indent=2))
+        by_region = {name: summarise_material(study) for name, study in regions.items()}
+        typer.echo(json.dumps(summarise_material(main) | {"regions": by_region}, indent=2))
         return
-    _print(main, "")
-    for name, report in regions.items():
+    _print_material(main)
+    for name, study in regions.items():
         typer.echo(f"\nRegion '{name}'")
-        _print(report, f"Region '{name}': ")
+        _print_material(study, f"Region '{name}'")
 
 
-def _reports_of_job(
+def _study_job(
     source: str, keys: dict[str, Any], factors: Factors
-) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+) -> tuple[MaterialStudy, dict[str, MaterialStudy]]:
     """Of `[material]` with the options laid over it, and of each region with its own strength."""
     if not Path(source).suffix and not Path(source).exists():
         raise InputError(f"'{source}' is neither a file nor a material. {suggest(source, NAMED)}")
@@ -90,10 +92,11 @@ def _reports_of_job(
     if job.material is None:
         raise InputError(f"{source}: there is no [material] table; add one.")
     base = job.material.replace(**keys).with_factors(factors)
-    return material_report(base, f"{source}: "), region_reports(job, base, f"{source}: ")
+    return study_material(base, f"{source}: "), study_regions(job, base, f"{source}: ")
 
 
-def _print(report: dict[str, Any], lead: str) -> None:
+def _print_material(study: MaterialStudy, place: str | None = None) -> None:
+    report = summarise_material(study)
     steps = [
         (
             step["name"],
@@ -109,5 +112,4 @@ def _print(report: dict[str, Any], lead: str) -> None:
     print_table([("the part", "MPa"), *limits], "<>")
     corners = dict.fromkeys(f"({m:.1f}, {a:.1f})" for m, a in report["haigh_points_mpa"])
     typer.echo(f"\nHaigh curve (mean, amplitude): {' '.join(corners)}")
-    print_notes("Assumed", (lead + sentence for sentence in report["assumptions"]))
-    print_notes("Warning", (lead + sentence for sentence in report["warnings"]))
+    print_notes(note.at(place) for note in study.notes)

@@ -16,10 +16,11 @@ from femfatigue.cli.shared.printing import (
     JobFile,
     print_engine,
     print_life,
+    print_message,
     print_notes,
     print_table,
 )
-from femfatigue.output.data.summary import rounded_down
+from femfatigue.output.text.verdict import describe_verdict, format_factor
 
 
 def run(
@@ -50,11 +51,11 @@ def run(
     """Compute a job's safety factors and write them for ParaView."""
     folder = output or job.parent / "results"
     with _telling_of_kept_blocks(folder, resume), _progress(compiles=scheduler is None) as progress:
-        summary = femfatigue.run(
+        result = femfatigue.run(
             job, folder, threads, progress, report=not no_report, resume=resume, client=scheduler
-        ).summary
-    print_notes("Assumed", summary["assumptions"])
-    print_notes("Warning", summary["warnings"])
+        )
+    print_notes(result.notes)
+    summary = result.summary
     _print_verdict(summary)
     if series := summary.get("animation"):
         typer.echo(
@@ -71,7 +72,7 @@ def _print_verdict(summary: dict[str, Any]) -> None:
         typer.echo(summary["title"])
     print_engine(summary)
     rows = [
-        (name, rounded_down(low["safety_factor"]), str(low["node_id"]), low["condition"])
+        (name, format_factor(low["safety_factor"]), str(low["node_id"]), low["condition"])
         for name, low in summary["criteria"].items()
     ]
     table: list[tuple[str, ...]] = [("Criterion", "Lowest factor", "Node", "Condition"), *rows]
@@ -80,11 +81,7 @@ def _print_verdict(summary: dict[str, Any]) -> None:
         _print_regions(summary)
     print_life(summary.get("life"))
     if summary["passed"] is not None:
-        typer.echo(
-            f"The lowest factor, {rounded_down(summary['lowest']['safety_factor'])}, "
-            f"{'meets' if summary['passed'] else 'is BELOW'} "
-            f"the required {summary['required_safety_factor']:g}."
-        )
+        typer.echo(describe_verdict(summary, "The lowest factor"))
 
 
 def _print_regions(summary: dict[str, Any]) -> None:
@@ -92,7 +89,7 @@ def _print_regions(summary: dict[str, Any]) -> None:
     rows: list[tuple[str, ...]] = [("Region", "Lowest factor", "Node", "Criterion")]
     for region in (*summary["regions"], *rest):
         if low := region["lowest"]:
-            found = rounded_down(low["safety_factor"]), str(low["node_id"]), low["criterion"]
+            found = format_factor(low["safety_factor"]), str(low["node_id"]), low["criterion"]
         else:
             found = "left out" if region["excluded"] else "not assessed", "", ""
         rows.append((region["name"], *found))
@@ -114,15 +111,15 @@ def _print_with_speeds(
 @contextmanager
 def _telling_of_kept_blocks(folder: Path, resume: bool) -> Iterator[None]:
     if resume and not has_kept_blocks(folder):
-        print_notes(
-            "Note", [f"{folder} holds no unfinished run, so this one starts from the beginning."]
+        print_message(
+            "Note", f"{folder} holds no unfinished run, so this one starts from the beginning."
         )
     try:
         yield
     except KeyboardInterrupt:
         if has_kept_blocks(folder):
-            print_notes(
-                "Note", [f"The finished blocks are in {folder / FOLDER}; continue with --resume."]
+            print_message(
+                "Note", f"The finished blocks are in {folder / FOLDER}; continue with --resume."
             )
         raise
 
@@ -154,7 +151,7 @@ def _progress(compiles: bool = True) -> Iterator[Progress]:
                 stage = "Compiling"
                 folder = find_kernel_cache()
                 kept = f"; later runs reuse them from {folder}" if folder else ""
-                print_notes("Note", [f"Compiling the kernels for this computer{kept}."])
+                print_message("Note", f"Compiling the kernels for this computer{kept}.")
         bar.update(task, description=stage, completed=done, total=total)
 
     if sys.stderr.isatty():

@@ -1,17 +1,19 @@
 """`femfatigue shaft`."""
 
 import json
-from dataclasses import asdict
-from math import ceil, floor
+from dataclasses import asdict, replace
+from math import ceil
 from typing import Annotated
 
 import typer
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue.cli.shared import options
 from femfatigue.cli.shared.options import given, number_or_name, option
 from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.material import Material
+from femfatigue.output.text.verdict import format_factor
 from femfatigue.studies.shaft.formulas import METHODS, Moments, notch_factor
 from femfatigue.studies.shaft.sizing import Answer, size_shaft
 
@@ -84,13 +86,21 @@ def shaft(
     sizing = size_shaft(
         Material(**keys), moments, method or (), diameter_mm=diameter_mm, factor=factor
     )
-    sizing.assumptions.append(
-        f"Kf = {kf:.4g} in bending and {kfs:.4g} in torsion, on amplitudes and means alike."
+    notch_factors = Note.assumption(
+        "shaft_notch_factors",
+        f"Kf = {kf:.4g} in bending and {kfs:.4g} in torsion, on amplitudes and means alike.",
     )
-    print_notes("Assumed", sizing.assumptions)
-    print_notes("Warning", sizing.warnings)
+    sizing = replace(sizing, notes=(*sizing.notes, notch_factors))
+    print_notes(sizing.notes)
     if as_json:
-        typer.echo(json.dumps({"kf": kf, "kfs": kfs, **asdict(sizing)}, indent=2))
+        report = {
+            "kf": kf,
+            "kfs": kfs,
+            "results": [asdict(answer) for answer in sizing.results],
+            "assumptions": sizing.assumptions,
+            "warnings": sizing.warnings,
+        }
+        typer.echo(json.dumps(report, indent=2))
     else:
         head = ("method", "diameter [mm]", "factor", "fatigue limit [MPa]", "size factor")
         print_table([head, *map(_row, sizing.results)], "<>>>>")
@@ -109,7 +119,7 @@ def _row(answer: Answer) -> tuple[str, ...]:
     return (
         answer.method,
         f"{ceil(round(100 * answer.diameter_mm, 6)) / 100:.2f}",
-        f"{floor(round(1000 * answer.safety_factor, 6)) / 1000:.3f}",
+        format_factor(round(answer.safety_factor, 9)),  # A sized 2 may come out as 1.9999999999.
         f"{answer.fatigue_limit_mpa:.1f}" if answer.fatigue_limit_mpa else "-",
         f"{answer.size_factor:.3f}" if answer.size_factor else "-",
     )

@@ -35,12 +35,13 @@ def staircase(
 ) -> None:
     """Find the fatigue limit and the S-N line from test results."""
     result = evaluate_specimens(table, stress_unit, runout, sheet=sheet)
-    print_notes("Assumed", result.assumptions)
-    print_notes("Warning", result.warnings)
+    print_notes(result.notes)
     if as_json:
         report = asdict(result)
+        report.update(assumptions=result.assumptions, warnings=result.warnings)
+        del report["notes"]
         if result.staircase:
-            del report["staircase"]["warnings"]
+            del report["staircase"]["notes"]
         typer.echo(json.dumps(report, indent=2))
         return
     rows = []

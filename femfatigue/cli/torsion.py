@@ -11,7 +11,8 @@ import typer
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
-from femfatigue.cli.shared.printing import JobFile, print_notes, print_table
+from femfatigue.cli.shared.printing import JobFile, print_message, print_notes, print_table
+from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import load_job
 from femfatigue.loads.torsion.speeds import VISIBLE_SHARE, SpeedResponse
 from femfatigue.output.data.torsion import (
@@ -41,7 +42,8 @@ def torsion(
     """Torsional modes, critical speeds and vibration. Needs no FE model."""
     job = load_job(job_file)
     try:
-        study = study_torsion(job)
+        with JobLoads(job) as loads:
+            study = study_torsion(loads)
     except InputError as error:
         raise InputError(f"{job_file}: {error}") from None
     summary = json.dumps(torsion_summary(study), indent=2, allow_nan=False)
@@ -54,10 +56,9 @@ def torsion(
             if firing.response is not None:
                 writers[table_name(firing)] = partial(write_speed_table, response=firing.response)
         writers["torsion.json"] = lambda path: path.write_text(summary + "\n", encoding="utf-8")
-        write_together(output, writers, named_files(job_file, job), stale.speed_tables)
-        print_notes("Wrote", [", ".join(str(output / name) for name in writers)])
-    print_notes("Assumed", study.assumptions)
-    print_notes("Warning", study.warnings)
+        write_together(output, writers, named_files(job_file, job), stale.find_speed_tables)
+        print_message("Wrote", ", ".join(str(output / name) for name in writers))
+    print_notes(study.notes)
     if as_json:
         typer.echo(summary)
         return

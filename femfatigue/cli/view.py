@@ -28,7 +28,7 @@ def view(
     if screenshot is not None and (screenshot.suffix.lower() != ".png" or screenshot.is_dir()):
         raise InputError(f"--screenshot {screenshot}: give the name of a file that ends in .png.")
     saved = read_saved(result)
-    print_notes("Warning", saved.warnings)
+    print_notes(saved.notes)
     require_opengl(window=screenshot is None)
     if screenshot is None:
         with stopping_at_once():

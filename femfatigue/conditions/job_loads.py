@@ -4,14 +4,15 @@ import pickle
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from tempfile import SpooledTemporaryFile
 from typing import Any, Self
 
 from femfatigue.conditions.operating_points import (
     OperatingPoint,
     SweepPoints,
+    build_single_point,
     condition_loads,
-    operating_points,
     sweep_points,
 )
 from femfatigue.job import Condition, Job
@@ -54,6 +55,10 @@ class JobLoads:
             self._tables[condition.name] = condition_loads(self.job, condition)
         return self._tables[condition.name]
 
+    def get_cycle_at(self, point: OperatingPoint) -> LoadCycle:
+        """Return the loads at one speed of a sweep, without keeping them in `point`."""
+        return self._fill_cycle(replace(point)).cycle
+
     def iter_points(self, only: Condition | None = None) -> Iterator[OperatingPoint]:
         """The engine's operating points, of all conditions or of one. A sweep's speeds rise."""
         for condition in self.job.condition if only is None else (only,):
@@ -64,8 +69,7 @@ class JobLoads:
                 yield from map(self._fill_cycle, self._sweeps[name])
             elif condition.pressure is not None:
                 if name not in self._points:
-                    alone = self.job.model_copy(update={"condition": (condition,)})
-                    self._points[name] = next(operating_points(alone))
+                    self._points[name] = build_single_point(self.job, condition)
                 yield self._points[name]
 
     def _fill_cycle(self, point: OperatingPoint) -> OperatingPoint:

@@ -77,7 +77,7 @@ def operating_points(job: Job) -> Iterator[OperatingPoint]:
         if condition.is_sweep:
             yield from sweep_points(job, condition)
         elif condition.pressure is not None:
-            yield _build_single_point(job, condition)
+            yield build_single_point(job, condition)
 
 
 def sweep_points(job: Job, sweep: Condition) -> SweepPoints:
@@ -100,7 +100,7 @@ def condition_loads(job: Job, condition: Condition) -> LoadCycle:
         The loads over one cycle, each (steps,).
     """
     if condition.pressure is not None and not condition.is_sweep:
-        return _build_single_point(job, condition).cycle
+        return build_single_point(job, condition).cycle
     with _label_errors(f"condition '{condition.name}'"):
         if condition.lists_states:
             raise InputError("the condition lists full stress states, and so has no loads.")
@@ -118,7 +118,8 @@ def condition_loads(job: Job, condition: Condition) -> LoadCycle:
         )
 
 
-def _build_single_point(job: Job, condition: Condition) -> OperatingPoint:
+def build_single_point(job: Job, condition: Condition) -> OperatingPoint:
+    """Read the pressure curve of a condition at one speed, and return its operating point."""
     assert condition.speed_rpm is not None, "a pressure curve comes with a speed"
     with _label_errors(f"condition '{condition.name}'"):
         engine = _require_engine(job)

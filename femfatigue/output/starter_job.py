@@ -3,13 +3,11 @@
 import json
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
-from femfatigue._core.errors import InputError
 from femfatigue.job.values import ResultFile
-from femfatigue_readers import Case, read
-from femfatigue_readers.mesh.matching import match_nodes
+from femfatigue.studies.file_contents import FileCases
+from femfatigue_readers import Case
 from femfatigue_readers.units import MPA_PER_UNIT
 
 MARK = '"FILL IN"'
@@ -48,70 +46,51 @@ name = "cycle"
 """
 
 
-@dataclass(frozen=True)
-class _Found:
-    """What the job needs to know of one result."""
-
-    file: str
-    """As a TOML value."""
-    cases: tuple[Case, ...]
-    states_unit: bool
-
-
 def starter_job(
-    files: Sequence[ResultFile],
+    files: Sequence[FileCases],
     folder: Path,
     stress_array: str | None,
     order: Sequence[str] | None,
     sheet: str | None = None,
-) -> tuple[str, list[str]]:
-    """The text of a job that will lie in `folder`, and the files' warnings."""
-    found: list[_Found] = []
-    warnings: list[str] = []
-    model = None
-    for file in files:
-        with read(file, stress_array=stress_array, component_order=order, sheet=sheet) as results:
-            if model is None:
-                model = results
-            else:
-                match_nodes(results, model, (results.path, model.path))
-            warnings += results.warnings
-            value = _file_value(file, folder)
-            found.append(_Found(value, results.cases, results.stress_unit is not None))
-    stressed = [each for each in found if each.cases]
-    if not stressed:
-        assert model is not None, "there is at least one file"
-        raise InputError(f"{model.path} holds no stresses. Ask the solver to write them.")
+) -> str:
+    """Return the TOML text of a starter job.
 
-    keys = [f"file = {found[0].file}"]
+    Args:
+        files: The result files, of which the first gives the mesh.
+        folder: The folder that the job file will lie in. The job's paths are relative to it.
+        stress_array: The value of the key `stress_array`, or None to leave the key out.
+        order: Likewise for `component_order`.
+        sheet: Likewise for `sheet`.
+    """
+    stressed = [each for each in files if each.cases]
+    keys = [f"file = {_file_value(files[0].file, folder)}"]
     if not all(each.states_unit for each in stressed):
         keys.append(f"stress_unit = {MARK}  # not in the file: {', '.join(MPA_PER_UNIT)}")
     options = {"stress_array": stress_array, "component_order": order, "sheet": sheet}
     keys += [f"{key} = {_toml(value)}" for key, value in options.items() if value is not None]
-    text = _TEMPLATE.format(
+    return _TEMPLATE.format(
         mark=MARK,
         model="\n".join(keys),
-        states="\n".join(_states(stressed, found[0])),
-        channels="\n".join(f"# {line}".rstrip() for line in _channels(stressed, found[0])),
+        states="\n".join(_states(stressed, files[0], folder)),
+        channels="\n".join(f"# {line}".rstrip() for line in _channels(stressed, files[0], folder)),
     )
-    return text, warnings
 
 
-def _states(stressed: Sequence[_Found], model: _Found) -> Iterator[str]:
+def _states(stressed: Sequence[FileCases], model: FileCases, folder: Path) -> Iterator[str]:
     if len(stressed) > 1:
         yield "files = [  # check the order: a shell sorts 10 before 2"
-        yield from (f"    {each.file}," for each in stressed)
+        yield from (f"    {_file_value(each.file, folder)}," for each in stressed)
         yield "]"
         yield f'cases = {MARK}  # "all", or a list with one case for each file'
         return
     if stressed[0] is not model:
-        yield f"file = {stressed[0].file}"
+        yield f"file = {_file_value(stressed[0].file, folder)}"
     cases = stressed[0].cases
     ends = ", ".join(_key(case) for case in dict.fromkeys([cases[0], cases[-1]]))
     yield f'cases = {MARK}  # "all" (there are {len(cases)}), or a list such as [{ends}]'
 
 
-def _channels(stressed: Sequence[_Found], model: _Found) -> Iterator[str]:
+def _channels(stressed: Sequence[FileCases], model: FileCases, folder: Path) -> Iterator[str]:
     """A channel for the last increment of each load step."""
     steps = [
         (each, case)
@@ -121,7 +100,7 @@ def _channels(stressed: Sequence[_Found], model: _Found) -> Iterator[str]:
     for number, (each, case) in enumerate(steps[:MAX_CHANNELS], start=1):
         yield from ("", "[[channel]]", f'load = "load{number}"')
         if each is not model:
-            yield f"file = {each.file}"
+            yield f"file = {_file_value(each.file, folder)}"
         yield f"case = {_key(case)}" + (f"  # {_toml(case.name)}" if case.name else "")
         yield f"unit_load = {MARK}  # the load that this case applied"
     if len(steps) > MAX_CHANNELS:

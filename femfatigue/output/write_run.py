@@ -1,20 +1,22 @@
 """Write the set of files that a run leaves in its output folder."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from femfatigue._core.arrays import Fields
 from femfatigue.job import Output
-from femfatigue.output.data.names import HOTSPOTS, REPORT, SUMMARY, VTU
+from femfatigue.mesh.vtk import check_cell_types
+from femfatigue.output.data.names import ANIMATION, HOTSPOTS, REPORT, SUMMARY, VTU
 from femfatigue.output.data.summary import write_summary
 from femfatigue.output.data.table import write_hotspots
 from femfatigue.output.data.vtu import write_vtu
-from femfatigue.output.folder.replace import write_together
-from femfatigue.output.folder.stale import explanations
+from femfatigue.output.folder import stale
+from femfatigue.output.folder.replace import check_folder, write_together
 from femfatigue.output.paraview import SCRIPT, write_script
-from femfatigue.output.paraview.series import FOLDER, Series, check_series_folder, stale_series
-from femfatigue.output.report import is_report
+from femfatigue.output.paraview.series import WrittenFrames, check_series_folder
+from femfatigue.output.report import write_report
+from femfatigue.studies.report_content import ReportContent
 
 if TYPE_CHECKING:
     import meshio
@@ -22,9 +24,12 @@ if TYPE_CHECKING:
 FILES = (VTU, HOTSPOTS, SUMMARY, SCRIPT)
 
 
-def files_of(output: Output) -> tuple[str, ...]:
-    """The names that a run writes, given these keys."""
-    return (*FILES, REPORT) if output.report else FILES
+def check_output(folder: Path, mesh: "meshio.Mesh", wanted: Output, inputs: Sequence[Path]) -> None:
+    """Raise `InputError` now if the `wanted` files could not be written after the assessment."""
+    check_cell_types(mesh)
+    check_folder(folder, (*FILES, REPORT) if wanted.report else FILES, inputs)
+    if wanted.animation:
+        check_series_folder(folder, inputs)
 
 
 def write_output(
@@ -32,31 +37,40 @@ def write_output(
     mesh: "meshio.Mesh",
     fields: Fields,
     summary: dict[str, Any],
-    report: Callable[[Path], object] | None = None,
-    series: Series | None = None,
+    report: ReportContent | None = None,
+    frames: WrittenFrames | None = None,
 ) -> None:
-    """Write all of `files_of`, or none of them.
+    """Write all the files of a run, or none of them.
 
-    An earlier report, animation and explanations go, as they would pass for this run's.
+    An earlier report, animation or explanation is removed, as it would pass for one of this run.
+
+    Args:
+        folder: The output folder, which is made if need be.
+        mesh: The mesh of the VTU.
+        fields: The point fields by name, each (points,) or (points, components).
+        summary: The finished content of `summary.json`.
+        report: The studies for `report.html`, or None for no report.
+        frames: The animation to move into the folder, or None for no animation.
     """
     regions = [region["name"] for region in summary["regions"]]
     inputs = [Path(each["path"]) for each in summary["inputs"]]
-    writers: dict[str, Callable[[Path], object]] = {
-        **({f"{FOLDER}/": series.write} if series else {}),  # first, as it completes the summary
-        VTU: lambda path: write_vtu(path, mesh, fields, summary["conditions"], regions),
-        HOTSPOTS: lambda path: write_hotspots(path, summary),
-        SCRIPT: lambda path: write_script(path, fields, summary),
-        **({REPORT: report} if report else {}),
-        SUMMARY: lambda path: write_summary(path, summary),  # last, as it marks a whole set
-    }
+    writers: dict[str, Callable[[Path], object]] = {}
+    if frames:
+        writers[f"{ANIMATION}/"] = frames.folder.rename
+    writers[VTU] = lambda path: write_vtu(path, mesh, fields, summary["conditions"], regions)
+    writers[HOTSPOTS] = lambda path: write_hotspots(path, summary)
+    writers[SCRIPT] = lambda path: write_script(path, fields, summary)
+    if report:
+        writers[REPORT] = lambda path: write_report(path, mesh, fields, summary, report)
+    # The summary comes last, because its presence shows that the set of files is whole.
+    writers[SUMMARY] = lambda path: write_summary(path, summary)
 
-    def stale(folder: Path) -> Iterator[str]:
-        if series:
-            check_series_folder(folder, inputs)  # again, since the run may have been long
+    def find_stale(folder: Path) -> Iterator[str]:
+        if frames:
+            check_series_folder(folder, inputs)  # The folder may have changed during a long run.
         else:
-            yield from stale_series(folder)
-        if is_report(folder / REPORT):
-            yield REPORT
-        yield from explanations(folder)
+            yield from stale.find_animation(folder)
+        yield from stale.find_report(folder)
+        yield from stale.find_explanations(folder)
 
-    write_together(folder, writers, inputs, stale)
+    write_together(folder, writers, inputs, find_stale)

@@ -7,9 +7,8 @@ import numpy as np
 
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import HasNotes, Note, NoteLog
-from femfatigue.conditions.operating_points import operating_points
+from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.conditions.sweep_notes import SweepNotes
-from femfatigue.job import Job
 from femfatigue.loads.bearings.influence import Influence, compute_throw_influence
 from femfatigue.loads.bearings.selection import BearingLoads, Selection, select_cases
 
@@ -25,11 +24,12 @@ class BearingStudy(HasNotes):
     notes: tuple[Note, ...]
 
 
-def study_bearings(job: Job) -> BearingStudy:
+def study_bearings(loads: JobLoads) -> BearingStudy:
     """Compute the influence matrices, and select the load cases with the extreme bearing loads.
 
     The job needs `[engine.bearings]`, and a condition that has a pressure curve.
     """
+    job = loads.job
     if job.engine is None or job.engine.bearings is None:
         raise InputError(
             "there is no [engine.bearings] table. Add one under [engine], with positions_mm and "
@@ -40,7 +40,7 @@ def study_bearings(job: Job) -> BearingStudy:
     point_notes = SweepNotes()
 
     def iter_bearing_loads() -> Iterator[BearingLoads]:
-        for point in operating_points(job):
+        for point in loads.iter_points():
             point_notes.add(point)
             yield BearingLoads.of(point.name, point.speed_rpm, point.cycle, table)
         if not point_notes.speed_counts:
@@ -58,22 +58,23 @@ def study_bearings(job: Job) -> BearingStudy:
     return BearingStudy(table.influence, influence, selection, tuple(notes))
 
 
-def curves_to_draw(job: Job, selection: Selection) -> dict[int, list[BearingLoads]]:
+def curves_to_draw(loads: JobLoads, selection: Selection) -> dict[int, list[BearingLoads]]:
     """Compute the load cycles that each bearing's diagram shows.
 
     Args:
-        job: The job that `selection` was made from.
+        loads: The job's loads, which `selection` was made from.
         selection: The extremes of the bearing loads.
 
     Returns:
         By the bearing's number, the loads of each single condition, and of those speeds of a sweep
         at which the bearing has an extreme.
     """
+    job = loads.job
     assert job.engine is not None
     assert job.engine.bearings is not None
     holders = {(e.bearing, e.instant.condition, e.instant.speed_rpm) for e in selection.extremes}
     drawn: dict[int, list[BearingLoads]] = {n + 1: [] for n in range(len(selection.peak_n))}
-    for point in operating_points(job):
+    for point in loads.iter_points():
         for bearing, curves in drawn.items():
             if not point.condition.is_sweep or (bearing, point.name, point.speed_rpm) in holders:
                 curves.append(

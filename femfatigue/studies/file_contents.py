@@ -1,15 +1,54 @@
 """What a result file holds, in JSON's own types."""
 
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from femfatigue._core.errors import InputError
+from femfatigue._core.notes import Note
 from femfatigue._core.tensors import von_mises
-from femfatigue_readers import Case, Results
+from femfatigue.job.values import ResultFile
+from femfatigue_readers import Case, Results, read
+from femfatigue_readers.mesh.matching import match_nodes
 from femfatigue_readers.results import COMPONENTS
 
 _NODES_PER_BLOCK = 1 << 16
+
+
+@dataclass(frozen=True)
+class FileCases:
+    """What a starter job needs to know of one result file."""
+
+    file: ResultFile
+    cases: tuple[Case, ...]
+    states_unit: bool
+    """Whether the file states its unit of stress."""
+    notes: tuple[Note, ...]
+
+
+def list_file_cases(files: Sequence[ResultFile], **options: Any) -> list[FileCases]:
+    """Read the cases of result files, and check that all of the files are on the first one's mesh.
+
+    Args:
+        files: At least one result file. One of the files must hold stresses.
+        options: Passed on to `femfatigue_readers.read`.
+    """
+    found, model = [], None
+    for file in files:
+        with read(file, **options) as results:
+            if model is None:
+                model = results
+            else:
+                match_nodes(results, model, (results.path, model.path))
+            states_unit = results.stress_unit is not None
+            found.append(FileCases(file, results.cases, states_unit, results.notes))
+    if not any(each.cases for each in found):
+        assert model is not None, "there is at least one file"
+        raise InputError(f"{model.path} holds no stresses. Ask the solver to write them.")
+    return found
 
 
 def describe(results: Results) -> dict[str, Any]:

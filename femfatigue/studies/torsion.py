@@ -6,8 +6,9 @@ from pathlib import Path
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.conditions.excitation import Misfiring, build_excitations
+from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.conditions.sweep_notes import SweepNotes
-from femfatigue.job import Engine, Job
+from femfatigue.job import Engine
 from femfatigue.loads.engine_cycle import describe_torsion_model
 from femfatigue.loads.torsion import Chain
 from femfatigue.loads.torsion.critical import (
@@ -50,12 +51,12 @@ class TorsionStudy(HasNotes):
     files: list[Path]
 
 
-def study_torsion(job: Job) -> TorsionStudy:
+def study_torsion(loads: JobLoads) -> TorsionStudy:
     """Compute the modes, the critical speeds and the response against speed.
 
     The modes need only `[engine.torsion]`. The rest needs conditions that have a pressure curve.
     """
-    engine = job.engine
+    engine = loads.job.engine
     if engine is None or engine.torsion is None:
         raise InputError(
             "there is no [engine.torsion] table. Add one under [engine], with inertia_kgm2, "
@@ -65,7 +66,7 @@ def study_torsion(job: Job) -> TorsionStudy:
     modes = compute_modes(chain)
     point_notes = SweepNotes()
     firings = []
-    for misfiring, excitation in build_excitations(job, point_notes.add).items():
+    for misfiring, excitation in build_excitations(loads, point_notes.add).items():
         criticals = find_critical_speeds(chain, modes, excitation)
         response = compute_speed_response(chain, excitation, criticals) if chain.is_damped else None
         span = (float(excitation.speeds_rpm[0]), float(excitation.speeds_rpm[-1]))

@@ -58,8 +58,10 @@ def measure(job, threads):
     """Run the job in this process, with a clock around each stage."""
     from femfatigue import _run
     from femfatigue.assessment import block as task
+    from femfatigue.assessment import finish
     from femfatigue.assessment import run as assessment
     from femfatigue.model import superposition
+    from femfatigue.output import write_run
 
     spans = defaultdict(list)
 
@@ -79,12 +81,12 @@ def measure(job, threads):
         return sum(stop - start for start, stop in spans[name] if start >= since)
 
     # The report is prepared while the model is open, and written among the other files.
-    prepare = clocked(_run.report_writer, "report_writer")
-    _run.report_writer = lambda *arguments: clocked(prepare(*arguments), "write_report")
-    clock(_run, "checksums")
+    clock(_run, "study_for_report")
+    clock(write_run, "write_report")
+    clock(_run, "list_checksums")
     clock(_run, "write_output")
-    clock(assessment, "_one_pass")
-    clock(assessment, "find_hotspots")
+    clock(assessment, "_run_pass")
+    clock(finish, "find_hotspots")
     clock(superposition.Superposition, "unit_stress")
     clock(task.BlockAssessor, "__call__")
     begin = time.perf_counter()
@@ -92,16 +94,16 @@ def measure(job, threads):
     total = time.perf_counter() - begin
 
     # Threads read and assess by turns, so that stage is shared out by their time in each.
-    blocks_begin = spans["_one_pass"][0][0]
+    blocks_begin = spans["_run_pass"][0][0]
     reading, assessing = spent("unit_stress", since=blocks_begin), spent("__call__")
     seconds = {
-        "criteria": spent("_one_pass") * assessing / (reading + assessing),
-        "opening": blocks_begin - begin - spent("checksums"),
-        "checksums": spent("checksums"),
-        "reading blocks": spent("_one_pass") * reading / (reading + assessing),
+        "criteria": spent("_run_pass") * assessing / (reading + assessing),
+        "opening": blocks_begin - begin - spent("list_checksums"),
+        "checksums": spent("list_checksums"),
+        "reading blocks": spent("_run_pass") * reading / (reading + assessing),
         "hot spots": spent("find_hotspots"),
         "writing": spent("write_output") - spent("write_report"),
-        "report": spent("report_writer") + spent("write_report"),
+        "report": spent("study_for_report") + spent("write_report"),
     }
     seconds["the rest"] = total - sum(seconds.values())
     page = job.with_name("results") / "report.html"

@@ -26,7 +26,7 @@ def test_a_job_gives_the_same_factors_from_a_store(job):
 
 
 def test_no_unit_is_guessed(job):
-    assert "no file states its unit" in command("convert", "bar.frd", "-o", "bar.h5").stderr
+    assert "No file states its unit" in command("convert", "bar.frd", "-o", "bar.h5").stderr
     bar.edit(job, '"bar.frd"\nstress_unit = "MPa"', '"bar.h5"')
     assert "does not state its unit" in command("check", job).stderr
 

@@ -11,8 +11,8 @@ import pytest
 
 import femfatigue
 from femfatigue.output.folder.replace import write_together
+from femfatigue.output.folder.stale import LOAD_TABLE_LIST
 from femfatigue.output.folder.swap import alone_in, repair
-from femfatigue.output.load_tables import LIST
 from femfatigue.output.viewer.saved import read_saved
 from tests.support import bar
 from tests.support.cli import command
@@ -40,7 +40,7 @@ def loads(job):
     bar.edit(job, 'name = "twist"', 'name = "turn"')
     bar.edit(job.with_name("pull.csv"), "1000", "900")
     command("loads", job, "-o", shutil.copytree(old, new))
-    assert set(tree(new)) == {"pull.csv", "turn.csv", "notes.txt", LIST}
+    assert set(tree(new)) == {"pull.csv", "turn.csv", "notes.txt", LOAD_TABLE_LIST}
     return ["loads", job, "-o", shutil.copytree(old, out)], old, new
 
 
@@ -59,7 +59,7 @@ def test_a_signal_at_every_move(loads, send, status, step):
         if not (found := status_of(line, at_move=move, send=send)):
             break
         assert found == status
-        assert_unmixed(shown(out), shown(old), shown(new), LIST)
+        assert_unmixed(shown(out), shown(old), shown(new), LOAD_TABLE_LIST)
         assert send == "SIGKILL" or shown(out) in (shown(old), shown(new))
         repair(out)
         outcomes.append([tree(old), tree(new)].index(tree(out)))
@@ -81,7 +81,7 @@ def test_a_kill_while_putting_right(loads):
     for move in range(7):
         reset(out, broken)
         assert status_of(line, at_move=move) == KILLED
-        assert_unmixed(shown(out), shown(old), shown(new), LIST)
+        assert_unmixed(shown(out), shown(old), shown(new), LOAD_TABLE_LIST)
         repair(out)
         assert tree(out) == tree(old)
 

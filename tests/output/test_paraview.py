@@ -12,8 +12,8 @@ import pyvista
 import femfatigue
 from femfatigue import InputError
 from femfatigue.assessment import stress_frames as frames
-from femfatigue.output.paraview import series
 from femfatigue.output.scene import legend
+from femfatigue.studies import animation as animation_study
 from tests.support import bar
 from tests.support.cli import command
 
@@ -62,7 +62,7 @@ def frames_in(out):
 @pytest.mark.parametrize("bytes_per_pass", [1, frames.BYTES_PER_PASS])
 def test_frames_are_the_unit_case_times_the_load(tmp_path, monkeypatch, bytes_per_pass):
     monkeypatch.setattr(frames, "BYTES_PER_PASS", bytes_per_pass)
-    monkeypatch.setattr(series, "MAX_FRAMES", 2)
+    monkeypatch.setattr(animation_study, "MAX_FRAMES", 2)
     job = make_job(tmp_path)
     facts = femfatigue.run(job, tmp_path / "out").summary["animation"]
     found = frames_in(tmp_path / "out")
@@ -79,7 +79,7 @@ def test_frames_are_the_unit_case_times_the_load(tmp_path, monkeypatch, bytes_pe
 def test_no_frame_of_an_earlier_run_stays(tmp_path, monkeypatch):
     out = tmp_path / "out"
     femfatigue.run(make_job(tmp_path), out)
-    monkeypatch.setattr(series, "MAX_FRAMES", 1)
+    monkeypatch.setattr(animation_study, "MAX_FRAMES", 1)
     femfatigue.run(make_job(tmp_path), out)
     assert {path.name for path in (out / "animation").iterdir()} == {"stress.pvd", "frame_0000.vtu"}
     femfatigue.run(make_job(tmp_path, animation=None), out)
@@ -90,7 +90,7 @@ def test_other_files_in_the_animation_folder_are_never_lost(tmp_path):
     out = tmp_path / "out"
     femfatigue.run(make_job(tmp_path), out)
     (out / "animation/film.avi").write_text("mine")
-    with pytest.raises(InputError, match="move it"):
+    with pytest.raises(InputError, match="Move it"):
         femfatigue.run(make_job(tmp_path), out)
     femfatigue.run(make_job(tmp_path, animation=None), out)
     assert (out / "animation/film.avi").read_text() == "mine"

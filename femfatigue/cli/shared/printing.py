@@ -11,17 +11,24 @@ from typing import Annotated, Any
 
 import typer
 
+from femfatigue._core.notes import Note
+
 BAD_INPUT = 2
 BELOW_REQUIRED = 3
 
 JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="The job file.", show_default=False)]
 
 
-def print_notes(label: str, sentences: Iterable[str]) -> None:
-    """Print each sentence whole, as plain text, on standard error."""
+def print_notes(notes: Iterable[Note]) -> None:
+    """Print the assumptions and then the warnings, so that the warnings stay on the screen."""
+    for note in sorted(notes, key=lambda note: note.severity != "assumption"):
+        print_message("Assumed" if note.severity == "assumption" else "Warning", str(note))
+
+
+def print_message(label: str, text: str) -> None:
+    """Print "label: text" on standard error, as plain text that is never wrapped."""
     colour = {"Error": "red", "Warning": "yellow"}.get(label)
-    for sentence in sentences:
-        typer.echo(f"{typer.style(f'{label}:', fg=colour)} {sentence}", err=True)
+    typer.echo(f"{typer.style(f'{label}:', fg=colour)} {text}", err=True)
 
 
 def as_argument(path: Path) -> str:

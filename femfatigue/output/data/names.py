@@ -1,3 +1,4 @@
 """The names of the files in a run's output folder."""
 
+ANIMATION, ANIMATION_INDEX = "animation", "stress.pvd"
 VTU, HOTSPOTS, SUMMARY, REPORT = "safety.vtu", "hotspots.csv", "summary.json", "report.html"

@@ -1,16 +1,13 @@
 """`summary.json`: a run's verdict, and all that is needed to trace it."""
 
-import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import asdict
-from decimal import ROUND_FLOOR, Decimal
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from femfatigue._core.arrays import shortest
+from femfatigue._core.checksums import hash_file
 from femfatigue._core.notes import Note
 from femfatigue._version import __version__
 from femfatigue.assessment.curves import SpeedCurve
@@ -28,24 +25,29 @@ from femfatigue.life.duty_cycle import LIFE_CAP
 FORMAT_VERSION = 1
 
 
-def checksums(files: Iterable[Path]) -> list[dict[str, str]]:
-    """Each file's path and SHA-256."""
-    entries = []
-    for path in files:
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        entries.append({"path": str(path.resolve()), "sha256": digest})
-    return entries
+def list_checksums(files: Iterable[Path]) -> list[dict[str, str]]:
+    """Return the absolute `path` and the `sha256` of each file, for the summary's `inputs`."""
+    return [{"path": str(path.resolve()), "sha256": hash_file(path)} for path in files]
 
 
 def summarise(
-    job: Job, result: Assessment, engine: dict[str, Any], inputs: list[dict[str, str]]
+    job: Job,
+    result: Assessment,
+    engine: dict[str, Any],
+    inputs: list[dict[str, str]],
+    animation: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """Format a result in JSON's own types. docs/output.md describes each key.
+    """Format a finished result as the content of `summary.json`.
 
     Args:
+        job: The job that was run.
+        result: The assessment of that job.
         engine: The entries `indicated` and `balance`.
         inputs: The path and the checksum of each file that was read.
+        animation: The entry `animation`, if frames were written.
+
+    Returns:
+        The summary in JSON's own types. docs/output.md describes each key.
     """
     criteria = {name: _format_lowest(result, lowest) for name, lowest in result.criteria.items()}
     for entry in criteria.values():
@@ -78,6 +80,7 @@ def summarise(
         "stress_unit": result.stress_unit,
         "job": job.model_dump(mode="json", by_alias=True, exclude_none=True),
         "inputs": inputs,
+        **({"animation": animation} if animation else {}),
     }
 
 
@@ -90,17 +93,6 @@ def format_note(note: Note) -> dict[str, Any]:
 def write_summary(path: Path, summary: dict[str, Any]) -> None:
     """Strict JSON in ASCII, which reads the same in whatever encoding a script assumes."""
     path.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-
-
-def rounded_down(factor: float) -> str:
-    """A factor to three decimals, such that 1.4996 does not read as a required 1.5."""
-    return str(Decimal(str(factor)).quantize(Decimal("0.001"), ROUND_FLOOR))
-
-
-def worst_speed_rpm(sweep: dict[str, Any]) -> float:
-    """The speed of the lowest factor, from an entry of the summary's `sweeps`."""
-    factors = np.min([curve["safety_factor"] for curve in sweep["criteria"].values()], axis=0)
-    return float(sweep["speed_rpm"][factors.argmin()])
 
 
 def _format_speed(result: Assessment, lowest: LowestFactor) -> dict[str, float | None]:

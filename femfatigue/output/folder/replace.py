@@ -1,7 +1,8 @@
 """Replacing the files of an output folder all together or not at all, and never an input."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -38,24 +39,28 @@ def write_together(
     """
     folder, names, inputs = real(folder), list(writers), list(inputs)
     check_folder(folder, names, inputs)
+    with explain_write_errors(folder), workspace(folder) as space:
+        for name, write in writers.items():
+            (space / NEW / name).parent.mkdir(parents=True, exist_ok=True)
+            write(space / NEW / name)
+        flush(space)
+        with alone_in(folder):
+            _check(folder, names, spared := Inputs(inputs))
+            removed = [n for n in stale(folder) if n not in writers and folder / n not in spared]
+            swap_in(space, names, removed)
+    return removed
+
+
+@contextmanager
+def explain_write_errors(folder: Path) -> Iterator[None]:
+    """Turn an `OSError` in the block into an `InputError` that names the folder and a remedy."""
     try:
-        with workspace(folder) as space:
-            for name, write in writers.items():
-                (space / NEW / name).parent.mkdir(parents=True, exist_ok=True)
-                write(space / NEW / name)
-            flush(space)
-            with alone_in(folder):
-                _check(folder, names, spared := Inputs(inputs))
-                removed = [
-                    n for n in stale(folder) if n not in writers and folder / n not in spared
-                ]
-                swap_in(space, names, removed)
+        yield
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error}. Free some space, close any program that holds "
             "a file there open, or choose another output folder."
         ) from error
-    return removed
 
 
 def _check(folder: Path, names: list[str], inputs: Inputs) -> None:

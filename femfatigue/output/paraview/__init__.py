@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from femfatigue._core.arrays import Fields
-from femfatigue.output.data.summary import rounded_down
 from femfatigue.output.scene import legend
 from femfatigue.output.text.explanation_life import life_text
+from femfatigue.output.text.verdict import compare_with_required, format_factor
 
 SCRIPT = "view_in_paraview.py"
 PLUGIN = Path(__file__).with_name("femfatigue_plugin.py")
@@ -24,7 +24,7 @@ def write_script(path: Path, fields: Fields, summary: dict[str, Any]) -> None:
     top = bands[-1].low + 1
     plane = _plane_field(fields)
     result = {
-        "heading": _heading(summary) + _life(fields),
+        "heading": _heading(summary) + _life(summary.get("life")),
         "key": "Balls: hot spots, labelled with rank and safety factor."
         + (f" Discs: critical planes ({plane})." if plane else ""),
         "bands": [(band.low, min(band.high, top), _rgb(band.colour)) for band in bands],
@@ -57,27 +57,25 @@ def _rgb(colour: str) -> list[float]:
 def _heading(summary: dict[str, Any]) -> str:
     low = summary["lowest"]
     verdict = (
-        f"Lowest factor {rounded_down(low['safety_factor'])} at node {low['node_id']} "
+        f"Lowest factor {format_factor(low['safety_factor'])} at node {low['node_id']} "
         f"({low['criterion']}, {low['condition']})"
     )
     if summary["passed"] is not None:
-        verb = "meets" if summary["passed"] else "is BELOW"
-        verdict += f" {verb} the required {summary['required_safety_factor']:g}"
+        verdict += f" {compare_with_required(summary)}"
     if count := len(summary["warnings"]):
         verdict += f". Warnings in summary.json: {count}"
     return "\n".join([*textwrap.wrap(summary["title"], 130), *textwrap.wrap(verdict, 130)])
 
 
-def _life(fields: Fields) -> str:
-    """A further line of the heading, with `[life]`."""
-    if "damage" not in fields:
+def _life(life: dict[str, Any] | None) -> str:
+    """Return a further line of the heading, from the summary's `life`."""
+    if life is None:
         return ""
-    point = np.nanargmax(fields["damage"])
-    if not (damage := fields["damage"][point]):
+    if not life["damage"]:
         return "\nThe duty cycle does no damage"
     return (
-        f"\nHighest damage {damage:.4g} at node {fields['node_id'][point]}: a life of "
-        f"{life_text(float(fields['life_repeats'][point]))} duty cycles"
+        f"\nHighest damage {life['damage']:.4g} at node {life['node_id']}: a life of "
+        f"{life_text(life['life_repeats'])} duty cycles"
     )
 
 
@@ -95,7 +93,7 @@ def _hotspot(spot: dict[str, Any], fields: Fields, plane: str | None) -> dict[st
     position = (spot["node_id"], 0, 0) if spot["x"] is None else (spot[axis] for axis in "xyz")
     return {
         "rank": spot["rank"],
-        "label": f"#{spot['rank']}: {rounded_down(spot['sf_min'])}\nnode {spot['node_id']}",
+        "label": f"#{spot['rank']}: {format_factor(spot['sf_min'])}\nnode {spot['node_id']}",
         "position": [float(value) for value in position],
         "normal": normal,
     }

@@ -1,109 +1,76 @@
-"""The `animation` folder: a `.pvd` series of the stress over one condition's cycle."""
+"""Write the `animation` folder: a `.pvd` series of the stress over one condition's cycle."""
 
 import os
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue._core.errors import InputError
-from femfatigue.assessment.prepare import PreparedJob
-from femfatigue.assessment.stress_frames import frames_of, peak_step
-from femfatigue.conditions.histories import StateSequence, SuperposedHistory
-from femfatigue.output.data.summary import worst_speed_rpm
+from femfatigue.output.data.names import ANIMATION, ANIMATION_INDEX
 from femfatigue.output.data.vtu import write_vtu
 from femfatigue.output.folder.inputs import Inputs
-from femfatigue.output.folder.replace import real
-
-FOLDER, INDEX = "animation", "stress.pvd"
-MAX_FRAMES, MIN_FRAMES = 72, 8
-MAX_BYTES = 2_000_000_000
-"""A large model gets fewer frames to stay below this, down to `MIN_FRAMES`."""
+from femfatigue.output.folder.replace import explain_write_errors, real
+from femfatigue.output.folder.stale import holds_only_frames
+from femfatigue.output.folder.swap import workspace
+from femfatigue.studies.animation import Animation
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """The frames to write. Its plan must stay open until they are."""
+class WrittenFrames:
+    """An animation that waits in a hidden folder until the run's other files are written."""
 
-    plan: PreparedJob
-    cycle: SuperposedHistory | StateSequence
-    steps: IntArray
-    times: FloatArray
+    folder: Path
     facts: dict[str, Any]
-    """The summary's `animation`; `write` adds the size and the largest stress."""
-
-    def write(self, folder: Path) -> None:
-        folder.mkdir()
-        lines, largest = ['<?xml version="1.0"?>', '<VTKFile type="Collection"><Collection>'], 0.0
-        node_ids = {"node_id": self.plan.model.node_ids}
-        for number, fields in enumerate(frames_of(self.plan, self.cycle, self.steps)):
-            name = f"frame_{number:04d}.vtu"
-            write_vtu(folder / name, self.plan.mesh, fields | node_ids, (), scalars="von_mises")
-            lines.append(f'<DataSet timestep="{self.times[number]:.10g}" file="{name}"/>')
-            largest = max(largest, float(np.nanmax(fields["von_mises"])))
-        (folder / INDEX).write_text("\n".join([*lines, "</Collection></VTKFile>\n"]), "utf-8")
-        size = sum(path.stat().st_size for path in folder.iterdir())
-        self.facts.update(bytes=size, von_mises_max=largest)
+    """The summary's entry `animation`."""
 
 
-def series_of(plan: PreparedJob, condition: str, fields: Fields, summary: dict[str, Any]) -> Series:
-    """Evenly spaced steps, one of which is the peak at the node with the lowest factor.
+@contextmanager
+def write_frames(output: Path, animation: Animation) -> Iterator[WrittenFrames]:
+    """Write the frames to a hidden folder in `output`, which is removed when the block ends.
 
-    A sweep is shown at the speed of its lowest factor.
+    The frames are written before the summary is made, because the summary states their size.
     """
-    cycles = (stage.cycle for stage in plan.task.stages() if stage.condition == condition)
-    if sweep := summary["sweeps"].get(condition):
-        speed = worst_speed_rpm(sweep)
-        cycles = (cycle for cycle in cycles if cycle.speed_rpm == speed)
-    cycle = next(cycles)
+    with ExitStack() as scratch:
+        with explain_write_errors(output):
+            folder = scratch.enter_context(workspace(real(output))) / ANIMATION
+            frames = WrittenFrames(folder, _write_series(folder, animation))
+        del animation  # The caller must be able to free the job's stresses.
+        yield frames
 
-    mesh = plan.mesh
-    frame_bytes = 60 * len(mesh.points) + sum(4 * c.data.size + 5 * len(c) for c in mesh.cells)
-    affordable = MAX_BYTES // (frame_bytes * 4 // 3)  # base64
-    stride = -(-cycle.steps // min(max(affordable, MIN_FRAMES), MAX_FRAMES))
-    peak = peak_step(plan, cycle, int(np.nanargmin(fields["sf_min"])))
-    steps = np.arange(peak % stride, cycle.steps, stride)
 
-    angles = cycle.named.angle_deg if isinstance(cycle, SuperposedHistory) and cycle.named else None
-    if angles is not None and not (np.diff(angles) > 0).all():
-        angles = None  # ParaView would reorder the frames
-    facts = {
-        "file": f"{FOLDER}/{INDEX}",
-        "condition": condition,
-        "speed_rpm": cycle.speed_rpm,
-        "frames": len(steps),
-        "steps": cycle.steps,
-        "stride": stride,
-        "time": "step" if angles is None else "angle_deg",
+def _write_series(folder: Path, animation: Animation) -> dict[str, Any]:
+    """Write one VTU for each frame and the index of them all. Return the summary's entry."""
+    folder.mkdir()
+    times = animation.steps if animation.angle_deg is None else animation.angle_deg
+    lines, highest_mpa = ['<?xml version="1.0"?>', '<VTKFile type="Collection"><Collection>'], 0.0
+    for number, fields in enumerate(animation.iter_frames()):
+        name = f"frame_{number:04d}.vtu"
+        write_vtu(folder / name, animation.prepared.mesh, fields, (), scalars="von_mises")
+        lines.append(f'<DataSet timestep="{times[number]:.10g}" file="{name}"/>')
+        highest_mpa = max(highest_mpa, float(np.nanmax(fields["von_mises"])))
+    (folder / ANIMATION_INDEX).write_text("\n".join([*lines, "</Collection></VTKFile>\n"]), "utf-8")
+    return {
+        "file": f"{ANIMATION}/{ANIMATION_INDEX}",
+        "condition": animation.condition,
+        "speed_rpm": animation.cycle.speed_rpm,
+        "frames": len(animation.steps),
+        "steps": animation.cycle.steps,
+        "stride": animation.stride,
+        "time": "step" if animation.angle_deg is None else "angle_deg",
+        "bytes": sum(path.stat().st_size for path in folder.iterdir()),
+        "von_mises_max": highest_mpa,
     }
-    times = steps.astype(np.float64) if angles is None else angles[steps]
-    return Series(plan, cycle, steps, times, facts)
 
 
 def check_series_folder(output: Path, inputs: Iterable[Path]) -> None:
-    """The folder is replaced whole, so it must hold nothing but an earlier series."""
-    folder = real(output) / FOLDER
-    if os.path.lexists(folder) and (not _is_series(folder) or folder in Inputs(inputs)):
+    """Refuse an `animation` folder that holds more than earlier frames, as it is replaced whole."""
+    folder = real(output) / ANIMATION
+    if os.path.lexists(folder) and (not holds_only_frames(folder) or folder in Inputs(inputs)):
         raise InputError(
-            f"{folder} would be replaced by the animation, but is more than an earlier one or "
-            "holds an input of this job; move it or choose another output folder."
+            f"{folder} would be replaced by the animation, but it holds more than an earlier "
+            "animation, or an input of this job. Move it, or choose another output folder."
         )
-
-
-def stale_series(output: Path) -> list[str]:
-    """The name of an earlier run's series, which would pass for that of the new results."""
-    is_there = (output / FOLDER / INDEX).is_file() and _is_series(output / FOLDER)
-    return [FOLDER] if is_there else []
-
-
-def _is_series(folder: Path) -> bool:
-    ours = rf"frame_\d{{4}}\.vtu|{re.escape(INDEX)}|\.DS_Store"
-    return (
-        folder.is_dir()
-        and not folder.is_symlink()
-        and all(re.fullmatch(ours, path.name) for path in folder.iterdir())
-    )

@@ -1,5 +1,5 @@
-"""`report.html`: one page with a run's verdict and where it comes from."""
+"""Write `report.html`: one page that gives a run's verdict and shows where it comes from."""
 
-from femfatigue.output.report.page import is_report, report_writer
+from femfatigue.output.report.page import write_report
 
-__all__ = ["is_report", "report_writer"]
+__all__ = ["write_report"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue.output.data.summary import rounded_down
+from femfatigue.output.text.verdict import format_factor
 
 WITH_FACTOR = 5
 """So many of the worst hot spots have their factor in the label; the others only their rank."""
@@ -27,7 +27,7 @@ def is_flat(extent: FloatArray) -> bool:
 
 def spot_label(rank: int, factor: float, inside: bool) -> str:
     """The factor is rounded down, so that 1.499 does not read as a required 1.5."""
-    shown = rounded_down(factor)
+    shown = format_factor(factor)
     return f"#{rank}" + (f": {shown}" if rank <= WITH_FACTOR else "") + (" inside" * inside)
 
 

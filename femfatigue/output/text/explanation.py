@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from femfatigue._core.tensors import von_mises
-from femfatigue.output.data.summary import rounded_down
 from femfatigue.output.text.explanation_life import life_rows, life_sentences
+from femfatigue.output.text.verdict import format_factor
 from femfatigue.studies.explanation import Explanation
 from femfatigue.studies.explanation.formulas import Formula, Line
 from femfatigue.studies.explanation.notation import MEANINGS
@@ -25,7 +25,7 @@ def headline(node: Explanation) -> str:
     position = ", ".join(f"{value:z.6g}" for value in node.position or ())
     return (
         f"Node {node.node_id}{f' at ({position})' if position else ''} has a safety factor of "
-        f"{rounded_down(node.safety_factor)} by {node.criterion} in {_cycle(node)}."
+        f"{format_factor(node.safety_factor)} by {node.criterion} in {_cycle(node)}."
     )
 
 
@@ -91,7 +91,7 @@ def _macros() -> dict[str, Callable[[Explanation], str]]:
     from jinja2 import Template
 
     source = Path(__file__).with_name("explanation.html.j2").read_text("utf-8")
-    helpers: list[Callable[..., object]] = [headline, place, worked, symbols, rounded_down]
+    helpers: list[Callable[..., object]] = [headline, place, worked, symbols, format_factor]
     helpers += [contribution_title, contribution_rows, life_sentences, life_rows]
     module = Template(source, autoescape=True).make_module({f.__name__: f for f in helpers})
     return dict(vars(module))

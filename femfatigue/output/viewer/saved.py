@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.errors import InputError
+from femfatigue._core.notes import HasNotes, Note
 from femfatigue.output.data.names import SUMMARY, VTU
 from femfatigue.output.folder.swap import repair
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Saved:
+class Saved(HasNotes):
     """A VTU, and what the summary beside it adds."""
 
     grid: "pyvista.UnstructuredGrid"
@@ -24,7 +25,7 @@ class Saved:
     required: float | None
     hotspots: list[int]
     """Indices of points, worst first."""
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def read_saved(result: Path) -> Saved:
@@ -48,9 +49,10 @@ def read_saved(result: Path) -> Saved:
         fault = "is missing"
     except (OSError, ValueError, LookupError, TypeError):
         fault = f"cannot be read as the summary of {path.name}"
-    warning = (
+    warning = Note.warning(
+        "summary_not_usable",
         f"{beside} {fault}, so the required factor is unknown: no band is orange, "
-        "and only the lowest node is marked."
+        "and only the lowest node is marked. Run the job again to get a matching summary.",
     )
     return Saved(grid, path.name, None, [worst], (warning,))
 

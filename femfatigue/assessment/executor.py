@@ -37,7 +37,7 @@ class Executor(Protocol):
         """What the user should know about how the blocks were worked out."""
 
     def __call__(
-        self, prepared: PreparedJob, template: BlockAssessor, blocks: Sequence[Block]
+        self, prepared: PreparedJob, template: BlockAssessor, blocks: Sequence[Block], /
     ) -> Generator[Fields, None, None]:
         """Yield the fields of each block in order. `template` is the assessor of the pass."""
 

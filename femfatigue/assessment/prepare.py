@@ -23,7 +23,8 @@ from femfatigue.job import Job, Model, Region
 from femfatigue.life.assumptions import list_life_notes
 from femfatigue.life.duty_cycle import duty_of
 from femfatigue.material import Material
-from femfatigue.mesh.vtk import drawn_mesh, surface_points
+from femfatigue.mesh.surface import surface_points
+from femfatigue.mesh.vtk import drawn_mesh
 from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
 from femfatigue.part.node_properties import NodeProperties, build_node_properties

@@ -1,4 +1,4 @@
-"""From a job to its result and files."""
+"""Run a job: prepare it, assess its nodes, study the result for the report, and write the files."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -25,7 +25,7 @@ from femfatigue.output.data.summary import list_checksums, summarise
 from femfatigue.output.paraview.series import write_frames
 from femfatigue.output.write_run import check_output, write_output
 from femfatigue.studies.animation import choose_animation
-from femfatigue.studies.engine import engine_figures
+from femfatigue.studies.engine import study_engine
 from femfatigue.studies.report_content import study_for_report
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What `run` found."""
+    """The result of `run`."""
 
     fields: Fields = field(repr=False)
     """The point fields of `safety.vtu` by name, each with a row per mesh point."""
@@ -96,7 +96,7 @@ def run(
         _log_assessment(assessment)
 
         # Study what the summary, the report and the animation show beyond the assessment.
-        engine, report_content, frames = engine_figures(prepared.loads), None, None
+        engine, report_content, frames = study_engine(prepared.loads), None, None
         if folder is not None and wanted.report:
             report_content = study_for_report(prepared, assessment)
         if folder is not None and wanted.animation:

@@ -1,4 +1,4 @@
-"""The stress of the whole model at chosen steps of one cycle."""
+"""Compute the stress of the whole model at chosen steps of one cycle, for the animation."""
 
 from collections.abc import Iterator
 
@@ -12,58 +12,73 @@ from femfatigue.conditions.histories import StateSequence, SuperposedHistory, sp
 from femfatigue.part.regions import NodeGroup
 
 BYTES_PER_PASS = 256 << 20
-"""The frames held at once, though never less than one. Each pass reads the stresses anew."""
+"""The memory for the frames that are held at once. Each pass reads the stresses again."""
 
 
 def iter_stress_frames(
-    plan: PreparedJob, cycle: SuperposedHistory | StateSequence, steps: IntArray
+    prepared: PreparedJob, cycle: SuperposedHistory | StateSequence, steps: IntArray
 ) -> Iterator[Fields]:
-    """For each step, `stress` (points, 6) and `von_mises` (points,) in MPa; NaN if not assessed.
+    """Yield the stress field at each of the chosen steps.
 
-    A point between materials shows the side with the higher von Mises stress.
+    Args:
+        prepared: The job, with its files open.
+        cycle: The cycle of one condition at one speed.
+        steps: (frames,) the steps of the cycle, counted from 0.
+
+    Yields:
+        `stress` (points, 6) and `von_mises` (points,), in MPa. Both are NaN at a point that is not
+        assessed. A point between materials shows the material with the higher von Mises stress.
     """
-    count = len(plan.mesh.points)
+    count = len(prepared.mesh.points)
     per_pass = max(BYTES_PER_PASS // (count * 7 * 4), 1)
     for first in range(0, len(steps), per_pass):
-        own = steps[first : first + per_pass]
-        stress = np.full((count, len(own), 6), np.nan, np.float32)
-        equivalent = np.full((count, len(own)), np.nan, np.float32)
-        for patch in plan.layout.patches:
-            for block in split(len(patch.points), 4 * len(own), 1, len(plan.superposition.cases)):
-                points = patch.points[block]
-                found = _stress(plan, cycle, patch, points, own)
+        pass_steps = steps[first : first + per_pass]
+        stress = np.full((count, len(pass_steps), 6), np.nan, np.float32)
+        equivalent = np.full((count, len(pass_steps)), np.nan, np.float32)
+        for group in prepared.layout.patches:
+            for block in split(
+                len(group.points), 4 * len(pass_steps), 1, len(prepared.superposition.cases)
+            ):
+                points = group.points[block]
+                found = _compute_stress(prepared, cycle, group, points, pass_steps)
                 level = von_mises(found)
                 keep = equivalent[points] > level
                 stress[points] = np.where(keep[..., None], stress[points], found)
                 equivalent[points] = np.fmax(equivalent[points], level)
-        for k in range(len(own)):
+        for k in range(len(pass_steps)):
             yield {"stress": stress[:, k].copy(), "von_mises": equivalent[:, k].copy()}
         del stress, equivalent
 
 
-def find_peak_step(plan: PreparedJob, cycle: SuperposedHistory | StateSequence, point: int) -> int:
-    """The step of the highest von Mises stress at the assessed point with this index."""
+def find_peak_step(
+    prepared: PreparedJob, cycle: SuperposedHistory | StateSequence, point: int
+) -> int:
+    """Return the step with the highest von Mises stress at the assessed mesh point `point`."""
     levels = [
-        von_mises(_stress(plan, cycle, patch, np.array([point]), np.arange(cycle.steps)))[0]
-        for patch in plan.layout.patches
-        if point in patch.points
+        von_mises(
+            _compute_stress(prepared, cycle, group, np.array([point]), np.arange(cycle.steps))
+        )[0]
+        for group in prepared.layout.patches
+        if point in group.points
     ]
     return int(np.max(levels, axis=0).argmax())
 
 
-def _stress(
-    plan: PreparedJob,
+def _compute_stress(
+    prepared: PreparedJob,
     cycle: SuperposedHistory | StateSequence,
-    patch: NodeGroup,
+    group: NodeGroup,
     points: IntArray,
     steps: IntArray,
 ) -> FloatArray:
-    """(points, steps, 6) with the steady and the residual stress."""
-    residual = plan.task.for_nodes(plan.local, patch.zone, points).residual
-    own, steady = split_constant_stress(
-        cycle, plan.superposition.unit_stress(points, patch.side), residual
+    """Return the (points, steps, 6) stress in MPa, with the fixed preload and residual stress."""
+    residual = prepared.task.for_nodes(prepared.local, group.zone, points).residual
+    varying, constant = split_constant_stress(
+        cycle, prepared.superposition.unit_stress(points, group.side), residual
     )
     stress = (
-        cycle.factors[:, steps].T @ own if isinstance(cycle, SuperposedHistory) else own[:, steps]
+        cycle.factors[:, steps].T @ varying
+        if isinstance(cycle, SuperposedHistory)
+        else varying[:, steps]
     )
-    return stress if steady is None else stress + steady[:, None]
+    return stress if constant is None else stress + constant[:, None]

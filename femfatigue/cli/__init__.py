@@ -32,7 +32,7 @@ from femfatigue.cli import (
     view,
 )
 from femfatigue.cli.shared.printing import BAD_INPUT, print_message
-from femfatigue.cli.shared.stopping import stopping_on_sigterm
+from femfatigue.cli.shared.stopping import stop_on_sigterm
 from femfatigue_readers import ReadError
 
 COMMANDS: tuple[Callable[..., None], ...] = (
@@ -80,8 +80,8 @@ def _options(
     """Multiaxial fatigue safety factors at every node of a finite-element model."""
 
 
-def _unspellable(error: UnicodeEncodeError) -> str:
-    """Where file names are not in UTF-8, a name may not pass between a job, VTK and the disk."""
+def _describe_encoding_error(error: UnicodeEncodeError) -> str:
+    """Word the error for a name that the system's file-name encoding cannot represent."""
     line = error.object[error.object.rfind("\n", 0, error.start) + 1 :].partition("\n")[0]
     return (
         f"The name in {line[:300]!a} cannot be written in {error.encoding}. Set the environment "
@@ -96,7 +96,9 @@ def _expand_paths(argument: object) -> object:
     return expand_home(argument) if isinstance(argument, Path) else argument
 
 
-def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
+def _report_bad_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that bad input gives one error message and exit status 2."""
+
     @wraps(command)
     def guarded(**arguments: object) -> None:
         try:
@@ -107,14 +109,14 @@ def _reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
             print_message("Error", str(error))
             raise typer.Exit(BAD_INPUT) from None
         except UnicodeEncodeError as error:
-            print_message("Error", _unspellable(error))
+            print_message("Error", _describe_encoding_error(error))
             raise typer.Exit(BAD_INPUT) from None
 
     return guarded
 
 
 for _command in COMMANDS:
-    app.command()(_reporting_bad_input(_command))
+    app.command()(_report_bad_input(_command))
 
 
 def main() -> None:
@@ -125,5 +127,5 @@ def main() -> None:
     notes = logging.StreamHandler()  # The cache of compiled code logs its faults.
     notes.setFormatter(logging.Formatter("Note: %(message)s"))
     logging.getLogger("femfatigue_readers").addHandler(notes)
-    with stopping_on_sigterm():
+    with stop_on_sigterm():
         app(prog_name="femfatigue")

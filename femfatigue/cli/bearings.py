@@ -1,4 +1,4 @@
-"""`femfatigue bearings`: main-bearing loads, and the load cases for an FE run of the block."""
+"""`femfatigue bearings` shows main-bearing loads, and selects FE load cases for the block."""
 
 import json
 from pathlib import Path
@@ -15,8 +15,8 @@ from femfatigue.loads.bearings.influence import Influence
 from femfatigue.loads.bearings.selection import Selection
 from femfatigue.output.data.bearings import summarise_bearings, write_load_cases
 from femfatigue.output.figures import write_figures
-from femfatigue.output.figures.bearings import polar_figure
-from femfatigue.output.folder.inputs import named_files
+from femfatigue.output.figures.bearings import draw_bearing_polar
+from femfatigue.output.folder.inputs import list_named_files
 from femfatigue.output.folder.replace import Writers, write_together
 from femfatigue.studies.bearings import curves_to_draw, study_bearings
 
@@ -40,13 +40,13 @@ def bearings(
     selection, summary = study.selection, json.dumps(summarise_bearings(study), indent=2)
     if output is not None:
         title = job.title or "Main-bearing loads"
-        figures = [polar_figure(bearing, each, selection) for bearing, each in curves.items()]
+        figures = [draw_bearing_polar(bearing, each, selection) for bearing, each in curves.items()]
         writers: Writers = {
             "load_cases.csv": lambda path: write_load_cases(path, selection),
             "bearings.html": lambda path: write_figures(path, title, figures),
             "bearings.json": lambda path: path.write_text(summary + "\n", encoding="utf-8"),
         }
-        write_together(output, writers, named_files(job_file, job))
+        write_together(output, writers, list_named_files(job_file, job))
         print_message("Wrote", ", ".join(str(output / name) for name in writers))
     if as_json:
         typer.echo(summary)

@@ -1,4 +1,4 @@
-"""`femfatigue convert`: result files into the HDF5 store."""
+"""`femfatigue convert` packs result files into an HDF5 store."""
 
 import os
 from pathlib import Path
@@ -13,12 +13,12 @@ from femfatigue.cli.shared.files import (
     ComponentOrder,
     Sheet,
     StressArray,
-    order_of,
-    result_files,
+    parse_component_order,
+    parse_result_files,
 )
 from femfatigue.cli.shared.printing import print_notes, print_table
-from femfatigue.output.folder.replace import real
-from femfatigue.output.folder.swap import workspace
+from femfatigue.output.folder.replace import resolve_folder
+from femfatigue.output.folder.swap import open_workspace
 from femfatigue_readers.units import MPA_PER_UNIT
 
 
@@ -46,13 +46,13 @@ def convert(
     from femfatigue_readers import store
 
     try:
-        with workspace(real(output.parent)) as scratch:
+        with open_workspace(resolve_folder(output.parent)) as scratch:
             packed = store.convert(
-                result_files(files),
+                parse_result_files(files),
                 output,
                 stress_unit=stress_unit,
                 stress_array=stress_array,
-                component_order=order_of(component_order),
+                component_order=parse_component_order(component_order),
                 scratch=scratch,
                 sheet=sheet,
             )

@@ -1,4 +1,4 @@
-"""`femfatigue example`."""
+"""`femfatigue example` copies a sample model into a folder of the user's."""
 
 import filecmp
 import os
@@ -10,20 +10,20 @@ from typing import Annotated
 import typer
 
 from femfatigue._core.errors import InputError, suggest
-from femfatigue.cli.shared.printing import as_argument
-from femfatigue.output.folder.replace import real, write_together
+from femfatigue.cli.shared.printing import quote_for_shell
+from femfatigue.output.folder.replace import resolve_folder, write_together
 from femfatigue.output.folder.swap import repair
 
 PACKAGE = Path(__file__).resolve().parents[1]
 SAMPLE_FOLDERS = (PACKAGE / "sample_models", PACKAGE.parent / "sample_models")
-"""In an installed wheel, and in a checkout."""
+"""Where the samples lie in an installed wheel, and where they lie in a checkout."""
 NOT_PART_OF_A_SAMPLE = {"results", "__pycache__"}
 SHARED_SCRIPTS = "rebuild"
-"""Beside the samples: the scripts that each sample's own folder of this name imports."""
+"""The folder beside the samples whose scripts each sample's own `rebuild` folder imports."""
 
 
-def _files_of(sample: Path) -> dict[Path, Path]:
-    """The source of each file in a copy of the sample, by its path within the copy."""
+def _list_sample_files(sample: Path) -> dict[Path, Path]:
+    """Map each file's relative path in a copy of the sample to the file that it is copied from."""
     trees = {sample: sample}
     if (sample / SHARED_SCRIPTS).is_dir():
         trees[sample.parent / SHARED_SCRIPTS] = sample.parent
@@ -47,19 +47,19 @@ def example(
     if name not in samples:
         raise InputError(f"There is no sample '{name}'. {suggest(name, samples)}")
 
-    repair(real(folder))
+    repair(resolve_folder(folder))
     copies: dict[str, partial[Path]] = {}
-    files = _files_of(root / name)
+    files = _list_sample_files(root / name)
     for relative in sorted(files, key=lambda path: path == Path("job.toml")):  # the job last
-        source, target = files[relative], real(folder) / relative
+        source, target = files[relative], resolve_folder(folder) / relative
         if not os.path.lexists(target):
             copies[relative.as_posix()] = partial(shutil.copyfile, source)
         elif not (target.is_file() and filecmp.cmp(source, target, shallow=False)):
             raise InputError(
-                f"{target} exists and differs from the sample's; nothing was copied. "
+                f"{target} exists and differs from the sample's file, so nothing was copied. "
                 "Choose another folder."
             )
     if copies:
         write_together(folder, copies)
-    job = as_argument(folder / "job.toml")
+    job = quote_for_shell(folder / "job.toml")
     typer.echo(f"The {name} sample is in {folder}. Run it with:\n  femfatigue run {job}")

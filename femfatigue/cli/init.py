@@ -1,4 +1,4 @@
-"""`femfatigue init`: a starter job for some result files."""
+"""`femfatigue init` writes a starter job for some result files."""
 
 import os
 from pathlib import Path
@@ -12,12 +12,12 @@ from femfatigue.cli.shared.files import (
     ComponentOrder,
     Sheet,
     StressArray,
-    order_of,
-    result_files,
+    parse_component_order,
+    parse_result_files,
 )
-from femfatigue.cli.shared.printing import as_argument, print_notes
-from femfatigue.output.folder.replace import real, write_together
-from femfatigue.output.starter_job import MARK, starter_job
+from femfatigue.cli.shared.printing import print_notes, quote_for_shell
+from femfatigue.output.folder.replace import resolve_folder, write_together
+from femfatigue.output.starter_job import MARK, compose_starter_job
 from femfatigue.studies.file_contents import list_file_cases
 
 
@@ -34,14 +34,14 @@ def init(
     sheet: Sheet = None,
 ) -> None:
     """Write a commented starter job for result files. Never overwrites a file."""
-    if os.path.lexists(output) or os.path.lexists(real(output)):
+    if os.path.lexists(output) or os.path.lexists(resolve_folder(output)):
         raise InputError(f"{output} exists already. Choose another name with -o.")
-    order = order_of(component_order)
+    order = parse_component_order(component_order)
     found = list_file_cases(
-        result_files(files), stress_array=stress_array, component_order=order, sheet=sheet
+        parse_result_files(files), stress_array=stress_array, component_order=order, sheet=sheet
     )
     print_notes(note for file in found for note in file.notes)
-    content = starter_job(found, output.parent, stress_array, order, sheet).encode()
+    content = compose_starter_job(found, output.parent, stress_array, order, sheet).encode()
     write_together(output.parent, {output.name: lambda path: path.write_bytes(content)}, [output])
-    check = f"femfatigue check {as_argument(output)}"
+    check = f"femfatigue check {quote_for_shell(output)}"
     typer.echo(f"Wrote {output}. Replace each {MARK}, then run: {check}")

@@ -1,4 +1,4 @@
-"""`femfatigue inspect`: what a result file holds."""
+"""`femfatigue inspect` shows what a result file holds."""
 
 import json
 from pathlib import Path
@@ -12,11 +12,11 @@ from femfatigue.cli.shared.files import (
     ComponentOrder,
     Sheet,
     StressArray,
-    order_of,
-    result_files,
+    parse_component_order,
+    parse_result_files,
 )
 from femfatigue.cli.shared.printing import print_notes, print_table
-from femfatigue.studies.file_contents import describe
+from femfatigue.studies.file_contents import describe_file
 from femfatigue_readers import Case, read
 
 
@@ -30,21 +30,24 @@ def inspect(
     sheet: Sheet = None,
 ) -> None:
     """Show a result file's mesh, cases, unit, sets and stresses."""
-    file, *others = result_files(files)
+    file, *others = parse_result_files(files)
     if others:
         raise InputError(f"Give one result file at a time. {SIX_FILES}")
     with read(
-        file, stress_array=stress_array, component_order=order_of(component_order), sheet=sheet
+        file,
+        stress_array=stress_array,
+        component_order=parse_component_order(component_order),
+        sheet=sheet,
     ) as results:
-        contents = describe(results)
+        contents = describe_file(results)
     print_notes(results.notes)
     if as_json:
         typer.echo(json.dumps(contents, indent=2))
     else:
-        _print(contents)
+        _print_contents(contents)
 
 
-def _print(contents: dict[str, Any]) -> None:
+def _print_contents(contents: dict[str, Any]) -> None:
     first, last = contents["node_id_range"]
     extents = zip("xyz", *(contents["bounds"] or [(), ()]), strict=False)
     numbers = f"numbered {first} to {last}" if contents["numbered"] else "without solver numbers"
@@ -68,10 +71,10 @@ def _print(contents: dict[str, Any]) -> None:
     if contents["cases"]:
         heads = ["case", "time", "min component", "max component", "max von Mises", "no stress"]
         typer.echo()
-        print_table([heads, *map(_case_row, contents["cases"])], "<>>>>>")
+        print_table([heads, *map(_format_case, contents["cases"])], "<>>>>>")
 
 
-def _case_row(case: dict[str, Any]) -> list[str]:
+def _format_case(case: dict[str, Any]) -> list[str]:
     limits = [limit for pair in (case["stress_range"] or {}).values() for limit in pair]
     lowest, highest = min(limits, default=None), max(limits, default=None)
     numbers = case["time"], lowest, highest, case["von_mises_max"]

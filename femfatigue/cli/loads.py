@@ -1,4 +1,4 @@
-"""`femfatigue loads`: each condition's load histories as a table."""
+"""`femfatigue loads` writes the load histories of each condition as a table."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +9,9 @@ from femfatigue._core.errors import InputError
 from femfatigue.cli.shared.printing import JobFile, print_engine, print_message, print_notes
 from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import load_job
-from femfatigue.output.folder.inputs import named_files
+from femfatigue.output.folder.inputs import list_named_files
 from femfatigue.output.load_tables import write_load_tables
-from femfatigue.studies.engine import engine_figures
+from femfatigue.studies.engine import study_engine
 from femfatigue.studies.load_tables import list_load_tables
 
 
@@ -24,12 +24,15 @@ def loads(
     """Write each condition's loads to DIR/<condition>.csv. Needs no FE model."""
     job = load_job(job_file)
     if not job.condition:
-        raise InputError(f"{job_file}: there is no [[condition]] to give loads for; add one.")
+        raise InputError(f"{job_file}: there is no [[condition]] to give loads for. Add one.")
     if all(condition.lists_states for condition in job.condition):
-        raise InputError(f"{job_file}: every condition lists stress states, so there are no loads.")
+        raise InputError(
+            f"{job_file}: every condition lists stress states, so there are no loads. "
+            "Give a condition a pressure curve or a table of loads."
+        )
     with JobLoads(job) as job_loads:
-        found, figures = list_load_tables(job_loads), engine_figures(job_loads)
-        removed = write_load_tables(output, found, named_files(job_file, job))
+        found, figures = list_load_tables(job_loads), study_engine(job_loads)
+        removed = write_load_tables(output, found, list_named_files(job_file, job))
     for name, table in found.tables.items():
         typer.echo(f"{output / name}: {table.load_count} loads, {table.steps} steps")
     if removed:

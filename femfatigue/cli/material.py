@@ -1,4 +1,4 @@
-"""`femfatigue material`: the chain from a specimen's fatigue limit to the part's."""
+"""`femfatigue material` shows each step from a specimen's fatigue limit to the part's."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,7 @@ import typer
 
 from femfatigue._core.errors import InputError, suggest
 from femfatigue.cli.shared import options
-from femfatigue.cli.shared.options import given, number_or_name, option
+from femfatigue.cli.shared.options import drop_missing, option, parse_number_or_name
 from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.job import load_job
 from femfatigue.material import Factors, Material
@@ -44,22 +44,22 @@ def material(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
 ) -> None:
     """Show the fatigue limits from specimen to part. Needs no FE model."""
-    keys = given(
+    keys = drop_missing(
         material_class=material_class,
         ultimate_strength_mpa=ultimate_strength_mpa,
         yield_strength_mpa=yield_strength_mpa,
         bending_limit_mpa=bending_limit_mpa,
         torsion_limit_mpa=torsion_limit_mpa,
     )
-    factors = given(
-        surface=number_or_name(surface),
+    factors = drop_missing(
+        surface=parse_number_or_name(surface),
         size=size,
         diameter_mm=diameter_mm,
         size_model=size_model,
         reliability_percent=reliability_percent,
         temperature_c=temperature_c,
         temperature_model=temperature_model,
-        load=number_or_name(load),
+        load=parse_number_or_name(load),
         other=other,
     )
     if source is None and ultimate_strength_mpa is None:
@@ -85,12 +85,12 @@ def material(
 def _study_job(
     source: str, keys: dict[str, Any], factors: Factors
 ) -> tuple[MaterialStudy, dict[str, MaterialStudy]]:
-    """Of `[material]` with the options laid over it, and of each region with its own strength."""
+    """Study the job's `[material]` and its regions. The options replace the material's keys."""
     if not Path(source).suffix and not Path(source).exists():
         raise InputError(f"'{source}' is neither a file nor a material. {suggest(source, NAMED)}")
     job = load_job(source)
     if job.material is None:
-        raise InputError(f"{source}: there is no [material] table; add one.")
+        raise InputError(f"{source}: there is no [material] table. Add one.")
     base = job.material.replace(**keys).with_factors(factors)
     return study_material(base, f"{source}: "), study_regions(job, base, f"{source}: ")
 

@@ -1,4 +1,4 @@
-"""`femfatigue plugin`."""
+"""`femfatigue plugin` finds or copies the ParaView plugin."""
 
 from pathlib import Path
 from typing import Annotated

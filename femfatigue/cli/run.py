@@ -1,4 +1,4 @@
-"""`femfatigue run`."""
+"""`femfatigue run` assesses a job, writes its files and prints the verdict."""
 
 import sys
 from collections.abc import Iterator
@@ -50,7 +50,10 @@ def run(
 ) -> None:
     """Compute a job's safety factors and write them for ParaView."""
     folder = output or job.parent / "results"
-    with _telling_of_kept_blocks(folder, resume), _progress(compiles=scheduler is None) as progress:
+    with (
+        _report_kept_blocks(folder, resume),
+        _show_progress(compiles=scheduler is None) as progress,
+    ):
         result = femfatigue.run(
             job, folder, threads, progress, report=not no_report, resume=resume, client=scheduler
         )
@@ -99,7 +102,7 @@ def _print_regions(summary: dict[str, Any]) -> None:
 def _print_with_speeds(
     summary: dict[str, Any], table: list[tuple[str, ...]], lows: list[dict[str, Any] | None]
 ) -> None:
-    """In a job with a sweep, each row below the heading gains the speed of its entry in `lows`."""
+    """Print a table. In a job with a sweep, add a column with the speed of each of `lows`."""
     if not summary["sweeps"]:
         print_table(table, "<>><")
         return
@@ -109,7 +112,8 @@ def _print_with_speeds(
 
 
 @contextmanager
-def _telling_of_kept_blocks(folder: Path, resume: bool) -> Iterator[None]:
+def _report_kept_blocks(folder: Path, resume: bool) -> Iterator[None]:
+    """Say when there is no stopped run to resume, and how to resume after an interruption."""
     if resume and not has_kept_blocks(folder):
         print_message(
             "Note", f"{folder} holds no unfinished run, so this one starts from the beginning."
@@ -125,8 +129,8 @@ def _telling_of_kept_blocks(folder: Path, resume: bool) -> Iterator[None]:
 
 
 @contextmanager
-def _progress(compiles: bool = True) -> Iterator[Progress]:
-    """A bar on a terminal; elsewhere only the notice that the kernels are being compiled."""
+def _show_progress(compiles: bool = True) -> Iterator[Progress]:
+    """Show a progress bar on a terminal. Everywhere, say when the kernels are being compiled."""
     from rich import progress
     from rich.console import Console
 

@@ -1,4 +1,4 @@
-"""`femfatigue schema`."""
+"""`femfatigue schema` gives the JSON schema of the job file."""
 
 import json
 from pathlib import Path

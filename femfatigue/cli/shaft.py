@@ -1,4 +1,4 @@
-"""`femfatigue shaft`."""
+"""`femfatigue shaft` sizes a solid round shaft by the textbook formulas."""
 
 import json
 from dataclasses import asdict, replace
@@ -10,7 +10,7 @@ import typer
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note
 from femfatigue.cli.shared import options
-from femfatigue.cli.shared.options import given, number_or_name, option
+from femfatigue.cli.shared.options import drop_missing, option, parse_number_or_name
 from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.material import Material
 from femfatigue.output.text.verdict import format_factor
@@ -50,32 +50,37 @@ def shaft(
     """Find a solid round shaft's diameter or safety factor."""
     if (factor is None) == (diameter_mm is None):
         raise InputError(
-            "give either --factor, for the diameter, or --diameter-mm, for the factor."
+            "Give either --factor to find the diameter, or --diameter-mm to find the factor."
         )
     if material is None and ultimate_strength_mpa is None:
-        raise InputError("give --ultimate-strength-mpa, or a named --material.")
+        raise InputError(
+            "No material is given. Give --ultimate-strength-mpa, or a named --material."
+        )
     if (material, material_class, bending_limit_mpa) == (None, None, None):
-        raise InputError("give --bending-limit-mpa, or --material-class to have it estimated.")
-    _within(1e-3, _LARGEST, factor=factor, diameter_mm=diameter_mm)
-    _within(0, _LARGEST, moment_amplitude_nm=moment_amplitude_nm)
-    _within(0, _LARGEST, torque_amplitude_nm=torque_amplitude_nm)
-    _within(-_LARGEST, _LARGEST, moment_mean_nm=moment_mean_nm, torque_mean_nm=torque_mean_nm)
-    _within(1, 100, kt=kt, kts=kts)
-    _within(0, 1, q=q, qs=qs)
+        raise InputError(
+            "The fatigue limit is missing. Give --bending-limit-mpa, or --material-class to have "
+            "it estimated."
+        )
+    _check_range(1e-3, _LARGEST, factor=factor, diameter_mm=diameter_mm)
+    _check_range(0, _LARGEST, moment_amplitude_nm=moment_amplitude_nm)
+    _check_range(0, _LARGEST, torque_amplitude_nm=torque_amplitude_nm)
+    _check_range(-_LARGEST, _LARGEST, moment_mean_nm=moment_mean_nm, torque_mean_nm=torque_mean_nm)
+    _check_range(1, 100, kt=kt, kts=kts)
+    _check_range(0, 1, q=q, qs=qs)
     if not any((moment_amplitude_nm, moment_mean_nm, torque_amplitude_nm, torque_mean_nm)):
-        raise InputError("there is no load. Give one, such as --moment-amplitude-nm.")
+        raise InputError("There is no load. Give one, such as --moment-amplitude-nm.")
 
     kf, kfs = notch_factor(kt, q), notch_factor(kts, qs)
     bending = kf * moment_amplitude_nm, kf * abs(moment_mean_nm)
     moments = Moments(*bending, kfs * torque_amplitude_nm, kfs * abs(torque_mean_nm))
-    keys = given(
+    keys = drop_missing(
         name=material,
         material_class=material_class,
         ultimate_strength_mpa=ultimate_strength_mpa,
         yield_strength_mpa=yield_strength_mpa,
         bending_limit_mpa=bending_limit_mpa,
-        factors=given(
-            surface=number_or_name(surface),
+        factors=drop_missing(
+            surface=parse_number_or_name(surface),
             size=size,
             size_model=size_model,
             reliability_percent=reliability_percent,
@@ -103,10 +108,11 @@ def shaft(
         typer.echo(json.dumps(report, indent=2))
     else:
         head = ("method", "diameter [mm]", "factor", "fatigue limit [MPa]", "size factor")
-        print_table([head, *map(_row, sizing.results)], "<>>>>")
+        print_table([head, *map(_format_row, sizing.results)], "<>>>>")
 
 
-def _within(low: float, high: float, **values: float | None) -> None:
+def _check_range(low: float, high: float, **values: float | None) -> None:
+    """Refuse any of the named options whose value lies outside `low` to `high`."""
     for name, value in values.items():
         if value is not None and not low <= value <= high:
             raise InputError(
@@ -114,8 +120,8 @@ def _within(low: float, high: float, **values: float | None) -> None:
             )
 
 
-def _row(answer: Answer) -> tuple[str, ...]:
-    """Rounded to the safe side: the diameter up and the factor down."""
+def _format_row(answer: Answer) -> tuple[str, ...]:
+    """Format one method's answer, rounded to the safe side: the diameter up and the factor down."""
     return (
         answer.method,
         f"{ceil(round(100 * answer.diameter_mm, 6)) / 100:.2f}",

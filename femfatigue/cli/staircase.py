@@ -1,4 +1,4 @@
-"""`femfatigue staircase`."""
+"""`femfatigue staircase` evaluates fatigue tests on specimens."""
 
 import json
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""`femfatigue torsion`: modes, critical speeds and the vibration against speed."""
+"""`femfatigue torsion` shows the modes, the critical speeds and the vibration against speed."""
 
 import json
 from collections.abc import Callable
@@ -16,15 +16,15 @@ from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import load_job
 from femfatigue.loads.torsion.speeds import VISIBLE_SHARE, SpeedResponse
 from femfatigue.output.data.torsion import (
-    table_name,
-    torsion_summary,
-    usual_orders,
+    list_usual_orders,
+    name_speed_table,
+    summarise_torsion,
     write_speed_table,
 )
 from femfatigue.output.figures import write_figures
-from femfatigue.output.figures.torsion import torsion_figures
+from femfatigue.output.figures.torsion import draw_torsion_figures
 from femfatigue.output.folder import stale
-from femfatigue.output.folder.inputs import named_files
+from femfatigue.output.folder.inputs import list_named_files
 from femfatigue.output.folder.replace import write_together
 from femfatigue.studies.torsion import Firing, TorsionStudy, study_torsion
 
@@ -46,17 +46,19 @@ def torsion(
             study = study_torsion(loads)
     except InputError as error:
         raise InputError(f"{job_file}: {error}") from None
-    summary = json.dumps(torsion_summary(study), indent=2, allow_nan=False)
+    summary = json.dumps(summarise_torsion(study), indent=2, allow_nan=False)
     if output is not None:
         title = f"{job.title or job_file.name}: torsional vibration"
         writers: dict[str, Callable[[Path], object]] = {
-            "torsion.html": lambda path: write_figures(path, title, torsion_figures(study))
+            "torsion.html": lambda path: write_figures(path, title, draw_torsion_figures(study))
         }
         for firing in study.firings:
             if firing.response is not None:
-                writers[table_name(firing)] = partial(write_speed_table, response=firing.response)
+                writers[name_speed_table(firing)] = partial(
+                    write_speed_table, response=firing.response
+                )
         writers["torsion.json"] = lambda path: path.write_text(summary + "\n", encoding="utf-8")
-        write_together(output, writers, named_files(job_file, job), stale.find_speed_tables)
+        write_together(output, writers, list_named_files(job_file, job), stale.find_speed_tables)
         print_message("Wrote", ", ".join(str(output / name) for name in writers))
     print_notes(study.notes)
     if as_json:
@@ -87,7 +89,7 @@ def _print_all_critical_speeds(study: TorsionStudy) -> None:
     modes = study.modes[:_MODES_WITHOUT_RANGE]
     typer.echo("\nCritical speeds in rpm")
     rows = [("Order", *(f"Mode {number}" for number in range(1, len(modes) + 1)))]
-    for order in usual_orders(study):
+    for order in list_usual_orders(study):
         rows.append((f"{order:g}", *(f"{60 * mode.resonance_hz / order:.0f}" for mode in modes)))
     print_table(rows, ">" * len(rows[0]))
 

@@ -1,4 +1,4 @@
-"""`femfatigue view`."""
+"""`femfatigue view` shows a saved result in a 3-D window, or writes a picture of it."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ import typer
 
 from femfatigue._core.errors import InputError
 from femfatigue.cli.shared.printing import print_notes
-from femfatigue.cli.shared.stopping import stopping_at_once
+from femfatigue.cli.shared.stopping import stop_at_once
 
 
 def view(
@@ -31,7 +31,7 @@ def view(
     print_notes(saved.notes)
     require_opengl(window=screenshot is None)
     if screenshot is None:
-        with stopping_at_once():
+        with stop_at_once():
             show(saved)
     else:
         write_screenshot(saved, screenshot)

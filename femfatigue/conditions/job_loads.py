@@ -1,4 +1,4 @@
-"""The load cycles of a whole job, each computed once however many steps of a run ask for it."""
+"""Hold the load cycles of a job, so that each is computed once however often a run needs it."""
 
 import pickle
 import threading
@@ -21,11 +21,11 @@ from femfatigue.loads import LoadCycle
 _MAX_BYTES_IN_MEMORY = 1 << 18
 _MAX_BYTES_ON_DISK = 1 << 30
 """The speeds of a sweep wait in a scratch file, so that memory does not grow with their number.
-Beyond this size, or when the disk is full, further speeds are computed each time."""
+Beyond this size, or when the disk is full, further speeds are computed at each use."""
 
 
 class JobLoads:
-    """Computes a job's loads when they are first asked for. Use it in a `with` block."""
+    """Computes each of a job's load cycles on first use, and keeps it. Use it in a `with` block."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -44,11 +44,11 @@ class JobLoads:
             self._scratch.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A cluster's workers get their cycles with each pass, and need none of these."""
+        """Pickle as an empty object, because a cluster's workers are sent their cycles."""
         return object, ()
 
     def get_cycle(self, condition: Condition) -> LoadCycle:
-        """Every load that a channel may name in a condition that is not a sweep."""
+        """Return every load that a channel may name, for a condition that is not a sweep."""
         if condition.pressure is not None and not condition.is_sweep:
             return next(self.iter_points(condition)).cycle
         if condition.name not in self._tables:
@@ -60,7 +60,7 @@ class JobLoads:
         return self._fill_cycle(replace(point)).cycle
 
     def iter_points(self, only: Condition | None = None) -> Iterator[OperatingPoint]:
-        """The engine's operating points, of all conditions or of one. A sweep's speeds rise."""
+        """Yield the operating points of all conditions, or of `only`. A sweep's speeds rise."""
         for condition in self.job.condition if only is None else (only,):
             name = condition.name
             if condition.is_sweep:
@@ -78,7 +78,7 @@ class JobLoads:
         with self._lock:
             if key in self._offsets:
                 self._scratch.seek(self._offsets[key])
-                vars(point)["cycle"] = pickle.load(self._scratch)  # as `cached_property` does
+                vars(point)["cycle"] = pickle.load(self._scratch)  # Fills the `cached_property`.
                 return point
             cycle = point.cycle
             with suppress(OSError):

@@ -1,4 +1,4 @@
-"""A commented starter job for some result files."""
+"""Compose a commented starter job for some result files."""
 
 import json
 import os
@@ -46,7 +46,7 @@ name = "cycle"
 """
 
 
-def starter_job(
+def compose_starter_job(
     files: Sequence[FileCases],
     folder: Path,
     stress_array: str | None,
@@ -63,35 +63,42 @@ def starter_job(
         sheet: Likewise for `sheet`.
     """
     stressed = [each for each in files if each.cases]
-    keys = [f"file = {_file_value(files[0].file, folder)}"]
+    keys = [f"file = {_format_file(files[0].file, folder)}"]
     if not all(each.states_unit for each in stressed):
         keys.append(f"stress_unit = {MARK}  # not in the file: {', '.join(MPA_PER_UNIT)}")
     options = {"stress_array": stress_array, "component_order": order, "sheet": sheet}
-    keys += [f"{key} = {_toml(value)}" for key, value in options.items() if value is not None]
+    keys += [
+        f"{key} = {_format_toml(value)}" for key, value in options.items() if value is not None
+    ]
     return _TEMPLATE.format(
         mark=MARK,
         model="\n".join(keys),
-        states="\n".join(_states(stressed, files[0], folder)),
-        channels="\n".join(f"# {line}".rstrip() for line in _channels(stressed, files[0], folder)),
+        states="\n".join(_format_states(stressed, files[0], folder)),
+        channels="\n".join(
+            f"# {line}".rstrip() for line in _format_channels(stressed, files[0], folder)
+        ),
     )
 
 
-def _states(stressed: Sequence[FileCases], model: FileCases, folder: Path) -> Iterator[str]:
+def _format_states(stressed: Sequence[FileCases], model: FileCases, folder: Path) -> Iterator[str]:
+    """Yield the TOML lines of a condition that takes the files' cases as stress states."""
     if len(stressed) > 1:
         yield "files = [  # check the order: a shell sorts 10 before 2"
-        yield from (f"    {_file_value(each.file, folder)}," for each in stressed)
+        yield from (f"    {_format_file(each.file, folder)}," for each in stressed)
         yield "]"
         yield f'cases = {MARK}  # "all", or a list with one case for each file'
         return
     if stressed[0] is not model:
-        yield f"file = {_file_value(stressed[0].file, folder)}"
+        yield f"file = {_format_file(stressed[0].file, folder)}"
     cases = stressed[0].cases
-    ends = ", ".join(_key(case) for case in dict.fromkeys([cases[0], cases[-1]]))
+    ends = ", ".join(_format_case(case) for case in dict.fromkeys([cases[0], cases[-1]]))
     yield f'cases = {MARK}  # "all" (there are {len(cases)}), or a list such as [{ends}]'
 
 
-def _channels(stressed: Sequence[FileCases], model: FileCases, folder: Path) -> Iterator[str]:
-    """A channel for the last increment of each load step."""
+def _format_channels(
+    stressed: Sequence[FileCases], model: FileCases, folder: Path
+) -> Iterator[str]:
+    """Yield the TOML lines of one channel for the last increment of each load step."""
     steps = [
         (each, case)
         for each in stressed
@@ -100,27 +107,32 @@ def _channels(stressed: Sequence[FileCases], model: FileCases, folder: Path) -> 
     for number, (each, case) in enumerate(steps[:MAX_CHANNELS], start=1):
         yield from ("", "[[channel]]", f'load = "load{number}"')
         if each is not model:
-            yield f"file = {_file_value(each.file, folder)}"
-        yield f"case = {_key(case)}" + (f"  # {_toml(case.name)}" if case.name else "")
+            yield f"file = {_format_file(each.file, folder)}"
+        yield f"case = {_format_case(case)}" + (
+            f"  # {_format_toml(case.name)}" if case.name else ""
+        )
         yield f"unit_load = {MARK}  # the load that this case applied"
     if len(steps) > MAX_CHANNELS:
         yield f"# {len(steps) - MAX_CHANNELS} more load steps: see `femfatigue inspect`."
 
 
-def _key(case: Case) -> str:
+def _format_case(case: Case) -> str:
     return str(case.step) if case.increment == 1 else f"[{case.step}, {case.increment}]"
 
 
-def _file_value(file: ResultFile, folder: Path) -> str:
+def _format_file(file: ResultFile, folder: Path) -> str:
+    """Return a result file as a TOML value, with paths relative to `folder` where possible."""
     if isinstance(file, dict):
-        entries = (f"{name} = {_file_value(path, folder)}" for name, path in file.items())
+        entries = (f"{name} = {_format_file(path, folder)}" for name, path in file.items())
         return f"{{ {', '.join(entries)} }}"
     path = file.parent.resolve() / file.name
     if path.drive == folder.resolve().drive:
         path = Path(os.path.relpath(path, folder.resolve()))
-    return _toml(path.as_posix())
+    return _format_toml(path.as_posix())
 
 
-def _toml(value: str | Sequence[str]) -> str:
-    """JSON's strings and lists are TOML's, but for the DEL character."""
+def _format_toml(value: str | Sequence[str]) -> str:
+    """Quote a value for TOML. JSON's strings and lists are valid TOML, except for the DEL
+    character.
+    """
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,4 +1,4 @@
-"""The engine's own figures, which need no FE model: indicated output and balance."""
+"""Compute the engine's indicated output and its balance. Neither needs an FE model."""
 
 from dataclasses import asdict
 from typing import Any
@@ -7,8 +7,12 @@ from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.loads.balance import balance_of
 
 
-def engine_figures(loads: JobLoads) -> dict[str, Any]:
-    """The summary's `indicated` and `balance`, in JSON's own types."""
+def study_engine(loads: JobLoads) -> dict[str, Any]:
+    """Return the summary's entries `indicated` and `balance`, in JSON's own types.
+
+    `indicated` has a row for each operating point. `balance` holds at the highest speed, and is
+    None without `[engine.bearings]`.
+    """
     job = loads.job
     if job.engine is None:
         return {"indicated": [], "balance": None}

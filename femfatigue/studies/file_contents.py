@@ -1,4 +1,4 @@
-"""What a result file holds, in JSON's own types."""
+"""Find out what result files hold, for `femfatigue inspect` and `femfatigue init`."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -51,8 +51,8 @@ def list_file_cases(files: Sequence[ResultFile], **options: Any) -> list[FileCas
     return found
 
 
-def describe(results: Results) -> dict[str, Any]:
-    """The mesh, the sets and each case's range of stress, in the file's unit."""
+def describe_file(results: Results) -> dict[str, Any]:
+    """Describe a file's mesh, sets and cases in JSON's own types. Stresses keep the file's unit."""
     mesh, elements = results.mesh, Counter[str]()
     for cells in mesh.cells:
         elements[cells.type] += len(cells)
@@ -84,6 +84,7 @@ def describe(results: Results) -> dict[str, Any]:
 
 
 def _describe_case(results: Results, case: Case) -> dict[str, Any]:
+    """Find the range of each stress component in one case, reading the nodes in blocks."""
     lowest, highest, peak, count = np.full(6, np.inf), np.full(6, -np.inf), 0.0, 0
     for start in range(0, len(results.node_ids), _NODES_PER_BLOCK):
         stress = results.stress_block([case], slice(start, start + _NODES_PER_BLOCK))[:, 0]

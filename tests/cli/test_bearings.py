@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from femfatigue.loads.bearings.selection import BearingLoads, select_cases
-from femfatigue.output.figures.bearings import polar_figure
+from femfatigue.output.figures.bearings import draw_bearing_polar
 from tests.support.cli import command
 from tests.support.engines import pressure_bar, write_table
 
@@ -87,7 +87,7 @@ def test_a_missing_table_is_named(tmp_path, job, message):
 def test_the_polar_plot_runs_clockwise_from_the_head():
     loads = np.array([[[-1000.0, 0]], [[0, 2000]], [[3000, 0]]])
     point = BearingLoads("<i>", 1000, np.array([0.0, 240, 480]), loads)
-    figure = polar_figure(1, [point], select_cases([point], 720, 10, 5))
+    figure = draw_bearing_polar(1, [point], select_cases([point], 720, 10, 5))
     assert_allclose(figure.data[0].r, [1, 2, 3, 1])
     assert_allclose(figure.data[0].theta, [0, 90, 180, 0])
     assert figure.data[0].name == "&lt;i&gt;, 1000 rpm"

@@ -9,7 +9,7 @@ from pathlib import PureWindowsPath
 
 import pytest
 
-from femfatigue.cli.shared.printing import as_argument
+from femfatigue.cli.shared.printing import quote_for_shell
 from tests.support import bar
 from tests.support.cli import command
 
@@ -78,5 +78,7 @@ def test_the_next_command_can_be_pasted(job):
 def test_windows_gets_double_quotes(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
-        shown = [as_argument(PureWindowsPath(path)) for path in ("C:/a/job.toml", "R&D/job.toml")]
+        shown = [
+            quote_for_shell(PureWindowsPath(path)) for path in ("C:/a/job.toml", "R&D/job.toml")
+        ]
     assert shown == [r"C:\a\job.toml", r'"R&D\job.toml"']

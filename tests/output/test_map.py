@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 
 from femfatigue.mesh.vtk import vtk_grid
 from femfatigue.output.figures import map as map_module
-from femfatigue.output.figures.map import map_figure
-from femfatigue.output.figures.style import fragment
+from femfatigue.output.figures.map import draw_map
+from femfatigue.output.figures.style import render_figure
 from femfatigue.output.scene import legend
-from femfatigue.output.scene.camera import label_offsets, spot_label
-from femfatigue.output.scene.surface import surface_of, thinned
+from femfatigue.output.scene.camera import format_hotspot_label, place_labels
+from femfatigue.output.scene.surface import thin_surface, triangulate_surface
 from tests.support.plate import plate
 
 
@@ -25,7 +25,7 @@ def figure_of(mesh, factors, spots=(), condition="idle"):
     ]
     fields = {"sf_min": factors, "node_id": np.arange(len(factors)) + 7}
     summary = {"required_safety_factor": 1.5, "hotspots": hotspots}
-    return map_figure(mesh, fields, summary | {"job": {"model": {"length_unit": "mm"}}})
+    return draw_map(mesh, fields, summary | {"job": {"model": {"length_unit": "mm"}}})
 
 
 def faces_by_band(figure):
@@ -43,7 +43,7 @@ def faces_by_band(figure):
     ],
 )
 def test_bands(required, edges, orange):
-    bands = legend.bands(required)
+    bands = legend.build_bands(required)
     assert [band.low for band in bands[1:]] == [band.high for band in bands[:-1]] == edges
     assert (bands[0].colour, bands[-1].colour) == (legend.RED, legend.GREY)
     assert (bands[1].colour == legend.ORANGE) is orange
@@ -51,7 +51,16 @@ def test_bands(required, edges, orange):
 
 def test_a_factor_on_an_edge_meets_it():
     factors = np.float32([0, 0.9999999, 1, 1.2999998, 1.3, 5, 100, np.nan])
-    assert legend.band_numbers(factors, legend.bands(1.3)).tolist() == [0, 0, 1, 1, 2, 5, 5, 6]
+    assert legend.find_band_numbers(factors, legend.build_bands(1.3)).tolist() == [
+        0,
+        0,
+        1,
+        1,
+        2,
+        5,
+        5,
+        6,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -74,7 +83,7 @@ def test_triangles_cover_a_cell_and_use_its_midside_nodes(kind, example, area):
     grid = pyvista.UnstructuredGrid(
         [len(points), *range(len(points))], [cell.GetCellType()], points
     )
-    surface, _ = surface_of(grid, np.ones(len(points), np.float32))
+    surface, _ = triangulate_surface(grid, np.ones(len(points), np.float32))
     a, b, c = surface.points[surface.triangles.T]
     expected = area or 1.5 + 3**0.5 / 2
     assert np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2 == pytest.approx(expected)
@@ -98,8 +107,8 @@ def test_no_node_is_thinned_to_look_safer(cells):
     factors[low] = random.uniform(0.5, 4, 300)
     factors[low[:30]] = np.nan
     factors[5000] = 8.5
-    whole, _ = surface_of(vtk_grid(mesh), factors)
-    thin = thinned(whole, 2000, np.array([5000]))
+    whole, _ = triangulate_surface(vtk_grid(mesh), factors)
+    thin = thin_surface(whole, 2000, np.array([5000]))
     assert 1000 < len(thin.triangles) + len(thin.dots) <= 2000
     assert thin.lowest[(thin.points == mesh.points[5000]).all(axis=1)].tolist() == [8.5]
     near = KDTree(thin.points).query_ball_point(mesh.points[low], 4)
@@ -117,7 +126,7 @@ def test_a_thinned_map_keeps_a_small_body_and_its_bytes_per_face(monkeypatch):
     dots = [trace for trace in figure.data if trace.name == "1 to 1.5" and trace.x[0] is not None]
     assert [trace.customdata.tolist() for trace in dots] == [[np.float32(1.2)]]
     assert "Thinned" in figure.layout.annotations[0].text
-    assert len(fragment(figure, "map")) < 35 * 20_000
+    assert len(render_figure(figure, "map")) < 35 * 20_000
 
 
 def test_a_point_cloud_shows_every_node():
@@ -142,8 +151,8 @@ def test_a_hot_spot_below_the_surface_is_marked_and_names_stay_text():
 
 
 def test_labels_of_twenty_spots_in_one_place_do_not_overlap():
-    labels = [spot_label(rank, 1.5, False) for rank in range(1, 21)]
-    offsets = label_offsets(np.zeros((20, 2)), labels, 10)
+    labels = [format_hotspot_label(rank, 1.5, False) for rank in range(1, 21)]
+    offsets = place_labels(np.zeros((20, 2)), labels, 10)
     for a, b in combinations(range(20), 2):
         across, up = np.abs(offsets[a] - offsets[b])
         assert up > 15 or across > 3 * (len(labels[a]) + len(labels[b]))

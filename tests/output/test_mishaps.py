@@ -12,7 +12,7 @@ import pytest
 import femfatigue
 from femfatigue.output.folder.replace import write_together
 from femfatigue.output.folder.stale import LOAD_TABLE_LIST
-from femfatigue.output.folder.swap import alone_in, repair
+from femfatigue.output.folder.swap import lock_folder, repair
 from femfatigue.output.viewer.saved import read_saved
 from tests.support import bar
 from tests.support.cli import command
@@ -143,7 +143,7 @@ def test_a_live_writer_is_left_alone_and_the_last_to_end_stands(tmp_path):
 def test_threads_do_not_mix_their_files(tmp_path):
     def write_and_look(number):
         write_together(tmp_path, writers(b"%d" % number))
-        with alone_in(tmp_path):
+        with lock_folder(tmp_path):
             return {(tmp_path / name).read_bytes() for name in writers(b"")}
 
     with ThreadPoolExecutor(6) as pool:

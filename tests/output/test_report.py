@@ -10,9 +10,9 @@ import meshio
 import numpy as np
 import pytest
 
-from femfatigue.output.figures.style import new_figure
-from femfatigue.output.figures.thinning import extremes
-from femfatigue.output.report.plots import plots_json
+from femfatigue.output.figures.style import make_figure
+from femfatigue.output.figures.thinning import find_extreme_points
+from femfatigue.output.report.plots import encode_plots
 from tests.support import bar
 from tests.support.cli import command
 from tests.support.engines import write_table
@@ -154,7 +154,7 @@ def test_single_speeds_are_drawn_as_points(tmp_path):
 @pytest.mark.parametrize("count", [101, 1000, 99_999])
 def test_thinning_keeps_the_ends_and_extremes(count):
     x, y = np.random.default_rng(count).normal(size=(2, count))
-    kept = extremes([x, y], 100)
+    kept = find_extreme_points([x, y], 100)
     assert len(kept) <= 100
     assert {0, count - 1, x.argmin(), x.argmax(), y.argmin(), y.argmax()} <= set(kept)
 
@@ -163,8 +163,8 @@ def test_curves_are_thinned_until_they_fit():
     steps = np.arange(200_000)
     y = np.sin(steps / 50)
     y[123_457] = 9
-    figure = new_figure("Long").add_scatter(x=steps, y=y, customdata=steps)
-    text = plots_json([figure] * 10, 60_000)
+    figure = make_figure("Long").add_scatter(x=steps, y=y, customdata=steps)
+    text = encode_plots([figure] * 10, 60_000)
     assert len(text) <= 60_000
     trace = json.loads(text)[0]["data"][0]
     peak = values(trace["y"]).argmax()

@@ -13,7 +13,7 @@ from femfatigue import Analysis, Channel, Condition, InputError, Region, Tempera
 from femfatigue._core.tensors import deviators
 from femfatigue.assessment.prepare import prepare_job
 from femfatigue.criteria import registry
-from femfatigue.output.text.explanation import worked
+from femfatigue.output.text.explanation import format_formula_line
 from femfatigue.studies.explanation import explain_points
 from femfatigue.studies.explanation.ball import find_centre_weights
 from tests.support import bar, two_materials
@@ -49,9 +49,9 @@ def multiaxial(job, folder, scaling="all", **material):
 def by_hand(formula):
     """The last printed line's value; each line's numbers must give what it prints."""
     for line in formula.lines:
-        *_, numbers, printed = worked(line).split(" = ")
+        *_, numbers, printed = format_formula_line(line).split(" = ")
         value = eval(numbers.replace("^", "**"), {"sqrt": math.sqrt})
-        assert value == pytest.approx(float(printed), rel=2e-4, abs=1e-12), worked(line)
+        assert value == pytest.approx(float(printed), rel=2e-4, abs=1e-12), format_formula_line(line)
     return value
 
 

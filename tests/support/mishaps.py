@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from femfatigue.cli import main
-from femfatigue.cli.shared.stopping import stopping_on_sigterm
+from femfatigue.cli.shared.stopping import stop_on_sigterm
 
 KILLED = 9
 
@@ -39,7 +39,7 @@ def suffer(arguments, at_move=None, send="SIGKILL", most_bytes=None):
     sys.addaudithook(count)
     if most_bytes is not None:
         resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
-    with stopping_on_sigterm():
+    with stop_on_sigterm():
         main()
 
 

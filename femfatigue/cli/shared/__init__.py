@@ -1,1 +1,1 @@
-"""What several commands share: options, printing, input files and stopping."""
+"""Code that several commands share: options, printing, input files and stopping."""

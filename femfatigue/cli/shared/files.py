@@ -1,4 +1,4 @@
-"""The result files on a command line, and the options for reading them."""
+"""Parse the result files on a command line, and the options for reading them."""
 
 import re
 from collections.abc import Sequence
@@ -28,8 +28,8 @@ Sheet = Annotated[
 ]
 
 
-def result_files(arguments: Sequence[Path]) -> list[ResultFile]:
-    """The files, with each run of six `xx=FILE` arguments joined into one."""
+def parse_result_files(arguments: Sequence[Path]) -> list[ResultFile]:
+    """Return the result files. Six `xx=FILE` arguments in a row are joined into one result."""
     files: list[ResultFile] = []
     components: dict[str, Path] = {}
     for argument in arguments:
@@ -51,8 +51,8 @@ def result_files(arguments: Sequence[Path]) -> list[ResultFile]:
     return files
 
 
-def order_of(option: str | None) -> tuple[str, ...] | None:
-    """The six names of --component-order, checked as in a job."""
+def parse_component_order(option: str | None) -> tuple[str, ...] | None:
+    """Return the six names of --component-order, checked as the job's key would be."""
     if option is None:
         return None
     names = tuple(re.findall(r"[^,\s]+", option))

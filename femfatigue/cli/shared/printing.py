@@ -1,4 +1,4 @@
-"""What the commands share: results go to standard output, all else to standard error."""
+"""Print notes and tables. Results go to standard output, and all else to standard error."""
 
 import re
 import shlex
@@ -31,8 +31,8 @@ def print_message(label: str, text: str) -> None:
     typer.echo(f"{typer.style(f'{label}:', fg=colour)} {text}", err=True)
 
 
-def as_argument(path: Path) -> str:
-    """The path as it must be typed in this system's shell."""
+def quote_for_shell(path: Path) -> str:
+    """Quote a path as it must be typed in this system's shell."""
     text = str(path)
     if sys.platform == "win32":
         return text if re.fullmatch(r"[\w.:\\-]+", text) else f'"{text}"'
@@ -40,7 +40,7 @@ def as_argument(path: Path) -> str:
 
 
 def print_table(rows: Sequence[Sequence[str]], alignment: str) -> None:
-    """Print plain columns, never wrapped or cut; `alignment` has a < or a > for each."""
+    """Print rows in plain columns, never wrapped or cut. `alignment` has < or > for each column."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, alignment, widths, strict=True)
@@ -56,7 +56,7 @@ _BASES = {
 
 
 def print_engine(figures: dict[str, Any]) -> None:
-    """Print a summary's `indicated` and `balance`; of a sweep, the highest torque and power."""
+    """Print a summary's `indicated` and `balance`. A sweep shows its highest torque and power."""
     if not figures["indicated"]:
         return
     rows = [("Indicated", "Speed rpm", "Torque N m", "Power kW", "Mean pressure bar")]
@@ -92,7 +92,7 @@ def _print_balance(balance: dict[str, Any]) -> None:
 
 
 def print_life(life: dict[str, Any] | None) -> None:
-    """`life` is the summary's entry."""
+    """Print the summary's entry `life`, if the summary has one."""
     if life is None:
         return
     if not life["damage"]:

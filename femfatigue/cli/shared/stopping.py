@@ -1,4 +1,4 @@
-"""Ending on SIGTERM, which batch systems send before they kill, as cleanly as on Ctrl-C."""
+"""Stop on SIGTERM as cleanly as on Ctrl-C. Batch systems send SIGTERM before they kill a job."""
 
 import signal
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ TERMINATED = 128 + signal.SIGTERM
 
 
 @contextmanager
-def stopping_on_sigterm() -> Iterator[None]:
-    """Within this, SIGTERM unwinds the command and exits with `TERMINATED`."""
+def stop_on_sigterm() -> Iterator[None]:
+    """Within the block, SIGTERM unwinds the command and exits with the status `TERMINATED`."""
     was_sent = False
 
     def stop(*_: object) -> None:
@@ -30,8 +30,8 @@ def stopping_on_sigterm() -> Iterator[None]:
 
 
 @contextmanager
-def stopping_at_once() -> Iterator[None]:
-    """Leave Ctrl-C and SIGTERM to the system: no Python handler runs while a window waits."""
+def stop_at_once() -> Iterator[None]:
+    """Leave Ctrl-C and SIGTERM to the system, as no Python handler runs while a window waits."""
     stops = signal.SIGINT, signal.SIGTERM
     earlier = [signal.signal(number, signal.SIG_DFL) for number in stops]
     try:

@@ -1,1 +1,1 @@
-"""The files that programs read: VTU, JSON and CSV."""
+"""Write the files that other programs read: VTU, JSON and CSV."""

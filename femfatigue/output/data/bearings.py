@@ -1,4 +1,4 @@
-"""The selected bearing load cases, as JSON and as a table for the FE run."""
+"""Format the selected bearing load cases as JSON, and as a table for the FE run."""
 
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from femfatigue.studies.bearings import BearingStudy
 
 
 def summarise_bearings(study: BearingStudy) -> dict[str, Any]:
-    """Plain data for JSON. Loads are in N."""
+    """Return the content of `bearings.json`. Loads are in N."""
     influence, selection = study.influence, study.selection
     peaks = zip(selection.peak_n.tolist(), selection.peak_in_cases_n.tolist(), strict=True)
     return {
@@ -27,33 +27,33 @@ def summarise_bearings(study: BearingStudy) -> dict[str, Any]:
             {"bearing": number, "peak_n": peak, "peak_in_cases_n": held}
             for number, (peak, held) in enumerate(peaks, 1)
         ],
-        "extremes": [_extreme(extreme) for extreme in selection.extremes],
-        "load_cases": _case_rows(selection),
-        "largest_loss": _extreme(selection.largest_loss),
+        "extremes": [_format_extreme(extreme) for extreme in selection.extremes],
+        "load_cases": _format_cases(selection),
+        "largest_loss": _format_extreme(selection.largest_loss),
         "assumptions": study.assumptions,
         "warnings": study.warnings,
     }
 
 
 def write_load_cases(path: Path, selection: Selection) -> None:
-    """A row per load case, with the loads on all bearings in N."""
-    rows = _case_rows(selection)
+    """Write a CSV row for each load case, with the loads on all bearings in N."""
+    rows = _format_cases(selection)
     conditions = (case.condition for case in selection.cases)
     write_rows(path, [rows[0], *(row.values() for row in rows)], conditions)
 
 
-def _case_rows(selection: Selection) -> list[dict[str, Any]]:
-    """Loads are rounded, since CalculiX reads only 20 characters of a number."""
+def _format_cases(selection: Selection) -> list[dict[str, Any]]:
+    """List the load cases, rounded because CalculiX reads only 20 characters of a number."""
     names = load_names(len(selection.peak_n))
     return [
         {"case": number}
-        | _when(case)
+        | _format_instant(case)
         | dict(zip(names, (case.loads_n.round(3) + 0.0).ravel().tolist(), strict=True))
         for number, case in enumerate(selection.cases, 1)
     ]
 
 
-def _when(instant: Instant) -> dict[str, Any]:
+def _format_instant(instant: Instant) -> dict[str, Any]:
     return {
         "condition": instant.condition,
         "speed_rpm": instant.speed_rpm,
@@ -61,12 +61,12 @@ def _when(instant: Instant) -> dict[str, Any]:
     }
 
 
-def _extreme(extreme: Extreme) -> dict[str, Any]:
+def _format_extreme(extreme: Extreme) -> dict[str, Any]:
     return {
         "bearing": extreme.bearing,
         "direction": extreme.direction,
         "load_n": extreme.load_n,
-        **_when(extreme.instant),
+        **_format_instant(extreme.instant),
         "case": extreme.case,
         "lost_n": extreme.lost_n,
         "lost_percent": extreme.lost_percent,

@@ -1,4 +1,4 @@
-"""The chain from a specimen's fatigue limit to the part's, in JSON's own types."""
+"""Format the steps from a specimen's fatigue limit to the part's, in JSON's own types."""
 
 from dataclasses import asdict
 from typing import Any

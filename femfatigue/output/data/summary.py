@@ -1,4 +1,4 @@
-"""`summary.json`: a run's verdict, and all that is needed to trace it."""
+"""Format and write `summary.json`: a run's verdict, and all that is needed to trace it."""
 
 import json
 from collections.abc import Iterable
@@ -85,18 +85,18 @@ def summarise(
 
 
 def format_note(note: Note) -> dict[str, Any]:
-    """A note in JSON's own types. `where` is left out if the note has no place."""
+    """Return a note in JSON's own types. The key `where` is left out if the note has no place."""
     entry = {"code": note.code, "severity": note.severity, "text": note.text}
     return entry if note.where is None else entry | {"where": note.where}
 
 
 def write_summary(path: Path, summary: dict[str, Any]) -> None:
-    """Strict JSON in ASCII, which reads the same in whatever encoding a script assumes."""
+    """Write strict JSON in ASCII, which reads the same in whatever encoding a script assumes."""
     path.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def _format_speed(result: Assessment, lowest: LowestFactor) -> dict[str, float | None]:
-    """The key that a job with a sweep adds. It is null for a condition without a speed."""
+    """Return the key that a job with a sweep adds. It is null for a condition without a speed."""
     return {"governing_speed_rpm": lowest.speed_rpm} if result.curves else {}
 
 

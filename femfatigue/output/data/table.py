@@ -1,4 +1,4 @@
-"""CSV files for a spreadsheet, and `hotspots.csv` among them."""
+"""Write CSV files for a spreadsheet, among them `hotspots.csv`."""
 
 import csv
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 def write_hotspots(path: Path, summary: dict[str, Any]) -> None:
-    """A row per hot spot, worst first."""
+    """Write a row for each of the summary's hot spots, worst first."""
     columns = [*COLUMNS, *(f"sf_{name}" for name in summary["criteria"])]
     regions = [region["name"] for region in summary["regions"]]
     if regions:
@@ -28,22 +28,29 @@ def write_hotspots(path: Path, summary: dict[str, Any]) -> None:
 
 
 def write_rows(path: Path, rows: Iterable[Iterable[object]], names: Iterable[str]) -> None:
-    """Excel needs a byte-order mark to see UTF-8. It is left out if all `names` are ASCII."""
+    """Write rows as CSV.
+
+    Args:
+        path: The file to write.
+        rows: The heading and the rows.
+        names: The user's names that occur in the rows. If one is not ASCII, the file gets the
+            byte-order mark that Excel needs to recognise UTF-8.
+    """
     encoding = "utf-8" if "".join(names).isascii() else "utf-8-sig"
     with path.open("w", encoding=encoding, newline="") as file:
-        csv.writer(file).writerows(map(_inert, row) for row in rows)
+        csv.writer(file).writerows(map(_escape_formula, row) for row in rows)
 
 
 def write_columns(path: Path, columns: Mapping[str, FloatArray]) -> None:
-    """Named columns of one length, with every digit."""
+    """Write named (rows,) arrays as the columns of a CSV file, without rounding."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(map(_inert, columns))
+        writer.writerow(map(_escape_formula, columns))
         writer.writerows(np.column_stack(list(columns.values())).tolist())
 
 
-def _inert(value: object) -> object:
-    """Lead text that a spreadsheet would run as a formula with an apostrophe."""
+def _escape_formula(value: object) -> object:
+    """Put an apostrophe in front of text that a spreadsheet would run as a formula."""
     if isinstance(value, str) and value.lstrip().startswith(FORMULA_SIGNS):
         return f"'{value}"
     return value

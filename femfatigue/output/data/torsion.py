@@ -1,4 +1,4 @@
-"""A torsion study as JSON and as tables."""
+"""Format a torsion study as JSON and as CSV tables."""
 
 from pathlib import Path
 from typing import Any
@@ -10,27 +10,28 @@ from femfatigue.output.data.table import write_columns
 from femfatigue.studies.torsion import Firing, TorsionStudy
 
 
-def usual_orders(study: TorsionStudy) -> list[float]:
+def list_usual_orders(study: TorsionStudy) -> list[float]:
+    """Return the engine's orders up to `USUAL_TOP_ORDER`, which tables and plots always show."""
     return [order for order in orders_of(study.engine).tolist() if order <= USUAL_TOP_ORDER]
 
 
-def listed_criticals(firing: Firing) -> list[Critical]:
-    """Leaves out the many high orders that hardly show."""
+def list_shown_criticals(firing: Firing) -> list[Critical]:
+    """Return the critical speeds, less the many of high order that hardly show in the response."""
     return [c for c in firing.criticals if c.order <= USUAL_TOP_ORDER or c.share >= VISIBLE_SHARE]
 
 
-def torsion_summary(study: TorsionStudy) -> dict[str, Any]:
-    """The content of `torsion.json`."""
+def summarise_torsion(study: TorsionStudy) -> dict[str, Any]:
+    """Return the content of `torsion.json`."""
     return {
         "natural_frequencies_hz": [float(mode.frequency_hz) for mode in study.modes],
-        "modes": [_mode(study, number, mode) for number, mode in enumerate(study.modes, 1)],
-        "speed_sweeps": [_firing(firing) for firing in study.firings],
+        "modes": [_format_mode(study, number, mode) for number, mode in enumerate(study.modes, 1)],
+        "speed_sweeps": [_format_firing(firing) for firing in study.firings],
         "assumptions": study.assumptions,
         "warnings": study.warnings,
     }
 
 
-def _mode(study: TorsionStudy, number: int, mode: Mode) -> dict[str, Any]:
+def _format_mode(study: TorsionStudy, number: int, mode: Mode) -> dict[str, Any]:
     chain = study.chain
     has_sprung_ring = chain.damper_mass is not None and chain.stiffness[-1] > 0
     return {
@@ -41,12 +42,13 @@ def _mode(study: TorsionStudy, number: int, mode: Mode) -> dict[str, Any]:
         "shape": mode.shape[: chain.masses].tolist(),
         "ring_shape": float(mode.shape[-1]) if has_sprung_ring else None,
         "critical_speeds_rpm": {
-            f"{order:g}": float(60 * mode.resonance_hz / order) for order in usual_orders(study)
+            f"{order:g}": float(60 * mode.resonance_hz / order)
+            for order in list_usual_orders(study)
         },
     }
 
 
-def _firing(firing: Firing) -> dict[str, Any]:
+def _format_firing(firing: Firing) -> dict[str, Any]:
     response = firing.response
     summary = {
         "conditions": firing.conditions,
@@ -62,7 +64,7 @@ def _firing(firing: Firing) -> dict[str, Any]:
                 "matters": critical.matters,
                 "condition_near": critical.is_assessed,
             }
-            for critical in listed_criticals(firing)
+            for critical in list_shown_criticals(firing)
         ],
     }
     if response is None:
@@ -79,13 +81,14 @@ def _firing(firing: Firing) -> dict[str, Any]:
     }
 
 
-def table_name(firing: Firing) -> str:
+def name_speed_table(firing: Firing) -> str:
+    """Return the file name of the speed table, which names any misfiring cylinders."""
     misfire = "_".join(["_misfire", *map(str, firing.misfiring)]) if firing.misfiring else ""
     return f"torsion{misfire}.csv"
 
 
 def write_speed_table(path: Path, response: SpeedResponse) -> None:
-    """A row per speed: the totals, and then each order."""
+    """Write a CSV row for each speed, with the total amplitudes first and then each order's."""
     names = ["free_end{}_deg"]
     names += [f"shaft{n}_vibratory{{}}_nm" for n in range(1, len(response.torque_nm) + 1)]
     totals = [response.free_end_deg, *response.torque_nm]

@@ -1,7 +1,7 @@
-"""`safety.vtu`: the mesh with every field, for ParaView.
+"""Write `safety.vtu`, the mesh with every field, for ParaView.
 
-VTK's own writer is one call that Ctrl-C cannot stop, and meshio's holds the whole file in memory
-and drops field data. So the arrays are streamed here, in the layout of VTK's XML formats.
+VTK's own writer is one call that Ctrl-C cannot stop. meshio's writer holds the whole file in memory
+and drops field data. So this module streams the arrays itself, in the layout of VTK's XML formats.
 """
 
 import struct
@@ -36,9 +36,16 @@ def write_vtu(
     regions: Sequence[str] = (),
     scalars: str = "sf_min",
 ) -> None:
-    """Write `fields` as point data, and the numbers `condition.<name>` and `region.<name>`.
+    """Write a mesh and its point fields. Both VTK and meshio can read the file.
 
-    Base64 and numeric field data keep the file readable by meshio as well as by VTK.
+    Args:
+        path: The file to write.
+        mesh: The points and cells.
+        fields: The point fields by name, each (points,) or (points, components).
+        conditions: The conditions' names. Each one's number, from 1, is stored as the field data
+            `condition.<name>`, because meshio reads numeric field data only.
+        regions: The regions' names, stored likewise as `region.<name>`.
+        scalars: The field that a viewer shows first.
     """
     types, offsets, connectivity = vtk_cells(mesh)
     compress = len(mesh.points) <= MAX_POINTS_TO_COMPRESS
@@ -56,8 +63,8 @@ def write_vtu(
         def section(tag: str, arrays: dict[str, NDArray[Any]], attributes: str = "") -> None:
             line(f"<{tag}{attributes}>")
             for name, values in arrays.items():
-                line(_array_tag(name, values))
-                file.writelines(_encoded(values, compress))
+                line(_format_array_tag(name, values))
+                file.writelines(_encode_array(values, compress))
                 line("\n</DataArray>")
             line(f"</{tag}>")
 
@@ -74,7 +81,7 @@ def write_vtu(
         line("</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 
 
-def _array_tag(name: str, values: NDArray[Any]) -> str:
+def _format_array_tag(name: str, values: NDArray[Any]) -> str:
     components = f' NumberOfComponents="{values.shape[1]}"' if values.ndim > 1 else ""
     return (
         f'<DataArray type="{_KINDS[values.dtype.kind]}{8 * values.itemsize}" Name="{escape(name)}"'
@@ -82,18 +89,18 @@ def _array_tag(name: str, values: NDArray[Any]) -> str:
     )
 
 
-def _encoded(values: NDArray[Any], compress: bool) -> Iterator[bytes]:
-    """The base64 of an array's header and bytes, in pieces."""
+def _encode_array(values: NDArray[Any], compress: bool) -> Iterator[bytes]:
+    """Yield the base64 text of an array's header and bytes, in pieces."""
     data = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).ravel().view(np.uint8).data
     if compress:
-        packed = [zlib.compress(piece, 1) for piece in _pieces(data)]
+        packed = [zlib.compress(piece, 1) for piece in _split_bytes(data)]
         header = len(packed), PIECE_BYTES, len(data) % PIECE_BYTES, *map(len, packed)
         yield b64encode(struct.pack(f"<{len(header)}Q", *header))
         yield b64encode(b"".join(packed))
     else:
         yield b64encode(struct.pack("<Q", len(data)) + data[:1])  # 9 bytes need no padding
-        yield from map(b64encode, _pieces(data[1:]))
+        yield from map(b64encode, _split_bytes(data[1:]))
 
 
-def _pieces(data: memoryview) -> Iterator[memoryview]:
+def _split_bytes(data: memoryview) -> Iterator[memoryview]:
     return (data[start : start + PIECE_BYTES] for start in range(0, len(data), PIECE_BYTES))

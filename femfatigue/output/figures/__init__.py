@@ -1,4 +1,4 @@
-"""Plots. Each topic's module builds plotly figures with pure functions, in the look of `style`."""
+"""Draw results as plotly figures. Each topic has a module, and `style` gives all one look."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -51,12 +51,19 @@ def write_figures(
 ) -> None:
     """Write one HTML page that needs no network. All text is escaped, unless it is `Markup`.
 
-    `lead` stands above the figures. `grid` sets those after the first side by side.
+    Args:
+        path: The file to write.
+        title: The page's heading.
+        figures: The figures, from top to bottom.
+        lead: What stands above the figures.
+        warnings: Sentences for the top of the page.
+        assumptions: Sentences for the bottom of the page.
+        grid: Whether the figures after the first stand side by side.
     """
     from jinja2 import Template
     from plotly.offline import get_plotlyjs
 
-    from femfatigue.output.figures.style import FONT, INK, fragment
+    from femfatigue.output.figures.style import FONT, INK, render_figure
 
     page = Template(_PAGE, autoescape=True).render(
         title=title,
@@ -67,6 +74,6 @@ def write_figures(
         font=FONT,
         ink=INK,
         plotly=get_plotlyjs(),
-        figures=[fragment(figure, f"figure{n}") for n, figure in enumerate(figures, 1)],
+        figures=[render_figure(figure, f"figure{n}") for n, figure in enumerate(figures, 1)],
     )
     path.write_text(page, encoding="utf-8")

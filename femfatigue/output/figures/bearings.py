@@ -1,4 +1,4 @@
-"""Polar plots of the main-bearing loads."""
+"""Draw the main-bearing loads as polar diagrams."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -7,30 +7,39 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.bearings.selection import BearingLoads, Selection
-from femfatigue.output.figures.style import GREY, INK, new_figure, plain
+from femfatigue.output.figures.style import GREY, INK, escape_text, make_figure
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-def polar_figure(bearing: int, points: Sequence[BearingLoads], selection: Selection) -> "Figure":
-    """The tip of the load on one bearing, counted from 1, with the cases that hold its extremes.
+def draw_bearing_polar(
+    bearing: int, points: Sequence[BearingLoads], selection: Selection
+) -> "Figure":
+    """Draw the path of one bearing's load vector, and mark the load cases of its extremes.
 
     The cylinder head is at the top, and the shaft turns clockwise.
+
+    Args:
+        bearing: The bearing's number, counted from 1.
+        points: The loads in N at each operating point to draw. The figure shows kN.
+        selection: The selected load cases.
     """
-    figure = new_figure(f"Load of the shaft on main bearing {bearing} (kN)")
+    figure = make_figure(f"Load of the shaft on main bearing {bearing} (kN)")
     for point in points:
         closed = np.append(np.arange(len(point.angle_deg)), 0)
         figure.add_scatterpolar(
-            **_polar(point.loads_n[closed, bearing - 1]),
+            **_convert_to_polar(point.loads_n[closed, bearing - 1]),
             mode="lines",
             line={"width": 1.5},
-            name=plain(f"{point.condition}, {point.speed_rpm:g} rpm"),
+            name=escape_text(f"{point.condition}, {point.speed_rpm:g} rpm"),
             customdata=point.angle_deg[closed],
             hovertemplate="%{r:.2f} kN at crank angle %{customdata:g}°",
         )
     numbers = sorted({extreme.case for extreme in selection.extremes if extreme.bearing == bearing})
-    tips = _polar(np.array([selection.cases[n - 1].loads_n[bearing - 1] for n in numbers]))
+    tips = _convert_to_polar(
+        np.array([selection.cases[n - 1].loads_n[bearing - 1] for n in numbers])
+    )
     figure.add_scatterpolar(
         **tips,
         mode="markers+text",
@@ -55,6 +64,6 @@ def polar_figure(bearing: int, points: Sequence[BearingLoads], selection: Select
     return figure
 
 
-def _polar(loads_n: FloatArray) -> dict[str, Any]:
+def _convert_to_polar(loads_n: FloatArray) -> dict[str, Any]:
     down, right = loads_n.T / 1000
     return {"r": np.hypot(down, right), "theta": np.degrees(np.arctan2(right, -down))}

@@ -1,9 +1,9 @@
-"""The hot spots against the criteria."""
+"""Draw how the criteria compare at the hot spots."""
 
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from femfatigue.output.figures.style import GREY, new_figure, plain
+from femfatigue.output.figures.style import GREY, escape_text, make_figure
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -13,9 +13,9 @@ _WIDEST_LINEAR_SPAN = 10
 _LOG_TICKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
 
 
-def criteria_figure(summary: dict[str, Any]) -> "Figure":
-    """Each criterion's factor at each hot spot of a run's summary."""
-    figure = new_figure("Safety factor by criterion", "Hot spot", "Safety factor")
+def draw_criteria(summary: dict[str, Any]) -> "Figure":
+    """Draw each criterion's factor at each hot spot of a run's summary."""
+    figure = make_figure("Safety factor by criterion", "Hot spot", "Safety factor")
     spots, required = summary["hotspots"], summary["required_safety_factor"]
     factors = {name: [spot[f"sf_{name}"] for spot in spots] for name in summary["criteria"]}
     for (name, values), symbol in zip(factors.items(), cycle(_SYMBOLS)):
@@ -23,7 +23,7 @@ def criteria_figure(summary: dict[str, Any]) -> "Figure":
             x=[spot["rank"] for spot in spots],
             y=values,
             customdata=[spot["node_id"] for spot in spots],
-            name=plain(name),
+            name=escape_text(name),
             mode="markers",
             marker={"symbol": f"{symbol}-open", "size": 9, "line": {"width": 1.5}},
             hovertemplate="%{y:.3f} at node %{customdata}",

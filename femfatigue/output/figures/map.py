@@ -1,4 +1,4 @@
-"""The 3-D map of the lowest safety factor."""
+"""Draw the 3-D map of the lowest safety factor."""
 
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -7,41 +7,52 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray
 from femfatigue.mesh.vtk import vtk_grid
-from femfatigue.output.figures.style import INK, new_figure, plain
-from femfatigue.output.scene.camera import camera_axes, is_flat, label_offsets, spot_label
-from femfatigue.output.scene.legend import Band, bands, entries
-from femfatigue.output.scene.surface import Surface, surface_of, thinned
+from femfatigue.output.figures.style import INK, escape_text, make_figure
+from femfatigue.output.scene.camera import (
+    choose_camera_axes,
+    format_hotspot_label,
+    is_flat,
+    place_labels,
+)
+from femfatigue.output.scene.legend import Band, build_bands, list_legend_entries
+from femfatigue.output.scene.surface import Surface, thin_surface, triangulate_surface
 
 if TYPE_CHECKING:
     import meshio
     from plotly.graph_objects import Figure
 
 MAX_TRIANGLES = 250_000
-"""Triangles and dots together; each takes about 30 bytes of HTML."""
+"""The limit on triangles and dots together. Each takes about 30 bytes of HTML."""
 _SCENE_PX = (680, 520)
 """The least width that the model is fitted to, and the height."""
 _FONT_PX = 12
 _LIGHT = {"ambient": 0.68, "diffuse": 0.34, "specular": 0.0, "fresnel": 0.0}
 _LAMP = {"x": -2e4, "y": 4e4, "z": -200}
-"""Above the eye's left shoulder, in clip coordinates, where z is much compressed."""
+"""The light stands above the viewer and to the left. Its z is in compressed clip coordinates."""
 _TINY_FACES = {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
 
 
-def map_figure(mesh: "meshio.Mesh", fields: Fields, summary: dict[str, Any]) -> "Figure":
-    """The surface in the legend's bands, each face by its lowest node, with the hot spots."""
-    whole, drawn = surface_of(vtk_grid(mesh), fields["sf_min"])
+def draw_map(mesh: "meshio.Mesh", fields: Fields, summary: dict[str, Any]) -> "Figure":
+    """Draw the model's surface with its hot spots. Each face takes its lowest node's colour.
+
+    Args:
+        mesh: The model's mesh.
+        fields: The run's point fields, of which `sf_min` and `node_id` are used.
+        summary: The content of `summary.json`.
+    """
+    whole, drawn = triangulate_surface(vtk_grid(mesh), fields["sf_min"])
     spots = summary["hotspots"]
     rows = np.array([np.argmax(fields["node_id"] == spot["node_id"]) for spot in spots], int)
-    surface = thinned(whole, MAX_TRIANGLES, np.flatnonzero(np.isin(drawn, rows)))
+    surface = thin_surface(whole, MAX_TRIANGLES, np.flatnonzero(np.isin(drawn, rows)))
     required = summary["required_safety_factor"]
 
-    figure = new_figure("Lowest safety factor")
-    figure.add_traces(list(_traces(surface, bands(required))))
+    figure = make_figure("Lowest safety factor")
+    figure.add_traces(list(_make_traces(surface, build_bands(required))))
     places = np.asarray(mesh.points, float)[rows]
     if spots:
-        figure.add_trace(_markers(spots, places))
+        figure.add_trace(_make_markers(spots, places))
     labels = [
-        spot_label(spot["rank"], spot["sf_min"], not outside)
+        format_hotspot_label(spot["rank"], spot["sf_min"], not outside)
         for spot, outside in zip(spots, np.isin(rows, drawn).tolist(), strict=True)
     ]
     notes = [
@@ -50,7 +61,9 @@ def map_figure(mesh: "meshio.Mesh", fields: Fields, summary: dict[str, Any]) -> 
     ]
     if surface is not whole:
         notes.append("Thinned for display: each patch shows the lowest factor in it.")
-    scene = _scene(whole.points, places, labels, summary["job"].get("model", {}).get("length_unit"))
+    scene = _make_scene(
+        whole.points, places, labels, summary["job"].get("model", {}).get("length_unit")
+    )
     if spots and spots[0]["x"] is None:
         notes.append("The model has no coordinates, so its nodes are lined up by number.")
         scene["xaxis"]["title"] = {"text": "Node"}
@@ -77,12 +90,12 @@ def _xyz(points: FloatArray) -> dict[str, FloatArray]:
     return dict(zip("xyz", np.ascontiguousarray(points.T, np.float32), strict=True))
 
 
-def _traces(surface: Surface, legend: Sequence[Band]) -> Iterator[dict[str, Any]]:
-    """Traces of one colour each, so that no colour scale blurs the edge of a band."""
+def _make_traces(surface: Surface, legend: Sequence[Band]) -> Iterator[dict[str, Any]]:
+    """Yield traces of one colour each, so that no colour scale blurs the edge of a band."""
     dots = surface.dots
     face_factors, face_bands = surface.shown(surface.triangles, legend)
     dot_factors, dot_bands = surface.shown(dots, legend)
-    for number, (label, colour) in enumerate(entries(legend)):
+    for number, (label, colour) in enumerate(list_legend_entries(legend)):
         faces, alone = face_bands == number, dot_bands == number
         assessed = number < len(legend)
         group = {"name": label, "legendgroup": label}
@@ -109,7 +122,7 @@ def _traces(surface: Surface, legend: Sequence[Band]) -> Iterator[dict[str, Any]
                 "flatshading": True,
                 "lighting": _LIGHT | _TINY_FACES,
                 "lightposition": _LAMP,
-                "hovertemplate": _hover("intensity", label, assessed),
+                "hovertemplate": _format_hover("intensity", label, assessed),
                 "showlegend": False,
                 **group,
             }
@@ -120,20 +133,20 @@ def _traces(surface: Surface, legend: Sequence[Band]) -> Iterator[dict[str, Any]
                 **_xyz(surface.points[dots[alone, 0]]),
                 "customdata": dot_factors[alone].astype(np.float32),
                 "marker": {"color": colour, "size": 4 if number < 2 else 3},
-                "hovertemplate": _hover("customdata", label, assessed),
+                "hovertemplate": _format_hover("customdata", label, assessed),
                 "showlegend": False,
                 **group,
             }
 
 
-def _hover(key: str, label: str, assessed: bool) -> str:
+def _format_hover(key: str, label: str, assessed: bool) -> str:
     return (f"Lowest factor here: %{{{key}:.4f}}" if assessed else label) + "<extra></extra>"
 
 
-def _markers(spots: list[dict[str, Any]], places: FloatArray) -> dict[str, Any]:
+def _make_markers(spots: list[dict[str, Any]], places: FloatArray) -> dict[str, Any]:
     texts = [
         f"Hot spot {spot['rank']}, node {spot['node_id']}<br>Factor {spot['sf_min']}<br>"
-        + plain(f"{spot['criterion']}, {spot['condition']}")
+        + escape_text(f"{spot['criterion']}, {spot['condition']}")
         for spot in spots
     ]
     return {
@@ -147,15 +160,15 @@ def _markers(spots: list[dict[str, Any]], places: FloatArray) -> dict[str, Any]:
     }
 
 
-def _scene(
+def _make_scene(
     points: FloatArray, places: FloatArray, labels: list[str], unit: str | None
 ) -> dict[str, Any]:
-    """A parallel projection to scale. For plotly, the height is 2 units of `aspectratio`."""
+    """Set up a parallel projection to scale. In plotly, the height is 2 units of `aspectratio`."""
     low, high = points.min(axis=0), points.max(axis=0)
-    axes = camera_axes(high - low)
+    axes = choose_camera_axes(high - low)
     box = high - low + 0.02 * ((high - low).max() or 1.0)
     px_per_length = 0.88 * (_SCENE_PX / (np.abs(axes[:2]) @ box)).min()
-    offsets = label_offsets(places @ axes[:2].T * px_per_length, labels, _FONT_PX)
+    offsets = place_labels(places @ axes[:2].T * px_per_length, labels, _FONT_PX)
 
     def vector(values: FloatArray) -> dict[str, float]:
         return dict(zip("xyz", values.tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""One node's cycle."""
+"""Draw the figures that explain one node's safety factor."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femfatigue._core.tensors import von_mises
-from femfatigue.output.figures.life import life_figures
-from femfatigue.output.figures.quick import Trace, line, quick_figure
-from femfatigue.output.figures.style import COLOURS, GREY, INK, plain
+from femfatigue.output.figures.life import draw_life_figures
+from femfatigue.output.figures.quick import Trace, make_line, make_quick_figure
+from femfatigue.output.figures.style import COLOURS, GREY, INK, escape_text
 from femfatigue.output.figures.thinning import MAX_POINTS
-from femfatigue.output.text.explanation import COMPONENTS, critical_instant
+from femfatigue.output.text.explanation import COMPONENTS, describe_critical_instant
 from femfatigue.studies.explanation import Explanation
 
 if TYPE_CHECKING:
@@ -22,43 +22,54 @@ _FEW_STEPS = 40
 """Up to this many, each step gets a marker."""
 
 
-def node_figures(node: Explanation) -> list["Figure"]:
-    """The stress history, shear path, Dang Van loop, Haigh diagram, contributions and any life."""
-    figures = [draw(node) for draw in (_history, _shear, _dang_van, _haigh, _contributions)]
-    return figures + life_figures(node.life)
+def draw_node_figures(node: Explanation) -> list["Figure"]:
+    """Draw the stress history, shear path, Dang Van and Haigh diagrams, contributions and life."""
+    figures = [
+        draw(node)
+        for draw in (
+            _draw_history,
+            _draw_shear_path,
+            _draw_dang_van,
+            _draw_haigh,
+            _draw_contributions,
+        )
+    ]
+    return figures + draw_life_figures(node.life)
 
 
-def _history(node: Explanation) -> "Figure":
+def _draw_history(node: Explanation) -> "Figure":
     x = np.arange(len(node.stress)) if node.angle_deg is None else node.angle_deg
-    mode, step, equivalent = _mode(node), node.critical_step, von_mises(node.stress)
+    mode, step, equivalent = _choose_line_mode(node), node.critical_step, von_mises(node.stress)
     traces = [
-        line(name, x, values, colour, mode)
+        make_line(name, x, values, colour, mode)
         for name, values, colour in zip(COMPONENTS, node.stress.T, COLOURS, strict=False)
     ]
-    traces.append(line("von Mises", x, equivalent, INK, mode, dash="dot"))
-    traces.append(_point(f"critical: {critical_instant(node)}", x[step], equivalent[step]))
+    traces.append(make_line("von Mises", x, equivalent, INK, mode, dash="dot"))
+    traces.append(
+        _make_marker(f"critical: {describe_critical_instant(node)}", x[step], equivalent[step])
+    )
     is_few = node.angle_deg is None and len(x) <= _FEW_STEPS
     axis = {"tickformat": "d", "dtick": -(-len(x) // 12)} if is_few else {}
     x_title = "Step" if node.angle_deg is None else "Angle (deg)"
     if len(x) > MAX_POINTS:
         x_title += f"; of {len(x):,} steps, the plots keep the extremes of each stretch"
-    return quick_figure("Stress history", x_title, "Stress (MPa)", traces, xaxis=axis)
+    return make_quick_figure("Stress history", x_title, "Stress (MPa)", traces, xaxis=axis)
 
 
-def _shear(node: Explanation) -> "Figure":
+def _draw_shear_path(node: Explanation) -> "Figure":
     shear, turn = node.shear, np.linspace(0, 2 * np.pi, 121)
     circle = shear.centre[:, None] + shear.radius * np.array([np.cos(turn), np.sin(turn)])
-    u, v = _closed(shear.path).T
+    u, v = _close_path(shear.path).T
     traces = [
-        line("shear path", u, v, _BLUE, _mode(node)),
-        line(
+        make_line("shear path", u, v, _BLUE, _choose_line_mode(node)),
+        make_line(
             f"smallest circle, radius {shear.radius:.1f} MPa",
             circle[0],
             circle[1],
             _RED,
             dash="dash",
         ),
-        _point("centre", shear.centre[0], shear.centre[1], "cross"),
+        _make_marker("centre", shear.centre[0], shear.centre[1], "cross"),
     ]
     normal, along_u, along_v = (
         "(" + ", ".join(f"{value:z.2f}" for value in vector) + ")"
@@ -66,10 +77,10 @@ def _shear(node: Explanation) -> "Figure":
     )
     titles = (f"Shear along {axis} (MPa)" for axis in (along_u, along_v))
     title = f"Shear on the critical plane {normal}"
-    return quick_figure(title, next(titles), next(titles), traces, yaxis={"scaleanchor": "x"})
+    return make_quick_figure(title, next(titles), next(titles), traces, yaxis={"scaleanchor": "x"})
 
 
-def _dang_van(node: Explanation) -> "Figure":
+def _draw_dang_van(node: Explanation) -> "Figure":
     loop, step = node.dang_van, node.dang_van.critical_step
     margin = 0.25 * max(loop.limit, float(np.ptp(loop.hydrostatic)))
     ends = np.array([min(loop.hydrostatic.min(), 0), max(loop.hydrostatic.max(), 0)])
@@ -79,33 +90,39 @@ def _dang_van(node: Explanation) -> "Figure":
     sign = "-" if loop.sensitivity < 0 else "+"
     limit = f"limit: τ {sign} {abs(loop.sensitivity):.3f} p = {loop.limit:.1f} MPa"
     traces = [
-        line("cycle", _closed(loop.hydrostatic), _closed(loop.shear), _BLUE, _mode(node)),
-        line(
+        make_line(
+            "cycle",
+            _close_path(loop.hydrostatic),
+            _close_path(loop.shear),
+            _BLUE,
+            _choose_line_mode(node),
+        ),
+        make_line(
             limit,
             ends,
             loop.limit - slope,
             _RED,
         ),
-        line(f"reached: {reached:.1f} MPa", ends, reached - slope, GREY, dash="dash"),
-        _point("critical step", loop.hydrostatic[step], loop.shear[step]),
+        make_line(f"reached: {reached:.1f} MPa", ends, reached - slope, GREY, dash="dash"),
+        _make_marker("critical step", loop.hydrostatic[step], loop.shear[step]),
     ]
     titles = "Hydrostatic stress p (MPa)", "Shear stress τ (MPa)"
-    return quick_figure("Dang Van diagram", *titles, traces, yaxis={"rangemode": "tozero"})
+    return make_quick_figure("Dang Van diagram", *titles, traces, yaxis={"rangemode": "tozero"})
 
 
-def _haigh(node: Explanation) -> "Figure":
+def _draw_haigh(node: Explanation) -> "Figure":
     haigh = node.haigh
     name = f"worst plane: {haigh.mean:z.1f} ± {haigh.amplitude:.1f} MPa"
     traces = [
-        line(f"limit ({haigh.criterion})", haigh.curve[:, 0], haigh.curve[:, 1], _RED),
-        _point(name, haigh.mean, haigh.amplitude),
+        make_line(f"limit ({haigh.criterion})", haigh.curve[:, 0], haigh.curve[:, 1], _RED),
+        _make_marker(name, haigh.mean, haigh.amplitude),
     ]
     titles = "Mean normal stress (MPa)", "Normal stress amplitude (MPa)"
-    return quick_figure("Haigh diagram", *titles, traces, yaxis={"rangemode": "tozero"})
+    return make_quick_figure("Haigh diagram", *titles, traces, yaxis={"rangemode": "tozero"})
 
 
-def _contributions(node: Explanation) -> "Figure":
-    bars = [(plain(each.name), each.share_mpa) for each in node.contributions]
+def _draw_contributions(node: Explanation) -> "Figure":
+    bars = [(escape_text(each.name), each.share_mpa) for each in node.contributions]
     if len(bars) > _MAX_BARS:
         bars, rest = bars[: _MAX_BARS - 1], bars[_MAX_BARS - 1 :]
         bars.append((f"{len(rest)} others", sum(share for _, share in rest)))
@@ -127,19 +144,19 @@ def _contributions(node: Explanation) -> "Figure":
     low, high = min(0, *shares), max(0, *shares)
     room = 0.25 * (high - low) or 1.0  # for the numbers beside the bars
     span = {"range": [low - room * (low < 0), high + room]}
-    title = f"Contributions at {critical_instant(node)}"
-    return quick_figure(title, x_title, "", [trace], xaxis=span, yaxis=axis)
+    title = f"Contributions at {describe_critical_instant(node)}"
+    return make_quick_figure(title, x_title, "", [trace], xaxis=span, yaxis=axis)
 
 
-def _mode(node: Explanation) -> str:
+def _choose_line_mode(node: Explanation) -> str:
     return "lines+markers" if len(node.stress) <= _FEW_STEPS else "lines"
 
 
-def _closed(path: ArrayLike) -> Any:
+def _close_path(path: ArrayLike) -> Any:
     steps = np.asarray(path)
     return np.concatenate([steps, steps[:1]])
 
 
-def _point(name: str, x: float, y: float, symbol: str = "diamond") -> Trace:
+def _make_marker(name: str, x: float, y: float, symbol: str = "diamond") -> Trace:
     marker = {"marker": {"color": INK, "size": 10, "symbol": symbol}, "cliponaxis": False}
-    return line(name, [x], [y], INK, "markers") | marker
+    return make_line(name, [x], [y], INK, "markers") | marker

@@ -1,4 +1,4 @@
-"""The look that all plots share."""
+"""Give all figures the same fonts, colours and layout."""
 
 import html
 from typing import TYPE_CHECKING
@@ -20,13 +20,13 @@ CONFIG = {
 }
 
 
-def plain(text: str) -> str:
-    """Users' text for a title, name or note: plotly would read its tags as markup."""
+def escape_text(text: str) -> str:
+    """Escape a user's text for a title or label, because plotly would read its tags as markup."""
     return html.escape(text, quote=False)
 
 
-def new_figure(title: str, x_title: str = "", y_title: str = "") -> "Figure":
-    """An empty figure. Titles are plain text; give axes their unit, as in "Speed (rpm)"."""
+def make_figure(title: str, x_title: str = "", y_title: str = "") -> "Figure":
+    """Make an empty figure. Titles are plain text, and name the unit, as in "Speed (rpm)"."""
     from plotly.graph_objects import Figure
 
     axis = {"gridcolor": "#e6e6e6", "linecolor": GREY, "showline": True, "automargin": True}
@@ -34,7 +34,7 @@ def new_figure(title: str, x_title: str = "", y_title: str = "") -> "Figure":
     return Figure(
         layout={
             "template": "none",
-            "title": {"text": plain(title), "x": 0.02, "font": {"size": 16}},
+            "title": {"text": escape_text(title), "x": 0.02, "font": {"size": 16}},
             "font": {"family": FONT, "size": 13, "color": INK},
             "colorway": COLOURS,
             "paper_bgcolor": "white",
@@ -43,20 +43,20 @@ def new_figure(title: str, x_title: str = "", y_title: str = "") -> "Figure":
             "margin": {"l": 70, "r": 30, "t": 60, "b": 55},
             "showlegend": True,
             "hoverlabel": {"namelength": -1},
-            "xaxis": flat | {"title": {"text": plain(x_title)}},
-            "yaxis": flat | {"title": {"text": plain(y_title)}},
+            "xaxis": flat | {"title": {"text": escape_text(x_title)}},
+            "yaxis": flat | {"title": {"text": escape_text(y_title)}},
         }
     )
 
 
-def halved(figure: "Figure") -> "Figure":
+def fit_half_width(figure: "Figure") -> "Figure":
     """Fit the figure, in place, to half a page's width, with its legend beneath."""
     legend = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
     return figure.update_layout(legend=legend, font_size=12, title_font_size=14)
 
 
-def fragment(figure: "Figure", element_id: str) -> str:
-    """The figure as HTML, for a page that has loaded plotly.js."""
+def render_figure(figure: "Figure", element_id: str) -> str:
+    """Return the figure as HTML, for a page that has loaded plotly.js."""
     return str(
         figure.to_html(
             full_html=False,

@@ -1,23 +1,29 @@
-"""The lowest safety factor against speed."""
+"""Draw the lowest safety factor against speed."""
 
 from typing import TYPE_CHECKING, Any
 
-from femfatigue.output.figures.style import GREY, INK, new_figure, plain
+from femfatigue.output.figures.style import GREY, INK, escape_text, make_figure
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-def sweep_figure(name: str, sweep: dict[str, Any], required: float | None) -> "Figure":
-    """A line for each criterion, from one entry of the summary's `sweeps`."""
-    figure = new_figure(f"Lowest safety factor: {name}", "Speed (rpm)", "Safety factor")
+def draw_sweep(name: str, sweep: dict[str, Any], required: float | None) -> "Figure":
+    """Draw a line for each criterion, and mark the worst speed.
+
+    Args:
+        name: The sweep's name, for the title.
+        sweep: One entry of the summary's `sweeps`.
+        required: The required safety factor, or None.
+    """
+    figure = make_figure(f"Lowest safety factor: {name}", "Speed (rpm)", "Safety factor")
     speeds = sweep["speed_rpm"]
     for criterion, curve in sweep["criteria"].items():
         figure.add_scatter(
             x=speeds,
             y=curve["safety_factor"],
             customdata=curve["node_id"],
-            name=plain(criterion),
+            name=escape_text(criterion),
             mode="lines+markers",
             marker={"size": 4},
             hovertemplate="%{y:.3f} at %{x} rpm, node %{customdata}",

@@ -1,4 +1,4 @@
-"""Which points of a long curve are drawn."""
+"""Choose which points of a long curve are drawn, so that no peak is lost."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,19 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray, IntArray
 
 MAX_POINTS = 2000
-"""Of one curve; more than a screen or a printer resolves."""
+"""The most points drawn of one curve, which is more than a screen or a printer resolves."""
 
 
-def extremes(coordinates: Sequence[FloatArray], most: int) -> IntArray:
-    """Up to `most` rising indices: the ends, and each coordinate's extremes in equal stretches."""
+def find_extreme_points(coordinates: Sequence[FloatArray], most: int) -> IntArray:
+    """Keep a curve's two ends, and each coordinate's extremes in stretches of equal length.
+
+    Args:
+        coordinates: One (points,) array for each axis.
+        most: The largest number of points to keep.
+
+    Returns:
+        The rising indices of the kept points.
+    """
     count = len(coordinates[0])
     if count <= most:
         return np.arange(count)

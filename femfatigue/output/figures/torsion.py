@@ -1,4 +1,4 @@
-"""Plots of a torsion study."""
+"""Draw the modes and the response of a torsion study."""
 
 from typing import TYPE_CHECKING
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.speeds import SpeedResponse
-from femfatigue.output.data.torsion import usual_orders
-from femfatigue.output.figures.style import COLOURS, GREY, INK, new_figure
+from femfatigue.output.data.torsion import list_usual_orders
+from femfatigue.output.figures.style import COLOURS, GREY, INK, make_figure
 from femfatigue.studies.torsion import Firing, TorsionStudy
 
 if TYPE_CHECKING:
@@ -17,19 +17,20 @@ _SPEED = "Speed (rpm)"
 _MODES_SHOWN = 3
 
 
-def torsion_figures(study: TorsionStudy) -> list["Figure"]:
-    """Every plot that the study has data for."""
-    figures = [mode_shapes(study)]
+def draw_torsion_figures(study: TorsionStudy) -> list["Figure"]:
+    """Draw every figure that the study has data for."""
+    figures = [draw_mode_shapes(study)]
     for firing in study.firings:
         if firing.speed_range_rpm[0] < firing.speed_range_rpm[1]:
-            figures.append(campbell(study, firing))
+            figures.append(draw_campbell(study, firing))
         if firing.response is not None:
-            figures += response_figures(firing.response, firing.label)
+            figures += draw_response(firing.response, firing.label)
     return figures
 
 
-def mode_shapes(study: TorsionStudy) -> "Figure":
-    figure = new_figure("Mode shapes", "Mass, from the free end", "Relative angle")
+def draw_mode_shapes(study: TorsionStudy) -> "Figure":
+    """Draw the relative angle of each mass in each mode."""
+    figure = make_figure("Mode shapes", "Mass, from the free end", "Relative angle")
     masses = study.chain.masses
     for number, mode in enumerate(study.modes, 1):
         figure.add_scatter(
@@ -42,12 +43,12 @@ def mode_shapes(study: TorsionStudy) -> "Figure":
     return figure.update_xaxes(dtick=1)
 
 
-def campbell(study: TorsionStudy, firing: Firing) -> "Figure":
-    """The frequency of each order against speed, across those of the modes."""
-    figure = new_figure(f"Orders and modes{firing.label}", _SPEED, "Frequency (Hz)")
+def draw_campbell(study: TorsionStudy, firing: Firing) -> "Figure":
+    """Draw the Campbell diagram: the frequency of each order and each mode against speed."""
+    figure = make_figure(f"Orders and modes{firing.label}", _SPEED, "Frequency (Hz)")
     span = np.array(firing.speed_range_rpm)
     strong = [critical for critical in firing.criticals if critical.matters]
-    orders = sorted({*usual_orders(study), *(critical.order for critical in strong)})
+    orders = sorted({*list_usual_orders(study), *(critical.order for critical in strong)})
     for order in orders:
         is_whole = order.is_integer()
         figure.add_scatter(
@@ -78,38 +79,38 @@ def campbell(study: TorsionStudy, firing: Firing) -> "Figure":
     return figure
 
 
-def response_figures(response: SpeedResponse, label: str = "") -> list["Figure"]:
-    """The free end's angle, the shafts' torque and the damper's heat against speed."""
+def draw_response(response: SpeedResponse, label: str = "") -> list["Figure"]:
+    """Draw the free end's angle, the shafts' torque and the damper's heat against speed."""
     torque = "Half range of torque (N·m)"
-    angle = new_figure(f"Free end by order{label}", _SPEED, "Amplitude (degrees)")
-    _by_order(angle, response, response.free_end_deg, response.free_end_by_order_deg)
+    angle = make_figure(f"Free end by order{label}", _SPEED, "Amplitude (degrees)")
+    _add_orders(angle, response, response.free_end_deg, response.free_end_by_order_deg)
 
-    shafts = new_figure(f"Vibratory torque{label}", _SPEED, torque)
+    shafts = make_figure(f"Vibratory torque{label}", _SPEED, torque)
     for number, row in enumerate(response.torque_nm, 1):
-        _curve(shafts, response, row, f"Shaft {number}")
+        _add_curve(shafts, response, row, f"Shaft {number}")
 
     worst = int(response.torque_nm.max(axis=1).argmax())
-    orders = new_figure(f"Shaft {worst + 1} by order{label}", _SPEED, torque)
-    _by_order(orders, response, response.torque_nm[worst], response.torque_by_order_nm[worst])
+    orders = make_figure(f"Shaft {worst + 1} by order{label}", _SPEED, torque)
+    _add_orders(orders, response, response.torque_nm[worst], response.torque_by_order_nm[worst])
 
     figures = [angle, shafts, orders]
     if response.damper_heat_w is not None:
-        figures.append(new_figure(f"Heat in the damper{label}", _SPEED, "Power (W)"))
-        _curve(figures[-1], response, response.damper_heat_w, "Damper")
+        figures.append(make_figure(f"Heat in the damper{label}", _SPEED, "Power (W)"))
+        _add_curve(figures[-1], response, response.damper_heat_w, "Damper")
     return [figure.update_yaxes(rangemode="tozero") for figure in figures]
 
 
-def _by_order(
+def _add_orders(
     figure: "Figure", response: SpeedResponse, total: FloatArray, parts: FloatArray
 ) -> None:
-    """The total, and as many of the largest orders as there are colours."""
-    _curve(figure, response, total, "Total", INK)
+    """Add the total, and as many of the largest orders as there are colours."""
+    _add_curve(figure, response, total, "Total", INK)
     largest = np.sort(np.argsort(-parts.max(axis=1))[: len(COLOURS)])
     for index, colour in zip(largest, COLOURS, strict=False):
-        _curve(figure, response, parts[index], f"Order {response.orders[index]:g}", colour)
+        _add_curve(figure, response, parts[index], f"Order {response.orders[index]:g}", colour)
 
 
-def _curve(
+def _add_curve(
     figure: "Figure",
     response: SpeedResponse,
     values: FloatArray,

@@ -1,4 +1,4 @@
-"""Telling the files that a command must spare, under whatever name or link."""
+"""Recognise the input files that a command must not overwrite, under any name or link."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -9,32 +9,32 @@ from femfatigue.job import Job
 
 
 class Inputs:
-    """`path in inputs` is true of these files, of links to them, and of a folder with one in it."""
+    """A set of files. `path in inputs` also holds for a link to one, or a folder that holds one."""
 
     def __init__(self, files: Iterable[Path]) -> None:
-        self._identities = set(map(_identity, files)) - {None}
+        self._identities = set(map(_identify_file, files)) - {None}
 
     def __contains__(self, path: Path) -> bool:
         inside = path.rglob("*") if path.is_dir() else ()
-        return not self._identities.isdisjoint(map(_identity, (path, *inside)))
+        return not self._identities.isdisjoint(map(_identify_file, (path, *inside)))
 
 
-def named_files(job_file: Path, job: Job) -> list[Path]:
-    """The job file and each file that it names, whether or not the command reads it."""
-    return [job_file, *_paths_in(job)]
+def list_named_files(job_file: Path, job: Job) -> list[Path]:
+    """Return the job file and each file that it names, whether or not the command reads it."""
+    return [job_file, *_find_paths(job)]
 
 
-def _paths_in(value: object) -> Iterator[Path]:
+def _find_paths(value: object) -> Iterator[Path]:
     if isinstance(value, BaseModel):
         value = dict(value)
     if isinstance(value, Path):
         yield value
     elif isinstance(value, dict | list | tuple):
         for each in value.values() if isinstance(value, dict) else value:
-            yield from _paths_in(each)
+            yield from _find_paths(each)
 
 
-def _identity(path: Path) -> tuple[int, int] | None:
+def _identify_file(path: Path) -> tuple[int, int] | None:
     try:
         status = path.stat()
     except OSError:

@@ -1,4 +1,4 @@
-"""A lock between threads and processes, which the system releases when its holder dies."""
+"""Lock a file between threads and processes. The system releases the lock if its holder dies."""
 
 import os
 import sys
@@ -70,7 +70,7 @@ def _open(path: Path, retries: int = 10) -> int:
         return os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
     except PermissionError:
         with suppress(OSError):
-            return os.open(path, os.O_RDONLY)  # another user's
+            return os.open(path, os.O_RDONLY)  # The file belongs to another user.
         if not retries:
             raise
     time.sleep(_POLL_S)  # Windows denies access to a file while it is being removed.

@@ -1,4 +1,4 @@
-"""Replacing the files of an output folder all together or not at all, and never an input."""
+"""Replace the files of an output folder all together or not at all, and never replace an input."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -8,20 +8,20 @@ from typing import TypeAlias
 
 from femfatigue._core.errors import InputError
 from femfatigue.output.folder.inputs import Inputs
-from femfatigue.output.folder.swap import NEW, alone_in, flush, repair, swap_in, workspace
+from femfatigue.output.folder.swap import NEW, flush, lock_folder, open_workspace, repair, swap_in
 
 Writers: TypeAlias = Mapping[str, Callable[[Path], object]]
-"""What writes each file, by its path in the folder. A name that ends in / is a whole folder."""
+"""The function that writes each file, by relative path. A path that ends in / is a folder."""
 
 
-def real(folder: Path) -> Path:
-    """Where `folder` will be once it is made: `absent/..` leads nowhere until then."""
+def resolve_folder(folder: Path) -> Path:
+    """Resolve any `..` in a folder's path, because `absent/..` leads nowhere until it is made."""
     return Path(os.path.realpath(folder)) if ".." in folder.parts else folder
 
 
 def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
-    """Refuse, before any work is spent, a folder that cannot take files of these names."""
-    folder = real(folder)
+    """Refuse a folder that cannot take files of these names without overwriting any of `inputs`."""
+    folder = resolve_folder(folder)
     repair(folder)
     _check(folder, list(names), Inputs(inputs))
 
@@ -32,19 +32,26 @@ def write_together(
     inputs: Iterable[Path] = (),
     stale: Callable[[Path], Iterable[str]] = lambda folder: (),
 ) -> list[str]:
-    """Have each writer write the file of its name. The last is there only with all the others.
+    """Write a set of files. After any error, the earlier files stay as they were.
 
-    `stale(folder)` names earlier output that must go. Returns those of them that no new file
-    replaced. None of `inputs` is replaced or removed, and after any error the earlier files stand.
+    Args:
+        folder: The output folder, which is made if need be.
+        writers: The function that writes each file, by the file's relative path. The last file is
+            only ever present together with all the others.
+        inputs: The files that must be neither replaced nor removed.
+        stale: Given the folder, names the earlier output that must be removed.
+
+    Returns:
+        The stale names that were removed and that no new file replaced.
     """
-    folder, names, inputs = real(folder), list(writers), list(inputs)
+    folder, names, inputs = resolve_folder(folder), list(writers), list(inputs)
     check_folder(folder, names, inputs)
-    with explain_write_errors(folder), workspace(folder) as space:
+    with explain_write_errors(folder), open_workspace(folder) as space:
         for name, write in writers.items():
             (space / NEW / name).parent.mkdir(parents=True, exist_ok=True)
             write(space / NEW / name)
         flush(space)
-        with alone_in(folder):
+        with lock_folder(folder):
             _check(folder, names, spared := Inputs(inputs))
             removed = [n for n in stale(folder) if n not in writers and folder / n not in spared]
             swap_in(space, names, removed)
@@ -67,14 +74,14 @@ def _check(folder: Path, names: list[str], inputs: Inputs) -> None:
     for parent in dict.fromkeys([folder, *((folder / name).parent for name in names)]):
         existing = next(p for p in (parent, *parent.absolute().parents) if os.path.lexists(p))
         if not existing.is_dir():
-            raise InputError(f"{existing} is not a folder; choose another output folder.")
+            raise InputError(f"{existing} is not a folder. Choose another output folder.")
         if not os.access(existing, os.W_OK | os.X_OK):
-            raise InputError(f"{existing} is not writable; choose another output folder.")
+            raise InputError(f"{existing} is not writable. Choose another output folder.")
     for name in names:
         target = folder / name
         if target.is_dir() and not name.endswith("/"):
-            raise InputError(f"{target} is a folder; move it or choose another output folder.")
+            raise InputError(f"{target} is a folder. Move it, or choose another output folder.")
         if target in inputs:
             raise InputError(
-                f"{target} is an input and would be overwritten; choose another output folder."
+                f"{target} is an input and would be overwritten. Choose another output folder."
             )

@@ -1,10 +1,11 @@
-"""Swapping a set of files into a folder, such that a kill at any moment can be undone.
+"""Swap a set of files into a folder, so that a kill at any moment can be undone.
 
-Each command writes in a hidden workspace of its own, whose lock shows that it lives. Holding the
-folder's lock, it lists its moves in a journal, moves every earlier file out, and then every new
-one in. The set's last file leaves first and arrives last, so it is there only with all the others.
+Each command writes its files in a hidden workspace, and holds a lock there to show that it is still
+running. The command then takes the folder's lock, lists its moves in a journal, moves every earlier
+file out, and moves every new file in. The set's last file leaves first and arrives last, so that
+file is only ever present together with all the others.
 
-On a file system without locks, a workspace names its computer and its process instead.
+On a file system without locks, a workspace records its computer and its process instead.
 """
 
 import errno
@@ -21,38 +22,38 @@ from uuid import uuid4
 from femfatigue.output.folder.lock import Lock, locked
 
 NEW = "new"
-"""The folder of a workspace to write in."""
+"""The subfolder of a workspace in which the new files are written."""
 _EARLIER, _JOURNAL, _ALIVE, _OWNER = "earlier", "moves.json", "alive", "owner.json"
 _LOCK, _WORKSPACE = ".femfatigue-lock", ".femfatigue-writing-"
 
 
 @contextmanager
-def workspace(folder: Path) -> Iterator[Path]:
-    """A hidden folder in `folder`. It goes at the end, or after a kill with the next command."""
+def open_workspace(folder: Path) -> Iterator[Path]:
+    """Make a hidden folder in `folder` for the block. After a kill, the next command removes it."""
     folder.mkdir(parents=True, exist_ok=True)
     space = folder / f"{_WORKSPACE}{uuid4().hex[:12]}"
     try:
         with ExitStack() as alive:
-            with alone_in(folder):
+            with lock_folder(folder):
                 (space / NEW).mkdir(parents=True)
                 if alive.enter_context(locked(space / _ALIVE)) is Lock.UNSUPPORTED:
                     owner = [socket.gethostname(), os.getpid()]
                     (space / _OWNER).write_text(json.dumps(owner), "ascii")
             yield space
     finally:
-        if not (space / _JOURNAL).exists():  # or else it still holds earlier files
+        if not (space / _JOURNAL).exists():  # With a journal, earlier files are still inside.
             shutil.rmtree(space, ignore_errors=True)
 
 
 @contextmanager
-def alone_in(folder: Path) -> Iterator[None]:
-    """Keep other commands from swapping in `folder`, having put right what dead ones left."""
+def lock_folder(folder: Path) -> Iterator[None]:
+    """Lock `folder` against swaps by other commands, and repair what killed commands left there."""
     with locked(folder / _LOCK):
         for space in folder.glob(f"{_WORKSPACE}*"):
             if space.is_symlink() or not (space.is_dir() and os.access(space, os.R_OK | os.X_OK)):
                 continue
             _settle(space)
-            with suppress(OSError):  # It has just ended, or is another user's.
+            with suppress(OSError):  # The command has just ended, or is another user's.
                 if _is_abandoned(space):
                     shutil.rmtree(space)
         yield
@@ -73,15 +74,15 @@ def _is_abandoned(space: Path) -> bool:
 
 
 def repair(folder: Path) -> None:
-    """Put right what a killed command left in `folder`, if that can be written to."""
+    """Undo what a killed command left half done in `folder`, if the folder is writable."""
     with suppress(OSError):
         if (folder / _LOCK).exists() or any(folder.glob(f"{_WORKSPACE}*")):
-            with alone_in(folder):
+            with lock_folder(folder):
                 pass
 
 
 def flush(space: Path) -> None:
-    """Have the new files reach the disk. A network drive may report only now that it is full."""
+    """Force a workspace's new files to the disk. A network drive may only now report being full."""
     for path in (space / NEW).rglob("*"):
         if path.is_dir():
             _flush_folders([path])
@@ -90,7 +91,13 @@ def flush(space: Path) -> None:
 
 
 def swap_in(space: Path, names: Sequence[str], stale: Iterable[str]) -> None:
-    """Within `alone_in`, replace these paths and remove the stale ones. An error undoes it."""
+    """Move a workspace's files into its folder, which the caller has locked. An error undoes it.
+
+    Args:
+        space: The workspace.
+        names: The relative paths of the new files, in the order in which they must arrive.
+        stale: The relative paths of earlier files to remove.
+    """
     folder = space.parent
     for name in names:
         (space / NEW / name).stat()  # A missing file would pass for one that has been moved.
@@ -111,7 +118,7 @@ def swap_in(space: Path, names: Sequence[str], stale: Iterable[str]) -> None:
 
 
 def _settle(space: Path) -> None:
-    """Undo a swap whose last file has not arrived. This too may be killed and repeated."""
+    """Undo a swap whose last file has not arrived. The undoing is safe to kill and repeat."""
     folder = space.parent
     going, coming = _read_journal(space / _JOURNAL)
     if coming and os.path.lexists(space / NEW / coming[-1]):
@@ -129,7 +136,7 @@ def _settle(space: Path) -> None:
 
 
 def _read_journal(path: Path) -> tuple[list[str], list[str]]:
-    """No move is made before the journal is whole."""
+    """Return the paths going and coming. A partial journal means that nothing was moved yet."""
     try:
         moves = json.loads(path.read_bytes())
         if all(map(is_inside, moves["going"] + moves["coming"])):
@@ -140,13 +147,13 @@ def _read_journal(path: Path) -> tuple[list[str], list[str]]:
 
 
 def is_inside(name: str) -> bool:
-    """Whether a path read from a file stays within the folder that it is joined to."""
+    """Tell whether a path read from a file stays within the folder that it is joined to."""
     path = Path(name)
     return bool(path.parts) and not path.anchor and ".." not in path.parts
 
 
 def _move(names: Sequence[str], source: Path, target: Path) -> None:
-    """The moves reach the disk before any later one, so a power cut keeps their order."""
+    """Move files and flush the moves to the disk, so that a power cut keeps the order of moves."""
     for name in names:
         (target / name).parent.mkdir(parents=True, exist_ok=True)
         (source / name).replace(target / name)

@@ -1,4 +1,7 @@
-"""What is written for ParaView. `viewer` and `femfatigue_plugin` run only in ParaView's Python."""
+"""Write the script and the plugin for ParaView.
+
+The modules `viewer` and `femfatigue_plugin` are their templates, and run only in ParaView's Python.
+"""
 
 import shutil
 import sysconfig
@@ -11,7 +14,7 @@ import numpy as np
 
 from femfatigue._core.arrays import Fields
 from femfatigue.output.scene import legend
-from femfatigue.output.text.explanation_life import life_text
+from femfatigue.output.text.explanation_life import format_life
 from femfatigue.output.text.verdict import compare_with_required, format_factor
 
 SCRIPT = "view_in_paraview.py"
@@ -19,19 +22,25 @@ PLUGIN = Path(__file__).with_name("femfatigue_plugin.py")
 
 
 def write_script(path: Path, fields: Fields, summary: dict[str, Any]) -> None:
-    """Write `viewer` with this result's legend, texts and hot spots. It holds no path."""
-    bands = legend.bands(summary["required_safety_factor"])
+    """Write a copy of `viewer` that holds this result's legend, texts and hot spots.
+
+    Args:
+        path: The script to write. The script holds no path, so its folder can be moved.
+        fields: The run's point fields, which give the normals of the critical planes.
+        summary: The content of `summary.json`.
+    """
+    bands = legend.build_bands(summary["required_safety_factor"])
     top = bands[-1].low + 1
-    plane = _plane_field(fields)
+    plane = _find_plane_field(fields)
     result = {
-        "heading": _heading(summary) + _life(summary.get("life")),
+        "heading": _format_heading(summary) + _format_life_line(summary.get("life")),
         "key": "Balls: hot spots, labelled with rank and safety factor."
         + (f" Discs: critical planes ({plane})." if plane else ""),
-        "bands": [(band.low, min(band.high, top), _rgb(band.colour)) for band in bands],
-        "not_assessed": _rgb(legend.NOT_ASSESSED_COLOUR),
+        "bands": [(band.low, min(band.high, top), _parse_colour(band.colour)) for band in bands],
+        "not_assessed": _parse_colour(legend.NOT_ASSESSED_COLOUR),
         "has_gaps": summary["nodes"]["assessed"] < summary["nodes"]["total"],
-        "hotspots": [_hotspot(spot, fields, plane) for spot in summary["hotspots"]],
-        "animation": _animation(summary["animation"]) if summary.get("animation") else None,
+        "hotspots": [_format_hotspot(spot, fields, plane) for spot in summary["hotspots"]],
+        "animation": _format_animation(summary["animation"]) if summary.get("animation") else None,
     }
     _fill(Path(__file__).with_name("viewer.py"), path, 'RESULT: "dict[str, Any]" = ', "{}", result)
 
@@ -44,17 +53,17 @@ def write_plugin(path: Path) -> None:
 
 
 def _fill(source: Path, target: Path, assignment: str, blank: str, value: object) -> None:
-    """The value goes in as an ASCII literal, whatever encoding ParaView reads the file in."""
+    """Copy a template with one value filled in, as ASCII, since ParaView may use any encoding."""
     literal = pformat(value, width=100, sort_dicts=False).encode("ascii", "backslashreplace")
     before, after = source.read_text("ascii").split(assignment + blank)
     target.write_text(before + assignment + literal.decode() + after, "ascii")
 
 
-def _rgb(colour: str) -> list[float]:
+def _parse_colour(colour: str) -> list[float]:
     return [round(part / 255, 4) for part in bytes.fromhex(colour[1:])]
 
 
-def _heading(summary: dict[str, Any]) -> str:
+def _format_heading(summary: dict[str, Any]) -> str:
     low = summary["lowest"]
     verdict = (
         f"Lowest factor {format_factor(low['safety_factor'])} at node {low['node_id']} "
@@ -67,7 +76,7 @@ def _heading(summary: dict[str, Any]) -> str:
     return "\n".join([*textwrap.wrap(summary["title"], 130), *textwrap.wrap(verdict, 130)])
 
 
-def _life(life: dict[str, Any] | None) -> str:
+def _format_life_line(life: dict[str, Any] | None) -> str:
     """Return a further line of the heading, from the summary's `life`."""
     if life is None:
         return ""
@@ -75,16 +84,17 @@ def _life(life: dict[str, Any] | None) -> str:
         return "\nThe duty cycle does no damage"
     return (
         f"\nHighest damage {life['damage']:.4g} at node {life['node_id']}: a life of "
-        f"{life_text(life['life_repeats'])} duty cycles"
+        f"{format_life(life['life_repeats'])} duty cycles"
     )
 
 
-def _plane_field(fields: Fields) -> str | None:
+def _find_plane_field(fields: Fields) -> str | None:
+    """Return the name of the field of plane normals to draw, or None if there is none."""
     names = [name for name in fields if name.endswith("_plane_normal") and "." not in name]
     return "critical_plane_normal" if "critical_plane_normal" in names else next(iter(names), None)
 
 
-def _hotspot(spot: dict[str, Any], fields: Fields, plane: str | None) -> dict[str, Any]:
+def _format_hotspot(spot: dict[str, Any], fields: Fields, plane: str | None) -> dict[str, Any]:
     normal = None
     if plane:
         found = fields[plane][np.argmax(fields["node_id"] == spot["node_id"])]
@@ -99,7 +109,7 @@ def _hotspot(spot: dict[str, Any], fields: Fields, plane: str | None) -> dict[st
     }
 
 
-def _animation(facts: dict[str, Any]) -> dict[str, Any]:
+def _format_animation(facts: dict[str, Any]) -> dict[str, Any]:
     speed = f" at {facts['speed_rpm']:g} rpm" if facts["speed_rpm"] else ""
     by_angle = facts["time"] == "angle_deg"
     return {

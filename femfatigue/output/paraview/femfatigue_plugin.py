@@ -51,7 +51,7 @@ def find_command(chosen: str) -> str:
 
 
 def clean_environment() -> "dict[str, str]":
-    """Without ParaView's Python and libraries, which would replace the command's own."""
+    """Keep ParaView's Python and libraries from the command, as they would replace its own."""
     environment = {k: v for k, v in os.environ.items() if not k.upper().startswith("PYTHON")}
     for name in LIBRARY_PATHS:
         folders = environment.pop(name, "").split(os.pathsep)

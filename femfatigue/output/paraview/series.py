@@ -13,9 +13,9 @@ from femfatigue._core.errors import InputError
 from femfatigue.output.data.names import ANIMATION, ANIMATION_INDEX
 from femfatigue.output.data.vtu import write_vtu
 from femfatigue.output.folder.inputs import Inputs
-from femfatigue.output.folder.replace import explain_write_errors, real
+from femfatigue.output.folder.replace import explain_write_errors, resolve_folder
 from femfatigue.output.folder.stale import holds_only_frames
-from femfatigue.output.folder.swap import workspace
+from femfatigue.output.folder.swap import open_workspace
 from femfatigue.studies.animation import Animation
 
 
@@ -36,7 +36,7 @@ def write_frames(output: Path, animation: Animation) -> Iterator[WrittenFrames]:
     """
     with ExitStack() as scratch:
         with explain_write_errors(output):
-            folder = scratch.enter_context(workspace(real(output))) / ANIMATION
+            folder = scratch.enter_context(open_workspace(resolve_folder(output))) / ANIMATION
             frames = WrittenFrames(folder, _write_series(folder, animation))
         del animation  # The caller must be able to free the job's stresses.
         yield frames
@@ -68,7 +68,7 @@ def _write_series(folder: Path, animation: Animation) -> dict[str, Any]:
 
 def check_series_folder(output: Path, inputs: Iterable[Path]) -> None:
     """Refuse an `animation` folder that holds more than earlier frames, as it is replaced whole."""
-    folder = real(output) / ANIMATION
+    folder = resolve_folder(output) / ANIMATION
     if os.path.lexists(folder) and (not holds_only_frames(folder) or folder in Inputs(inputs)):
         raise InputError(
             f"{folder} would be replaced by the animation, but it holds more than an earlier "

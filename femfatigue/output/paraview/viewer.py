@@ -35,7 +35,7 @@ self.GetPolyDataOutput().GetPointData().AddArray(normals)
 
 
 def command_line() -> "list[str]":
-    """ParaView's own arguments, which the GUI keeps out of `sys.argv`."""
+    """Return ParaView's own arguments, which the GUI keeps out of `sys.argv`."""
     if sys.platform == "win32":
         import ctypes
 
@@ -49,7 +49,7 @@ def command_line() -> "list[str]":
 
 
 def own_folder() -> Path:
-    """Where this script lies now. `paraview --script` does not set `__file__`."""
+    """Find the folder that this script lies in. `paraview --script` does not set `__file__`."""
     if "__file__" in globals():
         return Path(globals()["__file__"]).absolute().parent
     words = command_line()
@@ -60,12 +60,12 @@ def own_folder() -> Path:
 
 
 def literal(text: str) -> str:
-    """VTK takes text between dollar signs for a formula, and a bar for a table."""
+    """Escape text, because VTK reads dollar signs as a formula and a bar as a table."""
     return text.replace("$", r"\$").replace("|", "\N{BROKEN BAR}")
 
 
 def banded_colours() -> Any:
-    """The colour map of `sf_min`, fixed so that ParaView does not fit it to the data."""
+    """Set up the colour map of `sf_min`, fixed so that ParaView does not fit it to the data."""
     bands = RESULT["bands"]
     colours = simple.GetColorTransferFunction("sf_min")
     colours.AutomaticRescaleRangeMode = "Never"
@@ -91,7 +91,7 @@ def style_legend(colours: Any, view: Any, title: str, marks: "list[float]") -> N
 
 
 def new_view(name: str) -> Any:
-    """A tab of its own, so that what is open in ParaView stays as it is."""
+    """Open a view in a new tab, so that what is already open in ParaView stays as it is."""
     view = simple.CreateView("RenderView")
     simple.AssignViewToLayout(view, simple.CreateLayout(name))
     view.UseColorPaletteForBackground, view.Background = 0, [1, 1, 1]
@@ -107,7 +107,7 @@ def write(view: Any, name: str, text: str, **style: Any) -> None:
 
 
 def aim(view: Any, bounds: "list[float]") -> "tuple[Any, Any, Any, float]":
-    """Lay the part's longest side across; gives its centre, right, up and the half diagonal."""
+    """Lay the part's longest side across. Return the centre, right, up and the half diagonal."""
     import numpy as np
 
     low, high = np.array(bounds[::2]), np.array(bounds[1::2])
@@ -128,7 +128,7 @@ def aim(view: Any, bounds: "list[float]") -> "tuple[Any, Any, Any, float]":
 
 
 def mark(view: Any, radius: float) -> None:
-    """A ball at each hot spot, and a disc in its critical plane."""
+    """Show a ball at each hot spot, and a disc in its critical plane."""
     spots = RESULT["hotspots"]
     for name, shape, size, rows in (
         ("Hot spots", "Sphere", 0.014, [(s["position"], [1, 0, 0]) for s in spots]),
@@ -158,7 +158,7 @@ def mark(view: Any, radius: float) -> None:
 
 
 def label(view: Any, centre: Any, right: Any, up: Any) -> None:
-    """Labels in a row above and a row below the part, each on a line to its hot spot."""
+    """Show labels in rows above and below the part, each with a line to its hot spot."""
     spots = sorted(RESULT["hotspots"][:LABELLED], key=lambda spot: float(up @ spot["position"]))
     half, scale = len(spots) // 2, view.CameraParallelScale
     ahead = 0.26 * (view.CameraPosition.GetData() - centre)  # just clear of the part

@@ -1,4 +1,4 @@
-"""Filling the report's templates."""
+"""Fill the report's templates with a run's summary and figures."""
 
 import json
 from collections.abc import Iterator
@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from femfatigue._core.arrays import Fields
-from femfatigue.output.figures.criteria import criteria_figure
-from femfatigue.output.figures.life import life_figures
-from femfatigue.output.figures.map import map_figure
-from femfatigue.output.figures.node import node_figures
-from femfatigue.output.figures.style import CONFIG, halved
-from femfatigue.output.figures.torsion import torsion_figures
+from femfatigue.output.figures.criteria import draw_criteria
+from femfatigue.output.figures.life import draw_life_figures
+from femfatigue.output.figures.map import draw_map
+from femfatigue.output.figures.node import draw_node_figures
+from femfatigue.output.figures.style import CONFIG, fit_half_width
+from femfatigue.output.figures.torsion import draw_torsion_figures
 from femfatigue.output.folder.stale import REPORT_MARK
-from femfatigue.output.report.loads import load_groups
-from femfatigue.output.report.plots import plots_json
-from femfatigue.output.report.speed import speed_groups
-from femfatigue.output.text.explanation import explanation_html, life_html
-from femfatigue.output.text.explanation_life import life_text
+from femfatigue.output.report.loads import draw_load_groups
+from femfatigue.output.report.plots import encode_plots
+from femfatigue.output.report.speed import draw_speed_groups
+from femfatigue.output.text.explanation import render_explanation, render_life
+from femfatigue.output.text.explanation_life import format_life
 from femfatigue.output.text.verdict import describe_verdict, format_factor
 from femfatigue.studies.report_content import ReportContent
 from femfatigue.studies.torsion import TorsionStudy
@@ -54,27 +54,27 @@ def write_report(
         figures.append(figure)
         return len(figures) - 1
 
-    text = (_templates().get_template("report.html")).render(
+    text = (_load_templates().get_template("report.html")).render(
         summary=summary,
         verdict=describe_verdict(summary),
         number=number,
-        map=map_figure(mesh, fields, summary),
-        criteria=criteria_figure(summary) if summary["hotspots"] else None,
-        loads=load_groups(content.loads),
+        map=draw_map(mesh, fields, summary),
+        criteria=draw_criteria(summary) if summary["hotspots"] else None,
+        loads=draw_load_groups(content.loads),
         explained=content.hotspots,
         damaged=[content.most_damaged] if content.most_damaged else [],
-        job_rows=list(_job_rows(summary["job"])),
-        speed=speed_groups(summary, content.single_speeds),
-        **_torsion(content.torsion),
+        job_rows=list(_tabulate_job(summary["job"])),
+        speed=draw_speed_groups(summary, content.single_speeds),
+        **_draw_torsion(content.torsion),
     )
-    scripts, plotly = _templates().get_template("scripts.html"), get_plotlyjs()
-    plots = plots_json(figures, MAX_BYTES - len(text.encode(errors="replace")) - len(plotly))
+    scripts, plotly = _load_templates().get_template("scripts.html"), get_plotlyjs()
+    plots = encode_plots(figures, MAX_BYTES - len(text.encode(errors="replace")) - len(plotly))
     text += scripts.render(plots=plots, config=CONFIG, plotly=plotly)
     path.write_text(text, encoding="utf-8", errors="replace")
 
 
 @cache
-def _templates() -> "Environment":
+def _load_templates() -> "Environment":
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     templates = Environment(
@@ -85,12 +85,14 @@ def _templates() -> "Environment":
     )
     templates.filters |= {"factor": format_factor, "count": "{:,}".format}
     templates.globals |= {"mark": REPORT_MARK, "most_rows": _MAX_ROWS}
-    templates.globals |= {f.__name__: f for f in (halved, node_figures, explanation_html)}
-    templates.globals |= {f.__name__: f for f in (life_figures, life_html, life_text)}
+    templates.globals |= {
+        f.__name__: f for f in (fit_half_width, draw_node_figures, render_explanation)
+    }
+    templates.globals |= {f.__name__: f for f in (draw_life_figures, render_life, format_life)}
     return templates
 
 
-def _torsion(study: TorsionStudy | None) -> dict[str, Any]:
+def _draw_torsion(study: TorsionStudy | None) -> dict[str, Any]:
     """Return the template's variables for the section on torsional vibration."""
     if study is None:
         return {"torsion": []}
@@ -105,22 +107,24 @@ def _torsion(study: TorsionStudy | None) -> dict[str, Any]:
     if len(study.firings) > _MAX_FIRINGS:
         captions.append(
             f"The first {_MAX_FIRINGS} of {len(study.firings)} sets of firing cylinders are "
-            "drawn. The command femfatigue torsion draws all."
+            "drawn. The command femfatigue torsion draws all of them."
         )
-    figures = torsion_figures(replace(study, firings=study.firings[:_MAX_FIRINGS]))
+    figures = draw_torsion_figures(replace(study, firings=study.firings[:_MAX_FIRINGS]))
     return {"torsion": figures, "modes": study.modes, "torsion_notes": captions}
 
 
-def _job_rows(job: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """Each table's name and keys."""
+def _tabulate_job(job: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield the name of each table of the job, and that table's keys as one line of text."""
     for name, value in job.items():
         if isinstance(value, list):
-            yield from ((f"{name} {n}", _keys(table)) for n, table in enumerate(value, 1))
+            yield from ((f"{name} {n}", _format_keys(table)) for n, table in enumerate(value, 1))
         elif isinstance(value, dict):
             inner = {key: table for key, table in value.items() if isinstance(table, dict)}
-            yield name, _keys({key: each for key, each in value.items() if key not in inner})
-            yield from ((f"{name}.{key}", _keys(table)) for key, table in inner.items() if table)
+            yield name, _format_keys({key: each for key, each in value.items() if key not in inner})
+            yield from (
+                (f"{name}.{key}", _format_keys(table)) for key, table in inner.items() if table
+            )
 
 
-def _keys(table: dict[str, Any]) -> str:
+def _format_keys(table: dict[str, Any]) -> str:
     return "; ".join(f"{key} = {json.dumps(v, ensure_ascii=False)}" for key, v in table.items())

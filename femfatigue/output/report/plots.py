@@ -1,4 +1,4 @@
-"""Figures as the JSON that the page draws, thinned to fit a size."""
+"""Turn figures into the JSON that the report's script draws, thinned to fit a size."""
 
 import json
 from base64 import b64decode, b64encode
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue.output.figures.thinning import MAX_POINTS, extremes
+from femfatigue.output.figures.thinning import MAX_POINTS, find_extreme_points
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -17,10 +17,11 @@ _COORDINATES = ("x", "y", "r", "theta")
 _PER_POINT = (*_COORDINATES, "customdata", "text", "hovertext")
 
 
-def plots_json(figures: Sequence["Figure"], most_bytes: int) -> str:
-    """A JSON list of the figures that is safe inside a script element.
+def encode_plots(figures: Sequence["Figure"], most_bytes: int) -> str:
+    """Return the figures as a JSON list that is safe inside an HTML script element.
 
-    Long curves are thinned, and further until the list fits. A 3-D surface is left as it is.
+    Long curves are thinned until the list fits in `most_bytes`, or cannot be thinned further. A 3-D
+    surface is left as it is.
     """
     from plotly.io.json import to_json_plotly
 
@@ -38,12 +39,12 @@ def plots_json(figures: Sequence["Figure"], most_bytes: int) -> str:
 
 
 def _thin(trace: dict[str, Any], most: int) -> None:
-    """In place. Numbers also become float32, which is finer than any plot."""
-    arrays = {key: a for key in _PER_POINT if (a := _array(trace.get(key))) is not None}
+    """Thin a curve in place to `most` points, and store it as float32, which is enough to plot."""
+    arrays = {key: a for key in _PER_POINT if (a := _decode_array(trace.get(key))) is not None}
     drawn = [a for key, a in arrays.items() if key in _COORDINATES and a.dtype.kind in "fiu"]
     if not drawn or len(drawn[0]) <= _MIN_POINTS:
         return
-    kept = extremes([values.astype(float) for values in drawn], most)
+    kept = find_extreme_points([values.astype(float) for values in drawn], most)
     for key, values in arrays.items():
         if len(values) != len(drawn[0]):
             continue
@@ -54,8 +55,8 @@ def _thin(trace: dict[str, Any], most: int) -> None:
             trace[key] = values[kept].tolist()
 
 
-def _array(value: Any) -> "np.ndarray[Any, Any] | None":
-    """A trace's sequence, which plotly may have packed as base64."""
+def _decode_array(value: Any) -> "np.ndarray[Any, Any] | None":
+    """Return a trace's values as an array. plotly may have packed the values as base64."""
     if isinstance(value, dict):
         shape = [int(size) for size in str(value.get("shape", "-1")).split(",")]
         return np.frombuffer(b64decode(value["bdata"]), value["dtype"]).reshape(shape)

@@ -1,23 +1,23 @@
-"""The report's figures of the safety factor against speed."""
+"""Draw the report's figures of the safety factor against speed."""
 
 from typing import Any
 
-from femfatigue.output.figures.sweep import sweep_figure
-from femfatigue.output.report.loads import Group
+from femfatigue.output.figures.sweep import draw_sweep
+from femfatigue.output.report.loads import FigureGroup
 from femfatigue.studies.speed_curves import SingleSpeeds
 
 MAX_SWEEPS = 8
 
 
-def speed_groups(summary: dict[str, Any], singles: SingleSpeeds | None) -> list[Group]:
-    """A figure for each sweep, and one for the other conditions if they have several speeds."""
+def draw_speed_groups(summary: dict[str, Any], singles: SingleSpeeds | None) -> list[FigureGroup]:
+    """Draw a figure for each of the summary's sweeps, and one for the single-speed conditions."""
     required = summary["required_safety_factor"]
     sweeps, note = list(summary["sweeps"].items()), ""
     if len(sweeps) > MAX_SWEEPS:
         sweeps.sort(key=lambda s: min(min(c["safety_factor"]) for c in s[1]["criteria"].values()))
         note = f"The worst {MAX_SWEEPS} of {len(sweeps)} sweeps are drawn; summary.json has all."
-    figures = [sweep_figure(name, sweep, required) for name, sweep in sweeps[:MAX_SWEEPS]]
-    groups = [Group("", figures, note)] if figures else []
+    figures = [draw_sweep(name, sweep, required) for name, sweep in sweeps[:MAX_SWEEPS]]
+    groups = [FigureGroup("", figures, note)] if figures else []
 
     if singles is not None:
         curves = {
@@ -25,7 +25,7 @@ def speed_groups(summary: dict[str, Any], singles: SingleSpeeds | None) -> list[
             for criterion, factors in singles.factors.items()
         }
         points = {"speed_rpm": singles.speeds_rpm, "criteria": curves}
-        figure = sweep_figure("single speeds", points, required)
+        figure = draw_sweep("single speeds", points, required)
         figure.update_traces(mode="markers", marker_size=9, selector={"mode": "lines+markers"})
-        groups.append(Group("", [figure], "Speeds between these points are not assessed."))
+        groups.append(FigureGroup("", [figure], "Speeds between these points are not assessed."))
     return groups

@@ -1,1 +1,1 @@
-"""What the report, ParaView and the viewer all draw: the surface, the legend and the camera."""
+"""Define the surface, legend and camera that the report, ParaView and the viewer share."""

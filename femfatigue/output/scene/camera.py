@@ -1,4 +1,4 @@
-"""Where the camera and the hot spots' labels go, in the report's map and in `view`."""
+"""Place the camera and the hot spots' labels, for the report's map and for `femfatigue view`."""
 
 import numpy as np
 
@@ -6,11 +6,18 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue.output.text.verdict import format_factor
 
 WITH_FACTOR = 5
-"""So many of the worst hot spots have their factor in the label; the others only their rank."""
+"""This many of the worst hot spots show their factor in the label. The others show their rank."""
 
 
-def camera_axes(extent: FloatArray) -> FloatArray:
-    """Rows right, up and towards the eye: square on a flat model, else its length across."""
+def choose_camera_axes(extent: FloatArray) -> FloatArray:
+    """Aim the camera square on at a flat model, and otherwise with the model's length across.
+
+    Args:
+        extent: (3,) the model's size along x, y and z.
+
+    Returns:
+        (3, 3) unit vectors in rows: to the right, up, and towards the eye.
+    """
     across, up, depth = np.eye(3)[np.argsort(-extent, kind="stable")]
     if is_flat(extent):
         across, up = np.eye(3)[depth == 0]
@@ -22,17 +29,27 @@ def camera_axes(extent: FloatArray) -> FloatArray:
 
 
 def is_flat(extent: FloatArray) -> bool:
+    """Tell whether a model of this (3,) size lies in a plane of the coordinate axes."""
     return bool(extent.min() <= 1e-6 * extent.max())
 
 
-def spot_label(rank: int, factor: float, inside: bool) -> str:
-    """The factor is rounded down, so that 1.499 does not read as a required 1.5."""
+def format_hotspot_label(rank: int, factor: float, inside: bool) -> str:
+    """Return a hot spot's label. `inside` says that the node lies below the surface."""
     shown = format_factor(factor)
     return f"#{rank}" + (f": {shown}" if rank <= WITH_FACTOR else "") + (" inside" * inside)
 
 
-def label_offsets(spots_px: FloatArray, labels: list[str], font_px: float) -> FloatArray:
-    """From each spot (n, 2; y up) to the nearest place where its label covers no label or spot."""
+def place_labels(spots_px: FloatArray, labels: list[str], font_px: float) -> FloatArray:
+    """Find the nearest place for each hot spot's label where it covers no other label or spot.
+
+    Args:
+        spots_px: (spots, 2) positions on the screen in pixels, with y upward.
+        labels: The text of each label.
+        font_px: The height of the font in pixels.
+
+    Returns:
+        (spots, 2) offsets in pixels, from each spot to the centre of its label.
+    """
     angles = np.radians([60, 120, -60, -120, 90, -90, 30, 150, -30, -150, 0, 180])
     ring = np.column_stack([np.cos(angles), np.sin(angles)])
     places = np.concatenate([radius * font_px * ring for radius in range(3, 24, 2)])

@@ -1,4 +1,4 @@
-"""The banded legend of the safety factor, the same in the report, in ParaView and in `view`."""
+"""Define the colour bands of the safety factor, for the report, ParaView and the viewer."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _PASSING = ((2.0, "#f3e96b"), (3.0, "#8fd0a4"), (GREY_FROM, "#7fb2dc"), (math.in
 
 @dataclass(frozen=True)
 class Band:
-    """The factors with `low <= factor < high`. The first starts at 0, the last ends at infinity."""
+    """The factors with `low <= factor < high`. A legend's bands reach from 0 to infinity."""
 
     low: float
     high: float
@@ -38,8 +38,8 @@ class Band:
         return self.colour in (RED, ORANGE)
 
 
-def bands(required: float | None) -> tuple[Band, ...]:
-    """Red below 1, orange up to `required` if that is above 1, and grey from 5 or `required`."""
+def build_bands(required: float | None) -> tuple[Band, ...]:
+    """Return the bands: red below 1, orange up to `required`, and grey from 5 or `required` on."""
     found = [Band(0.0, 1.0, RED)]
     for high, colour in ((required or 1.0, ORANGE), *_PASSING):
         if high > found[-1].high:
@@ -47,15 +47,15 @@ def bands(required: float | None) -> tuple[Band, ...]:
     return tuple(found)
 
 
-def band_numbers(factors: FloatArray, legend: Sequence[Band]) -> IntArray:
-    """Each factor's index in `legend`; `len(legend)` for NaN.
+def find_band_numbers(factors: FloatArray, legend: Sequence[Band]) -> IntArray:
+    """Return each factor's index in `legend`, or `len(legend)` for NaN, in the factors' shape.
 
-    Edges take the factors' precision: a float32 1.3 meets a required 1.3, as in the verdict.
+    The edges take the factors' precision, so a float32 1.3 meets a required 1.3, as in the verdict.
     """
     edges = np.array([band.low for band in legend[1:]], factors.dtype)
     return np.where(np.isnan(factors), len(legend), np.searchsorted(edges, factors, side="right"))
 
 
-def entries(legend: Sequence[Band]) -> list[tuple[str, str]]:
-    """The label and colour of each of `band_numbers`."""
+def list_legend_entries(legend: Sequence[Band]) -> list[tuple[str, str]]:
+    """Return the label and the colour for each index that `find_band_numbers` can give."""
     return [*((band.label, band.colour) for band in legend), (NOT_ASSESSED, NOT_ASSESSED_COLOUR)]

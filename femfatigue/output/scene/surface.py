@@ -1,4 +1,4 @@
-"""What is drawn of a model: its outside as triangles, thinned without ever looking safer."""
+"""Turn a model's surface into triangles to draw. Thinning never makes the part look safer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
 from femfatigue.mesh.vtk import VTK_CELL_TYPES, extract_surface
-from femfatigue.output.scene.legend import Band, band_numbers
+from femfatigue.output.scene.legend import Band, find_band_numbers
 
 if TYPE_CHECKING:
     import pyvista
@@ -39,31 +39,42 @@ class Surface:
 
     @property
     def dots(self) -> IntArray:
-        """(k, 1) rows of `points`."""
+        """The (dots, 1) indices of the points that belong to no triangle."""
         alone = np.ones(len(self.points), bool)
         alone[self.triangles] = False
         return np.flatnonzero(alone)[:, None]
 
     def shown(self, cells: IntArray, legend: Sequence[Band]) -> tuple[FloatArray, IntArray]:
-        """The lowest factor and the band number of each of `triangles` or `dots`.
+        """Return the lowest factor and the band number of each of `cells`: `triangles` or `dots`.
 
-        One that touches a node without a factor counts as not assessed, unless it is known to fail.
+        A cell that touches a node without a factor counts as not assessed, unless it is known to
+        fail.
         """
         lowest = np.fmin.reduce(self.lowest[cells], axis=1)
-        numbers = band_numbers(lowest, legend)
+        numbers = find_band_numbers(lowest, legend)
         passes = numbers >= sum(band.fails for band in legend)
         numbers[passes & self.gap[cells].any(axis=1)] = len(legend)
         return lowest, numbers
 
 
-def surface_of(grid: "pyvista.UnstructuredGrid", factors: FloatArray) -> tuple[Surface, IntArray]:
-    """The free faces, plane cells and loose nodes, and the grid's index of each of their points."""
+def triangulate_surface(
+    grid: "pyvista.UnstructuredGrid", factors: FloatArray
+) -> tuple[Surface, IntArray]:
+    """Split a model's free faces and plane cells into triangles, and keep its loose nodes.
+
+    Args:
+        grid: The model.
+        factors: (points,) the safety factor of each point, or NaN.
+
+    Returns:
+        The surface, and the grid's index of each of the surface's points.
+    """
     import pyvista
 
-    skin = extract_surface(grid)
-    index = np.asarray(skin.point_data["index"])
-    nodes = index[np.asarray(skin.cell_connectivity, np.intp)]
-    starts, types = pyvista.convert_array(skin.GetCells().GetOffsetsArray())[:-1], skin.celltypes
+    faces = extract_surface(grid)
+    index = np.asarray(faces.point_data["index"])
+    nodes = index[np.asarray(faces.cell_connectivity, np.intp)]
+    starts, types = pyvista.convert_array(faces.GetCells().GetOffsetsArray())[:-1], faces.celltypes
     triangles = np.concatenate(
         [
             nodes[starts[types == VTK_CELL_TYPES[kind], None, None] + split].reshape(-1, 3)
@@ -79,11 +90,18 @@ def surface_of(grid: "pyvista.UnstructuredGrid", factors: FloatArray) -> tuple[S
     return Surface(np.asarray(grid.points)[kept], lowest, np.isnan(lowest), rows[triangles]), kept
 
 
-def thinned(surface: Surface, most: int, keep: IntArray) -> Surface:
-    """At most `most` triangles and dots, by merging the points in each cube of a grid.
+def thin_surface(surface: Surface, most: int, keep: IntArray) -> Surface:
+    """Thin a surface by Rossignac and Borrel's vertex clustering.
 
-    This is Rossignac and Borrel's vertex clustering. A merged point takes the lowest factor of its
-    cube. The points `keep` and those with the lowest factors are not merged.
+    The points in each cube of a grid are merged into one, which takes their lowest factor.
+
+    Args:
+        surface: The whole surface.
+        most: The largest number of triangles and dots together.
+        keep: The indices of points that must not be merged. Nor are those with the lowest factors.
+
+    Returns:
+        The thinned surface, or `surface` itself if that is small enough.
     """
     count = len(surface.triangles) + len(surface.dots)
     if count <= most:
@@ -91,17 +109,17 @@ def thinned(surface: Surface, most: int, keep: IntArray) -> Surface:
     worst = np.argpartition(surface.lowest, min(most // 40, len(surface.lowest) - 1))[: most // 40]
     keep = np.union1d(keep, worst)
     span = float(np.ptp(surface.points, axis=0).max()) or 1.0
-    size = max(_first_size(surface, most, span), span / 2**20)
+    size = max(_estimate_cube_size(surface, most, span), span / 2**20)
     while True:
-        merged = _merged(surface, size, keep)
+        merged = _merge_points(surface, size, keep)
         count = len(merged.triangles) + len(merged.dots)
         if count <= most or size > span:
             return merged
         size *= 1.05 * (count / most) ** 0.6
 
 
-def _first_size(surface: Surface, most: int, span: float) -> float:
-    """A cube's edge, from the area: a cube that the surface crosses yields about 2 triangles."""
+def _estimate_cube_size(surface: Surface, most: int, span: float) -> float:
+    """Estimate the cubes' edge from the area. A cube on the surface gives about 2 triangles."""
     if not len(surface.triangles):
         return float(span / most**0.5)
     sample = surface.triangles[:: len(surface.triangles) // 20_000 + 1]
@@ -110,7 +128,7 @@ def _first_size(surface: Surface, most: int, span: float) -> float:
     return float((2 * area / most) ** 0.5)
 
 
-def _merged(surface: Surface, size: float, keep: IntArray) -> Surface:
+def _merge_points(surface: Surface, size: float, keep: IntArray) -> Surface:
     cubes = ((surface.points - surface.points.min(axis=0)) / size).astype(np.int64)
     keys = cubes[:, 0] << 42 | cubes[:, 1] << 21 | cubes[:, 2]
     keys[keep] = -1 - np.arange(len(keep))

@@ -1,1 +1,1 @@
-"""Explanations and the verdict in words."""
+"""Put explanations and the verdict into words."""

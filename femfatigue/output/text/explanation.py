@@ -1,4 +1,4 @@
-"""A node's explanation as text, HTML, JSON and CSV."""
+"""Format the explanation of one node as text, HTML, JSON and CSV."""
 
 import csv
 import json
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from femfatigue._core.tensors import von_mises
-from femfatigue.output.text.explanation_life import life_rows, life_sentences
+from femfatigue.output.text.explanation_life import describe_life, tabulate_life
 from femfatigue.output.text.verdict import format_factor
 from femfatigue.studies.explanation import Explanation
 from femfatigue.studies.explanation.formulas import Formula, Line
@@ -20,53 +20,53 @@ COMPONENTS = ("sxx", "syy", "szz", "sxy", "syz", "sxz")
 _MAX_ROWS = 8
 
 
-def headline(node: Explanation) -> str:
-    """The node, its factor and what governs it."""
+def describe_node(node: Explanation) -> str:
+    """Name the node, its safety factor, and the criterion and condition that govern it."""
     position = ", ".join(f"{value:z.6g}" for value in node.position or ())
     return (
         f"Node {node.node_id}{f' at ({position})' if position else ''} has a safety factor of "
-        f"{format_factor(node.safety_factor)} by {node.criterion} in {_cycle(node)}."
+        f"{format_factor(node.safety_factor)} by {node.criterion} in {_describe_cycle(node)}."
     )
 
 
-def place(formula: Formula) -> str:
-    """Where a criterion is lowest."""
+def describe_place(formula: Formula) -> str:
+    """Name the condition, region and material in which a criterion has its lowest factor."""
     side = None if formula.side is None else f"material {formula.side}"
-    return "; ".join(filter(None, (_cycle(formula), formula.region, side)))
+    return "; ".join(filter(None, (_describe_cycle(formula), formula.region, side)))
 
 
-def _cycle(of: Explanation | Formula) -> str:
+def _describe_cycle(of: Explanation | Formula) -> str:
     return f"'{of.condition}'" + (f" at {of.speed_rpm:g} rpm" if of.speed_rpm else "")
 
 
-def worked(line: Line) -> str:
-    """As in "n = t / S_eq = 260 / 130 = 2"."""
+def format_formula_line(line: Line) -> str:
+    """Write out one line of a formula with its numbers, as in "n = t / S_eq = 260 / 130 = 2"."""
     return f"{line.symbol} = {line.formula} = {line.numbers} = {line.value:z.6g}"
 
 
-def symbols(node: Explanation) -> dict[str, str]:
-    """The meaning of each symbol in the node's formulas."""
+def list_symbols(node: Explanation) -> dict[str, str]:
+    """Return the meaning of each symbol in the node's formulas."""
     used = {symbol for formula in node.formulas.values() for symbol in formula.inputs}
     return {symbol: meaning for symbol, meaning in MEANINGS.items() if symbol in used}
 
 
-def critical_instant(node: Explanation) -> str:
-    """Its angle or, without angles, its step."""
+def describe_critical_instant(node: Explanation) -> str:
+    """Name the critical step by its angle, or by its number if the cycle has no angles."""
     step = node.critical_step
     return f"step {step}" if node.angle_deg is None else f"{node.angle_deg[step]:g} deg"
 
 
-def contribution_title(node: Explanation) -> str:
-    """What the shares are of."""
+def describe_contributions(node: Explanation) -> str:
+    """Return the title of the table of contributions, which names the stress that they sum to."""
     total = sum(each.share_mpa for each in node.contributions)
     return (
-        f"Contributions at {critical_instant(node)}, where the {node.equivalent} stress peaks at "
-        f"{total:z.1f} MPa"
+        f"Contributions at {describe_critical_instant(node)}, where the {node.equivalent} "
+        f"stress peaks at {total:z.1f} MPa"
     )
 
 
-def contribution_rows(node: Explanation) -> list[tuple[str, ...]]:
-    """A heading, the largest contributions, and the sum of the rest."""
+def tabulate_contributions(node: Explanation) -> list[tuple[str, ...]]:
+    """Return the table's heading, the largest contributions, and the sum of the others."""
     rows: list[tuple[str, ...]] = [("Source", "Load", "Own von Mises (MPa)", "Share (MPa)")]
     for each in node.contributions[:_MAX_ROWS]:
         load = "" if each.load is None else f"{each.load:z.6g}"
@@ -76,34 +76,40 @@ def contribution_rows(node: Explanation) -> list[tuple[str, ...]]:
     return rows
 
 
-def explanation_html(node: Explanation) -> str:
-    """The formulas and tables as escaped markup with its own style, to include in any page."""
-    return _macros()["explanation"](node)
+def render_explanation(node: Explanation) -> str:
+    """Return the node's formulas and tables as escaped HTML with its own style, for any page."""
+    return _load_macros()["explanation"](node)
 
 
-def life_html(node: Explanation) -> str:
-    """The part of `explanation_html` on damage and life."""
-    return _macros()["life_alone"](node)
+def render_life(node: Explanation) -> str:
+    """Return only that part of `render_explanation` which is about damage and life."""
+    return _load_macros()["life_alone"](node)
 
 
 @cache
-def _macros() -> dict[str, Callable[[Explanation], str]]:
+def _load_macros() -> dict[str, Callable[[Explanation], str]]:
     from jinja2 import Template
 
     source = Path(__file__).with_name("explanation.html.j2").read_text("utf-8")
-    helpers: list[Callable[..., object]] = [headline, place, worked, symbols, format_factor]
-    helpers += [contribution_title, contribution_rows, life_sentences, life_rows]
+    helpers: list[Callable[..., object]] = [
+        describe_node,
+        describe_place,
+        format_formula_line,
+        list_symbols,
+        format_factor,
+    ]
+    helpers += [describe_contributions, tabulate_contributions, describe_life, tabulate_life]
     module = Template(source, autoescape=True).make_module({f.__name__: f for f in helpers})
     return dict(vars(module))
 
 
-def explanation_json(node: Explanation) -> str:
-    """Every attribute, in strict JSON."""
-    return _json(asdict(node), "\n")
+def encode_explanation(node: Explanation) -> str:
+    """Return every attribute of the explanation as strict JSON."""
+    return _encode_json(asdict(node), "\n")
 
 
-def _json(value: object, margin: str) -> str:
-    """Indented, but with each array on one line and to 8 digits, as a history may be long."""
+def _encode_json(value: object, margin: str) -> str:
+    """Return indented JSON. An array takes one line and 8 digits, as a history may be long."""
     if isinstance(value, np.ndarray):
         if not np.isfinite(value).all():
             raise ValueError("JSON holds finite numbers only")
@@ -113,15 +119,17 @@ def _json(value: object, margin: str) -> str:
         return layout % tuple(value.ravel().tolist())
     inner = margin + "  "
     if isinstance(value, dict) and value:
-        pairs = (f"{inner}{json.dumps(key)}: {_json(each, inner)}" for key, each in value.items())
+        pairs = (
+            f"{inner}{json.dumps(key)}: {_encode_json(each, inner)}" for key, each in value.items()
+        )
         return "{" + ",".join(pairs) + margin + "}"
     if isinstance(value, list | tuple) and value:
-        return "[" + ",".join(inner + _json(each, inner) for each in value) + margin + "]"
+        return "[" + ",".join(inner + _encode_json(each, inner) for each in value) + margin + "]"
     return json.dumps(value, allow_nan=False)
 
 
 def write_history(path: Path, node: Explanation) -> None:
-    """The governing cycle as CSV, a row per step."""
+    """Write the stresses of the governing cycle as CSV, in MPa, with a row for each step."""
     stresses = dict(zip(COMPONENTS, node.stress.T, strict=True)) | {
         "von_mises": von_mises(node.stress),
         "hydrostatic": node.dang_van.hydrostatic,

@@ -1,4 +1,4 @@
-"""A node's damage and life in words and rows."""
+"""Format a node's damage and life as sentences and table rows."""
 
 from femfatigue.life.duty_cycle import LIFE_CAP
 from femfatigue.studies.explanation.damage import Damage
@@ -11,18 +11,18 @@ _MEAN_STRESS = {
 }
 
 
-def life_text(repeats: float) -> str:
-    """Four digits; the cap stands for any longer life."""
+def format_life(repeats: float) -> str:
+    """Format a life in duty cycles to four digits. A life at the cap reads "over" the cap."""
     return f"{repeats:.4g}" if repeats < 0.9999 * LIFE_CAP else f"over {LIFE_CAP:g}"
 
 
-def life_sentences(life: Damage) -> list[str]:
-    """The damage and the life, and how they are found."""
+def describe_life(life: Damage) -> list[str]:
+    """State the damage and the life, and how they were found."""
     result = "One duty cycle does no damage."
     if life.damage:
         result = (
             f"One duty cycle does a damage of {life.damage:.4g}, so the life is "
-            f"{life_text(life.life_repeats)} duty cycles."
+            f"{format_life(life.life_repeats)} duty cycles."
         )
     signal = "The signed von Mises stress"
     if life.normal is not None:
@@ -41,8 +41,8 @@ def life_sentences(life: Damage) -> list[str]:
     return sentences
 
 
-def life_rows(life: Damage) -> list[tuple[str, ...]]:
-    """A heading, the conditions with the most damage, and the sum of the rest."""
+def tabulate_life(life: Damage) -> list[tuple[str, ...]]:
+    """Return a table's heading, the conditions with the most damage, and the sum of the others."""
     rows: list[tuple[str, ...]] = [("Condition", "Repeats", "Cycles", "Damage", "Share (%)")]
     worst = sorted(life.conditions, key=lambda each: -each.damage)
     for each in worst[:_MAX_ROWS]:

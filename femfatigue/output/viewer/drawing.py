@@ -1,4 +1,4 @@
-"""The pyvista scene: the same faces, bands and first view as the report's map, never thinned."""
+"""Draw a saved result with pyvista. It looks like the report's map, but is never thinned."""
 
 from contextlib import closing
 from pathlib import Path
@@ -9,10 +9,10 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray, shortest
 from femfatigue.output.figures.style import INK
 from femfatigue.output.folder.replace import write_together
-from femfatigue.output.scene.camera import camera_axes, label_offsets, spot_label
-from femfatigue.output.scene.legend import bands, entries
-from femfatigue.output.scene.surface import surface_of
-from femfatigue.output.viewer.saved import Saved
+from femfatigue.output.scene.camera import choose_camera_axes, format_hotspot_label, place_labels
+from femfatigue.output.scene.legend import build_bands, list_legend_entries
+from femfatigue.output.scene.surface import triangulate_surface
+from femfatigue.output.viewer.saved import SavedResult
 
 if TYPE_CHECKING:
     import pyvista
@@ -22,27 +22,29 @@ _LEGEND_PX = 260
 _FONT_PX = 18
 
 
-def show(saved: Saved) -> None:
+def show(saved: SavedResult) -> None:
     """Open a window, and return when it is closed."""
-    _plotter(saved, off_screen=False).show(title="femfatigue")
+    _build_plotter(saved, off_screen=False).show(title="femfatigue")
 
 
-def write_screenshot(saved: Saved, path: Path) -> None:
-    """Write a PNG; an earlier file stands if that fails."""
+def write_screenshot(saved: SavedResult, path: Path) -> None:
+    """Write a PNG picture of the result. If that fails, an earlier file stays as it was."""
     import pyvista
 
     # Without a display VTK warns, and then draws off screen all the same.
-    with pyvista.vtk_verbosity("error"), closing(_plotter(saved, off_screen=True)) as plotter:
+    with pyvista.vtk_verbosity("error"), closing(_build_plotter(saved, off_screen=True)) as plotter:
         write_together(path.parent, {path.name: plotter.screenshot})
 
 
-def _plotter(saved: Saved, off_screen: bool) -> Any:
+def _build_plotter(saved: SavedResult, off_screen: bool) -> Any:
     import pyvista
 
     factors = np.asarray(saved.grid.point_data["sf_min"])
-    surface, drawn = surface_of(saved.grid, factors)
-    legend = bands(saved.required)
-    colours = np.array([pyvista.Color(colour).int_rgb for _, colour in entries(legend)], np.uint8)
+    surface, drawn = triangulate_surface(saved.grid, factors)
+    legend = build_bands(saved.required)
+    colours = np.array(
+        [pyvista.Color(colour).int_rgb for _, colour in list_legend_entries(legend)], np.uint8
+    )
     plotter: Any = pyvista.Plotter(off_screen=off_screen, window_size=list(SIZE_PX))
     plotter.set_background("white")
     if len(surface.triangles):
@@ -58,13 +60,15 @@ def _plotter(saved: Saved, off_screen: bool) -> Any:
     axes, px_per_length = _aim(plotter, surface.points)
     places = np.asarray(saved.grid.points)[saved.hotspots]
     labels = [
-        spot_label(rank, shortest(factors[point]), point not in drawn)
+        format_hotspot_label(rank, shortest(factors[point]), point not in drawn)
         for rank, point in enumerate(saved.hotspots, start=1)
     ]
-    offsets = label_offsets(places @ axes[:2].T * px_per_length, labels, _FONT_PX)
+    offsets = place_labels(places @ axes[:2].T * px_per_length, labels, _FONT_PX)
     if labels:
         _add_labels(plotter, places, places + offsets @ axes[:2] / px_per_length, labels)
-    _add_legend(plotter, entries(legend)[: None if surface.gap.any() else -1], saved.required)
+    _add_legend(
+        plotter, list_legend_entries(legend)[: None if surface.gap.any() else -1], saved.required
+    )
     _add_text(plotter, saved.title, 20, SIZE_PX[1] - 45, INK, 24)
     plotter.add_axes(color=INK)
     return plotter
@@ -74,7 +78,7 @@ def _aim(plotter: "pyvista.Plotter", points: FloatArray) -> tuple[FloatArray, fl
     """Fit the model to the right of the legend. Returns the camera's axes and the scale."""
     extent = np.ptp(points, axis=0)
     span = float(extent.max()) or 1.0
-    axes = camera_axes(extent)
+    axes = choose_camera_axes(extent)
     seen = points @ axes.T
     room = np.subtract(SIZE_PX, (_LEGEND_PX, 0))
     px_per_length = float(0.8 * (room / (np.ptp(seen, axis=0)[:2] + 0.01 * span)).min())
@@ -87,7 +91,7 @@ def _aim(plotter: "pyvista.Plotter", points: FloatArray) -> tuple[FloatArray, fl
 
 
 def _add_labels(plotter: Any, places: FloatArray, ends: FloatArray, labels: list[str]) -> None:
-    """Marks, leaders and labels are overlays, so that the part hides none of them."""
+    """Add the hot spots' marks, leader lines and labels as overlays, which the part cannot hide."""
     import pyvista
     from vtkmodules.vtkRenderingCore import vtkActor2D, vtkCoordinate, vtkPolyDataMapper2D
 
@@ -122,7 +126,7 @@ def _add_legend(plotter: Any, rows: list[tuple[str, str]], required: float | Non
 
 
 def _add_text(plotter: Any, text: str, x: int, y: int, colour: str, size_px: int) -> Any:
-    """VTK reads "$" and "|" as mathematics and columns, unless they are escaped."""
+    """Add plain text. Unescaped, VTK would read "$" as mathematics and a bar as a column break."""
     plain = text.replace("$", r"\$").replace("|", "¦")
     actor = plotter.add_text(plain, position=(x, y), color=colour)
     actor.prop.font_size = size_px

@@ -1,4 +1,4 @@
-"""Whether VTK can draw here. Without OpenGL it may abort, so another process finds out."""
+"""Find out whether VTK can draw. A child process tries, as VTK may abort without OpenGL."""
 
 import subprocess
 import sys
@@ -19,7 +19,7 @@ _PATIENCE_S = 60
 
 
 def require_opengl(window: bool) -> None:
-    """Raise `InputError` unless VTK can draw, and on a display if `window`."""
+    """Raise `InputError` unless VTK can draw. With `window`, a display is required as well."""
     try:
         command = [sys.executable, "-P", "-c", _PROBE]
         answer = subprocess.run(command, capture_output=True, timeout=_PATIENCE_S).stdout

@@ -1,4 +1,4 @@
-"""Reading a result back from its output folder."""
+"""Read a result back from its output folder."""
 
 import json
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Saved(HasNotes):
-    """A VTU, and what the summary beside it adds."""
+class SavedResult(HasNotes):
+    """The mesh and factors of a VTU, with the title and hot spots from the summary beside it."""
 
     grid: "pyvista.UnstructuredGrid"
     title: str
@@ -28,8 +28,8 @@ class Saved(HasNotes):
     notes: tuple[Note, ...] = ()
 
 
-def read_saved(result: Path) -> Saved:
-    """`result` is an output folder or its VTU. A summary of another run is not used."""
+def read_saved(result: Path) -> SavedResult:
+    """Read an output folder or its VTU. A summary that belongs to another run is not used."""
     path = result / VTU if result.is_dir() else result
     repair(path.parent)
     grid = _read_grid(path)
@@ -43,7 +43,7 @@ def read_saved(result: Path) -> Saved:
         stated = [summary["lowest"]["safety_factor"], *(spot["sf_min"] for spot in spots)]
         if np.array_equal(np.array(stated, factors.dtype), factors[[worst, *rows]]):
             title = str(summary["title"] or path.name)
-            return Saved(grid, title, None if required is None else float(required), rows)
+            return SavedResult(grid, title, None if required is None else float(required), rows)
         fault = "is from another run"
     except FileNotFoundError:
         fault = "is missing"
@@ -54,7 +54,7 @@ def read_saved(result: Path) -> Saved:
         f"{beside} {fault}, so the required factor is unknown: no band is orange, "
         "and only the lowest node is marked. Run the job again to get a matching summary.",
     )
-    return Saved(grid, path.name, None, [worst], (warning,))
+    return SavedResult(grid, path.name, None, [worst], (warning,))
 
 
 def _read_grid(path: Path) -> "pyvista.UnstructuredGrid":

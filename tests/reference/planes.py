@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.reference.circles import circles, matrices, pattern_search, wide_pairs
 
-TIE, FLAT, SMOOTH = 0.999, 0.01, 0.11
+TIE, FLAT, SMOOTH, FEW_STEPS = 0.999, 0.01, 0.11, 2.5
 
 
 def _normals(cells):
@@ -68,14 +68,24 @@ def _flat_cone(difference, least):
     return normals[height[:, 0] >= least]
 
 
-def _gap(these, others):
-    """The furthest that one of these deviators lies from the nearest of the others, in sqrt(J2)."""
-    return np.sqrt(((these[:, None] - others[None]) ** 2).sum(axis=(2, 3)).min(axis=1).max() / 2)
+def _length(deviators):
+    """sqrt(J2) of (..., 3, 3) tensors."""
+    traces = np.trace(deviators, axis1=-2, axis2=-1)[..., None, None]
+    return np.sqrt(((deviators - np.eye(3) * traces / 3) ** 2).sum(axis=(-2, -1)) / 2)
+
+
+def _travel(history):
+    """For each distinct row, in sorted order, the longer way to the step before or after it."""
+    ways = np.pad(_length(np.diff(matrices(history), axis=0)), 1)
+    first = np.unique(history, axis=0, return_index=True)[1]
+    return np.maximum(ways[:-1], ways[1:])[first]
 
 
 def critical_plane(history):
     """C_a and N_max of one history, (steps, 6)."""
-    tensors = matrices(np.random.default_rng(0).permutation(np.unique(history, axis=0)))
+    distinct = np.unique(history, axis=0)
+    order = np.random.default_rng(0).permutation(len(distinct))
+    tensors = matrices(distinct[order])
     deviators = tensors - tensors[0]
     deviators -= np.eye(3) * np.trace(deviators, axis1=1, axis2=2)[:, None, None] / 3
     size = np.abs(deviators).max()
@@ -85,13 +95,15 @@ def critical_plane(history):
     maxima = _maxima(deviators)
     best = max(height for height, _, _ in maxima)
     heights, normals = np.array([m[0] for m in maxima]), np.array([m[1] for m in maxima])
+    supports = [steps[steps >= 0] for steps in circles(deviators, normals)[1]]
+    reach = np.minimum(SMOOTH * best, FEW_STEPS * _travel(history)[order] / size)
     planes, sides = [], set()
-    for height, normal, steps in maxima:
+    for (height, normal, steps), own in zip(maxima, supports, strict=True):
         degrees = np.degrees(np.arccos(np.minimum(np.abs(normals @ normal), 1)))
         rise = (heights - height) / best
         is_above = (degrees < 5) & (rise > 1e-6) & (rise > (1 - TIE) * degrees / 30)
         is_ripple = any(
-            _gap(deviators[steps], deviators[maxima[k][2]]) <= SMOOTH * best
+            (_length(deviators[own, None] - deviators[supports[k]]).min(axis=1) <= reach[own]).all()
             for k in np.flatnonzero(is_above)
         )
         if height >= TIE * best and not is_ripple:

@@ -45,6 +45,8 @@ _LEVEL = (1 - TIE) / radians(30)
 _SMOOTH = 0.11
 """Steps closer together than this share of C_a, as some 60 steps around a circle are, sample
 one smooth stretch of the cycle."""
+_FEW_STEPS = 2.5
+"""The support steps of a ripple lie within this many steps' travel of its higher neighbour's."""
 _ROUNDING = 1e-6
 _SAMPLE = radians(10)
 
@@ -106,16 +108,20 @@ def _search_cone(
 
 @inlined
 def _has_similar_support(history: FloatArray, maxima: LocalMaxima, k: int, other: int) -> bool:
-    """Tell whether each support step of maximum `k` lies close to one of maximum `other`."""
-    widest = 0.0
+    """Tell whether each support step of maximum `k` is a few steps' travel from one of `other`.
+
+    Two separate peaks of the cycle may have nearly the same stress, but they lie further apart than
+    the neighbouring steps of one peak do.
+    """
+    is_similar, last = True, len(history) // 6 - 1
     for step in maxima.steps[k]:
-        nearest = inf
+        deviator, nearest, spacing = read_step(history, step), inf, 0.0
         for beside in maxima.steps[other]:
-            nearest = min(
-                nearest, square_distance(read_step(history, step), read_step(history, beside))
-            )
-        widest = max(widest, nearest)
-    return bool(widest <= (_SMOOTH * maxima.best[0]) ** 2)
+            nearest = min(nearest, square_distance(deviator, read_step(history, beside)))
+        for neighbour in (max(step - 1, 0), min(step + 1, last)):
+            spacing = max(spacing, square_distance(deviator, read_step(history, neighbour)))
+        is_similar &= nearest <= min((_SMOOTH * maxima.best[0]) ** 2, _FEW_STEPS**2 * spacing)
+    return is_similar
 
 
 @inlined

@@ -62,7 +62,7 @@ def check_interface_stresses(facts: JobFacts) -> Iterator[Note]:
     for file, case in facts.superposition.solved_cases:
         if not all(file.has_side(case, material) for material in interfaces.shared):
             yield Note.warning(
-                "interface_stress_averaged",
+                "interface_averaged",
                 f"Between materials, {file.describe(case)} has one stress for all sides, so each "
                 "side is assessed with that stress. An average understates the stiffer side. Have "
                 "the solver write the stress of each material, or leave a margin there.",

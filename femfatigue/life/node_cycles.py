@@ -5,13 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray
-from femfatigue._core.tensors import tensors, von_mises
+from femfatigue._core.tensors import NORM_WEIGHTS, tensors, von_mises
 from femfatigue.life.duty_cycle import DutyCycle, table_of
 from femfatigue.material.sn import SNCurve
 from femfatigue.part.regions import NodeGroup, RegionProperties
-
-_PAIRS = np.array([1.0, 1, 1, 2, 2, 2])
-"""How often each component occurs in the tensor."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +123,7 @@ def count_node_cycles(
 def _build_normal_weights(normal: FloatArray) -> FloatArray:
     """Return the (6,) weights that turn a stress tensor into the normal stress on a plane."""
     x, y, z = normal.astype(np.float64)
-    return np.asarray(_PAIRS * [x * x, y * y, z * z, x * y, y * z, x * z])
+    return np.asarray(NORM_WEIGHTS * [x * x, y * y, z * z, x * y, y * z, x * z])
 
 
 def _find_span(history: FloatArray) -> FloatArray:

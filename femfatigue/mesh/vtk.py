@@ -1,7 +1,6 @@
 """Convert a meshio mesh to a VTK grid."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -113,10 +112,3 @@ def vtk_grid(mesh: "meshio.Mesh") -> "pyvista.UnstructuredGrid":
     grid.points = np.ascontiguousarray(mesh.points, np.float64)
     grid.SetCells(pyvista.convert_array(types, deep=True), cells)
     return grid
-
-
-def __getattr__(name: str) -> Any:
-    """Forward the two functions that have moved to `surface`, until their importers follow."""
-    if name in ("extract_surface", "surface_points"):
-        return getattr(import_module("femfatigue.mesh.surface"), name)
-    raise AttributeError(name)

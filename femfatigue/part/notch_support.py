@@ -7,6 +7,7 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.blocks import split
 from femfatigue._core.errors import InputError
+from femfatigue._core.tensors import NORM_WEIGHTS
 from femfatigue.conditions.histories import (
     AnyCondition,
     StateSequence,
@@ -104,5 +105,5 @@ def _iter_amplitudes(factors: FloatArray) -> Iterator[FloatArray]:
 
 def _compute_norm(stress: FloatArray) -> FloatArray:
     """Return the norm of each tensor in (points, 6)."""
-    size: FloatArray = np.sqrt(stress**2 @ [1.0, 1, 1, 2, 2, 2])
+    size: FloatArray = np.sqrt(stress**2 @ NORM_WEIGHTS)
     return size

@@ -6,8 +6,7 @@ import pytest
 
 import femfatigue
 from femfatigue import Analysis, Region
-from femfatigue.mesh.surface import along_surface
-from femfatigue.mesh.vtk import surface_points
+from femfatigue.mesh.surface import along_surface, surface_points
 from femfatigue_readers import from_arrays, read
 from tests.support import meshes
 from tests.support.frd import write_frd

@@ -60,7 +60,7 @@ def test_an_averaged_stress_meets_each_strength(tmp_path):
     file = write_frd(tmp_path / "a.frd", points, cells, [stress], materials={"tetra": [1, 5]})
     result = run(file, Region(name="weak", material_number=5, material=WEAK))
     np.testing.assert_allclose(result.fields["sf_min"], [2, 2 / 3, 2 / 3, 2 / 3, 1], 1e-5)
-    assert "interface_stress_averaged" in codes(result, "warning")
+    assert "interface_averaged" in codes(result, "warning")
 
 
 def test_a_listing_by_material(tmp_path):

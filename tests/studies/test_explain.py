@@ -51,7 +51,9 @@ def by_hand(formula):
     for line in formula.lines:
         *_, numbers, printed = format_formula_line(line).split(" = ")
         value = eval(numbers.replace("^", "**"), {"sqrt": math.sqrt})
-        assert value == pytest.approx(float(printed), rel=2e-4, abs=1e-12), format_formula_line(line)
+        assert value == pytest.approx(float(printed), rel=2e-4, abs=1e-12), format_formula_line(
+            line
+        )
     return value
 
 

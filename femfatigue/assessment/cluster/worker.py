@@ -3,13 +3,13 @@
 A worker keeps only a cache of pass setups, which the client fills again when asked.
 """
 
-import hashlib
 import pickle
 import threading
 import time
 from functools import lru_cache
 from pathlib import Path
 
+from femfatigue._core.checksums import hash_file
 from femfatigue.assessment.cluster.messages import Done, Item, MissingOnWorker, PassSetup
 from femfatigue.model.superposition import Superposition
 from femfatigue_readers import ReadError
@@ -118,5 +118,4 @@ def _read_stamp(path: Path) -> tuple[int, ...]:
 
 @lru_cache(maxsize=1024)
 def _sha256(path: Path, stamp: tuple[int, ...]) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return hash_file(path)

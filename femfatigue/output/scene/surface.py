@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
-from femfatigue.mesh.vtk import VTK_CELL_TYPES, extract_surface
+from femfatigue.mesh.surface import extract_surface
+from femfatigue.mesh.vtk import VTK_CELL_TYPES
 from femfatigue.output.scene.legend import Band, find_band_numbers
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ from femfatigue._core.arrays import Fields, FloatArray, IntArray, shortest
 from femfatigue._core.errors import InputError, suggest
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.assessment.statistics import refuse_overflow
 from femfatigue.conditions.histories import AssessedCycle, split_constant_stress
 from femfatigue.criteria import Criterion, assess
 from femfatigue.job import Job
@@ -109,13 +110,8 @@ def find_governing_cases(
         for_cycle = replace(template, batch=(assessed,))
         for group, rows, cases in groups:
             fields = for_cycle.for_nodes(prepared.local, group.zone, points[rows])(cases)
+            refuse_overflow(fields, prepared.model.node_ids[points[rows]])
             for k, row in enumerate(rows):
-                if np.isnan(fields["sf_min"][k]):
-                    node_id = prepared.model.node_ids[points[row]]
-                    raise InputError(
-                        f"The stress at node {node_id} is too large to be assessed. Check the "
-                        "loads, each channel's unit_load and model.stress_unit."
-                    )
                 assessor = for_cycle.for_nodes(prepared.local, group.zone, points[[row]])
                 case = GoverningCase(assessed, group, assessor, cases[[k]])
                 lowest, highest = extremes[row].lowest, extremes[row].von_mises_mpa

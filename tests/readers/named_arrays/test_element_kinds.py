@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from vtkmodules.vtkFiltersSources import vtkCellTypeSource
 
 import femfatigue
-from femfatigue.mesh.vtk import surface_points, vtk_grid
+from femfatigue.mesh.surface import surface_points
+from femfatigue.mesh.vtk import vtk_grid
 from femfatigue_readers import ReadError, from_arrays, read
 from tests.support.cells import unit_cell
 from tests.support.grids import stress_at

@@ -6,13 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femfatigue._core.arrays import Fields, FloatArray
-from femfatigue._core.blocks import gather, split, thread_count
+from femfatigue._core.blocks import count_threads, gather, split
 from femfatigue._core.errors import InputError
 from femfatigue._core.log import log_notes
-from femfatigue.criteria import DEFAULT_CRITERIA, assess, assumptions_of, criterion_warnings, select
+from femfatigue.criteria import (
+    DEFAULT_CRITERIA,
+    assess,
+    list_criterion_assumptions,
+    list_criterion_warnings,
+    select,
+)
 from femfatigue.kernels import Loads
-from femfatigue.material import Material, strength_of
-from femfatigue_readers.io.given_arrays import real_array
+from femfatigue.material import Material, derive_strength
+from femfatigue_readers.io.given_arrays import require_real_array
 
 
 def evaluate(
@@ -97,11 +103,11 @@ def _evaluate(
     if not isinstance(material, Material):
         raise InputError(f"material must be a femfatigue.Material, not {type(material).__name__}.")
     criteria = select(DEFAULT_CRITERIA if names is None else names)
-    strength = strength_of(material)
-    warnings = criterion_warnings(criteria, strength)
-    log_notes([*strength.notes, *assumptions_of(criteria, strength), *warnings])
+    strength = derive_strength(material)
+    warnings = list_criterion_warnings(criteria, strength)
+    log_notes([*strength.notes, *list_criterion_assumptions(criteria, strength), *warnings])
     fixed = None if fixed_stress is None else _check_fixed_stress(fixed_stress, len(stress))
-    threads = thread_count(threads)
+    threads = count_threads(threads)
     steps = stress.shape[1] if loads is None else loads.shape[1]
 
     prepared = None if loads is None else Loads(loads)
@@ -136,7 +142,7 @@ def _check_tensors(values: ArrayLike, name: str, middle_axis: str) -> FloatArray
 
 def _convert_to_numbers(values: ArrayLike, name: str) -> FloatArray:
     """Return a view where possible, so that a large array is converted only block by block."""
-    array = real_array(values, name, InputError)
+    array = require_real_array(values, name, InputError)
     if isinstance(array, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(array), np.nan, np.asarray(array))
     return np.asarray(array)

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
-from femfatigue._core.blocks import thread_count
+from femfatigue._core.blocks import count_threads
 from femfatigue._core.paths import expand_home
 from femfatigue._run import load_and_prepare
 from femfatigue.job import Job
 from femfatigue.output.folder.replace import write_together
 from femfatigue.output.node_page import write_page
 from femfatigue.output.text.explanation import encode_explanation, write_history
-from femfatigue.studies.explanation import Explanation, explain_points, point_of
+from femfatigue.studies.explanation import Explanation, explain_points, find_point
 
 
 def list_file_names(node: int) -> list[str]:
@@ -38,8 +38,8 @@ def explain(
         The formulas, the stress history and the diagrams of the node. Bad input raises `InputError`
         or `ReadError`.
     """
-    with load_and_prepare(job, thread_count(None)) as (valid, prepared, files):
-        (found,) = explain_points(prepared, [point_of(valid, prepared, node)], condition)
+    with load_and_prepare(job, count_threads(None)) as (valid, prepared, files):
+        (found,) = explain_points(prepared, [find_point(valid, prepared, node)], condition)
     if output is not None:
         page, history, data = list_file_names(found.node_id)
         writers: dict[str, Callable[[Path], object]] = {

@@ -8,19 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from femfatigue._core.arrays import Fields, IntArray
-from femfatigue._core.blocks import Progress, thread_count
+from femfatigue._core.blocks import Progress, count_threads
 from femfatigue._core.errors import InputError
 from femfatigue._core.log import log, log_notes
 from femfatigue._core.notes import Note
 from femfatigue._core.paths import expand_home
 from femfatigue.assessment.checkpoint import check_start, checkpointed, discard
-from femfatigue.assessment.cluster import Cluster, connected
+from femfatigue.assessment.cluster import Cluster, connect_to_cluster
 from femfatigue.assessment.executor import Threads
 from femfatigue.assessment.prepare import PreparedJob, prepare_job
 from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.run import assess_job
 from femfatigue.job import Job, load_job
-from femfatigue.job.in_memory import held_checksums
+from femfatigue.job.in_memory import list_in_memory_checksums
 from femfatigue.output.data.summary import list_checksums, summarise
 from femfatigue.output.paraview.series import write_frames
 from femfatigue.output.write_run import check_output, write_output
@@ -76,17 +76,19 @@ def run(
         InputError: The job or the output folder cannot be used. Earlier output stays as it was.
         ReadError: A file cannot be read. Earlier output stays as it was.
     """
-    threads = thread_count(threads)
+    threads = count_threads(threads)
     folder = None if output is None else expand_home(output)
     check_start(folder, resume)
     with ExitStack() as open_files, ExitStack() as scratch_folders:
         # Prepare.
-        connection = None if client is None else open_files.enter_context(connected(client))
+        connection = (
+            None if client is None else open_files.enter_context(connect_to_cluster(client))
+        )
         job, prepared, files = open_files.enter_context(load_and_prepare(job, threads))
         wanted = job.output.replace(report=report and job.output.report)
         if folder is not None:
             check_output(folder, prepared.mesh, wanted, files)
-        inputs = list_checksums(files) + held_checksums(job)
+        inputs = list_checksums(files) + list_in_memory_checksums(job)
 
         # Assess.
         log.info("Assessing %d nodes in %d conditions", len(prepared.points), len(job.condition))

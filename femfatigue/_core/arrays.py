@@ -14,6 +14,6 @@ Values: TypeAlias = float | FloatArray
 """A number, or one for each node."""
 
 
-def shortest(value: np.floating[Any]) -> float:
+def shorten_float(value: np.floating[Any]) -> float:
     """Return the shortest decimal that gives this float32 back: 1.3 rather than 1.2999999523."""
     return float(str(value))

@@ -27,7 +27,7 @@ LARGEST_BLOCK = 8192
 BLOCKS_PER_THREAD = 4
 
 
-def thread_count(threads: int | None) -> int:
+def count_threads(threads: int | None) -> int:
     """Return the number of threads asked for, or for None the cores that this process may use."""
     if threads is None:
         affinity = getattr(os, "sched_getaffinity", None)
@@ -48,7 +48,7 @@ def split(nodes: int, steps: int, threads: int, cases: int = 1) -> list[slice]:
 
     Returns:
         Consecutive slices that cover all nodes. With several threads the first slice is tiny,
-        because `in_order` computes the first block alone.
+        because `compute_in_order` computes the first block alone.
     """
     size = min(STATES_PER_BLOCK // steps, STRESSES_PER_BLOCK // cases, LARGEST_BLOCK)
     if threads > 1:
@@ -72,7 +72,7 @@ def gather(
     """
     total = blocks[-1].stop
     fields: Fields = {}
-    with closing(in_order(compute, blocks, threads)) as finished:
+    with closing(compute_in_order(compute, blocks, threads)) as finished:
         for block, part in zip(blocks, finished, strict=True):
             store(fields, total, block, part)
     return fields
@@ -94,7 +94,7 @@ def store(fields: Fields, length: int, rows: slice | IntArray, part: Fields) -> 
         fields[name][rows] = values
 
 
-def in_order(
+def compute_in_order(
     compute: Callable[[Item], Part], blocks: Sequence[Item], threads: int
 ) -> Generator[Part, None, None]:
     """Yield `compute(block)` for each block in order. Only a few results are held at once."""

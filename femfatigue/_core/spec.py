@@ -81,7 +81,7 @@ def _convert_numpy(value: Any) -> Any:
     return type(value)(map(_convert_numpy, value)) if type(value) in (list, tuple) else value
 
 
-def describe(error: ValidationError) -> list[str]:
+def describe_faults(error: ValidationError) -> list[str]:
     """Return one sentence for each fault, which starts with the fault's key."""
     return [sentence for _, sentence in list_faults(error)]
 
@@ -100,7 +100,7 @@ else:
             try:
                 return super().__call__(*args, **keys)
             except ValidationError as error:
-                raise InputError(f"{cls.__name__}: " + "\n".join(describe(error))) from None
+                raise InputError(f"{cls.__name__}: " + "\n".join(describe_faults(error))) from None
 
 
 class JobTable(BaseModel, metaclass=_RaisesInputError):

@@ -15,12 +15,12 @@ stress is the root of its contraction with itself.
 """
 
 
-def tensors(stress: FloatArray) -> FloatArray:
+def expand_to_matrices(stress: FloatArray) -> FloatArray:
     """Expand (..., 6) stresses to symmetric (..., 3, 3) matrices."""
     return stress[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
 
 
-def deviators(stress: FloatArray) -> FloatArray:
+def compute_deviators(stress: FloatArray) -> FloatArray:
     """Return the deviators of (..., 6) stresses as (..., 5) vectors, whose length is sqrt(J2)."""
     xx, yy, zz, xy, yz, xz = np.moveaxis(stress, -1, 0)
     return np.stack([(2 * xx - yy - zz) / np.sqrt(12), (yy - zz) / 2, xy, xz, yz], axis=-1)

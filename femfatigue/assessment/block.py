@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
-from femfatigue.assessment.envelope import envelope
+from femfatigue.assessment.envelope import merge_conditions
 from femfatigue.conditions.histories import (
     AnyCondition,
     AssessedCycle,
@@ -17,8 +17,8 @@ from femfatigue.conditions.histories import (
     split_constant_stress,
 )
 from femfatigue.criteria import Criterion, assess
-from femfatigue.life.duty_cycle import DutyCycle, curve_of
-from femfatigue.material import Strength, support_factor, temperature_factor
+from femfatigue.life.duty_cycle import DutyCycle, build_life_curve
+from femfatigue.material import Strength, compute_temperature_factor, support_factor
 from femfatigue.part.node_properties import NodeProperties
 from femfatigue.part.regions import RegionProperties
 
@@ -61,7 +61,7 @@ class BlockAssessor:
         more = sum(len(sweep.speeds_rpm) - 1 for sweep in self.sweeps.values())
         return -(-(len(self.conditions) + more) // CYCLES_PER_PASS) if more else 1
 
-    def stages(self) -> Iterator[AssessedCycle]:
+    def cycles(self) -> Iterator[AssessedCycle]:
         """Yield the cycles in the order of the job's conditions, and a sweep's by rising speed."""
         if self.batch is not None:
             yield from self.batch
@@ -71,7 +71,7 @@ class BlockAssessor:
 
     def passes(self) -> Iterator["BlockAssessor"]:
         """Yield an assessor for every few cycles, so that memory does not grow with the speeds."""
-        cycles, duty = self.stages(), self.duty
+        cycles, duty = self.cycles(), self.duty
         while batch := tuple(islice(cycles, CYCLES_PER_PASS if self.sweeps else None)):
             yield replace(self, batch=batch, duty=duty)
             duty = None
@@ -92,7 +92,7 @@ class BlockAssessor:
         strength, residual = properties.strength, None
         if node_properties.celsius is not None:
             celsius = node_properties.celsius[points]
-            strength = strength.scaled(temperature_factor(properties.material, celsius))
+            strength = strength.scaled(compute_temperature_factor(properties.material, celsius))
         if isinstance(properties.residual, tuple):
             residual = np.array(properties.residual, np.float64)
         elif properties.residual is not None and node_properties.along_surface is not None:
@@ -104,13 +104,15 @@ class BlockAssessor:
             gradient = gradients[points].astype(np.float64)
             factor = support_factor(properties.material, gradient)
             support[condition] = {"stress_gradient": gradient, "support_factor": factor}
-        duty = self.duty and replace(self.duty, curve=curve_of(self.duty.life, properties.material))
+        duty = self.duty and replace(
+            self.duty, curve=build_life_curve(self.duty.life, properties.material)
+        )
         return replace(self, strength=strength, residual=residual, support=support, duty=duty)
 
     def largest_factors(self, cases: int) -> FloatArray:
         """Return the largest factor by which any condition multiplies each case, as (cases,)."""
         largest = np.zeros(cases)
-        for condition in (cycle.cycle for cycle in self.stages()):
+        for condition in (cycle.history for cycle in self.cycles()):
             if isinstance(condition, StateSequence):
                 largest[condition.columns] = np.maximum(largest[condition.columns], 1)
             else:
@@ -139,7 +141,7 @@ class BlockAssessor:
         by_cycle = []
 
         def assess_cycles() -> Iterator[Fields]:
-            for cycle in self.stages():
+            for cycle in self.cycles():
                 fields = self._assess(cycle, unit_stress)
                 with np.errstate(over="ignore"):  # the run refuses what becomes infinite
                     fields = {name: values.astype(np.float32) for name, values in fields.items()}
@@ -148,12 +150,12 @@ class BlockAssessor:
                     np.minimum(lowest, fields[name], out=lowest)
                 fields["governing_condition"] = np.full(nodes, cycle.number, np.int32)
                 if sweeps:
-                    speed = cycle.cycle.speed_rpm or np.nan
+                    speed = cycle.history.speed_rpm or np.nan
                     fields["governing_speed_rpm"] = np.full(nodes, speed, np.float32)
                     by_cycle.append(np.column_stack([fields[name] for name in names]))
                 yield fields
 
-        worst = envelope(self.criteria, assess_cycles()) | by_condition
+        worst = merge_conditions(self.criteria, assess_cycles()) | by_condition
         worst |= self.life_fields(unit_stress)
         return worst | {BY_CYCLE: np.stack(by_cycle, axis=1)} if sweeps else worst
 
@@ -173,7 +175,7 @@ class BlockAssessor:
         return self.strength.scaled(support["support_factor"]) if support else self.strength
 
     def _assess(self, cycle: AssessedCycle, unit_stress: FloatArray) -> Fields:
-        stress, steady = split_constant_stress(cycle.cycle, unit_stress, self.residual)
-        strength, loads, scale = self.strength_in(cycle), cycle.cycle.loads, self.scale_steady
+        stress, steady = split_constant_stress(cycle.history, unit_stress, self.residual)
+        strength, loads, scale = self.strength_in(cycle), cycle.history.loads, self.scale_steady
         fields = assess(self.criteria, strength, stress, loads, steady, scale_steady=scale)
         return fields | self.support.get(cycle.condition, {})

@@ -23,7 +23,7 @@ class SpeedCurve:
 
     def lower(self, cycle: AssessedCycle, points: IntArray, factors: FloatArray) -> None:
         """Take in the (points, criteria) factors at one speed. In a tie, the first point wins."""
-        row = self.speeds_rpm.index(cycle.cycle.speed_rpm)
+        row = self.speeds_rpm.index(cycle.history.speed_rpm)
         factor, point = factors.min(axis=0), points[factors.argmin(axis=0)]
         is_lower = (factor < self.factor[row]) | (
             (factor == self.factor[row]) & (point < self.point[row])

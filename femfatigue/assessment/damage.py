@@ -4,28 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, IntArray, shortest
+from femfatigue._core.arrays import Fields, IntArray, shorten_float
 from femfatigue._core.errors import InputError
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.result import ConditionDamage, LifeResult, NodeDamage
-from femfatigue.life.duty_cycle import LIFE_CAP, repeats_of
+from femfatigue.life.duty_cycle import LIFE_CAP, count_repeats
 from femfatigue.life.node_cycles import NodeLife, count_node_cycles
 from femfatigue.mesh.local_minima import find_hotspots
 
 HOTSPOTS_CHECKED = 5
 
 
-def node_life(prepared: PreparedJob, point: int) -> NodeLife:
+def compute_node_life(prepared: PreparedJob, point: int) -> NodeLife:
     """Count the cycles at the point with this index. The rest of the model is not assessed.
 
     A node between materials is counted in the material that has the higher damage.
     """
-    if prepared.task.duty is None:
+    if prepared.assessor.duty is None:
         raise InputError("The job has no [life] table, so no cycles are counted; add one.")
     points, candidates = np.array([point]), list[tuple[Any, ...]]()
-    for group in (group for group in prepared.layout.patches if point in group.points):
-        assessor = prepared.task.for_nodes(prepared.local, group.zone, points)
-        stress = prepared.superposition.unit_stress(points, group.side)
+    for group in (group for group in prepared.region_map.groups if point in group.points):
+        assessor = prepared.assessor.for_nodes(prepared.node_properties, group.properties, points)
+        stress = prepared.superposition.unit_stress(points, group.interface_material)
         candidates.append((assessor.life_fields(stress), group, assessor, stress))
     if not candidates:
         raise InputError(f"Node {prepared.model.node_ids[point]} is not assessed in this job.")
@@ -36,7 +36,7 @@ def node_life(prepared: PreparedJob, point: int) -> NodeLife:
     return count_node_cycles(assessor.duty, stress, assessor.residual, limits, group, fields)
 
 
-def damage_hotspots(prepared: PreparedJob, fields: Fields) -> IntArray:
+def find_damage_hotspots(prepared: PreparedJob, fields: Fields) -> IntArray:
     """Return the point indices of the distinct local maxima of damage, worst first."""
     # The fifth root varies as a stress does, which is what tells two hot spots apart.
     mesh = prepared.model.mesh if prepared.model.located else None
@@ -45,7 +45,7 @@ def damage_hotspots(prepared: PreparedJob, fields: Fields) -> IntArray:
 
 def read_damage(fields: Fields, point: int) -> NodeDamage:
     """Read the damage and the life at the point with this index."""
-    damage, life = (shortest(fields[name][point]) for name in ("damage", "life_repeats"))
+    damage, life = (shorten_float(fields[name][point]) for name in ("damage", "life_repeats"))
     return NodeDamage(int(fields["node_id"][point]), damage, life)
 
 
@@ -60,10 +60,10 @@ def summarise_life(prepared: PreparedJob, fields: Fields) -> tuple[LifeResult, l
     worst, hours = read_damage(fields, point), [each.hours or 0 for each in job.condition]
     conditions = {}
     for condition in job.condition:
-        damage = shortest(fields.get(f"damage.{condition.name}", fields["damage"])[point])
-        repeats, share = sum(repeats_of(job, condition)), damage and damage / worst.damage
+        damage = shorten_float(fields.get(f"damage.{condition.name}", fields["damage"])[point])
+        repeats, share = sum(count_repeats(job, condition)), damage and damage / worst.damage
         conditions[condition.name] = ConditionDamage(repeats, damage, share)
-    points = damage_hotspots(prepared, fields).tolist()
+    points = find_damage_hotspots(prepared, fields).tolist()
     life_hours = worst.life_repeats * sum(hours) if all(hours) else None
     hotspots = tuple(read_damage(fields, each) for each in points)
     return LifeResult(worst, life_hours, conditions, hotspots), points
@@ -75,4 +75,4 @@ def count_decisive_cycles(
     """Count the cycles at the worst `hotspots`, at the lowest factor and at the highest stress."""
     others = int(np.nanargmin(fields["sf_min"])), int(np.nanargmax(fields["von_mises_max"]))
     points = dict.fromkeys([*hotspots[:HOTSPOTS_CHECKED], *others])
-    return {point: node_life(prepared, point) for point in points}
+    return {point: compute_node_life(prepared, point) for point in points}

@@ -9,7 +9,7 @@ from femfatigue.assessment.fields import Merge, find_field_rule
 from femfatigue.criteria import Criterion
 
 
-def envelope(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fields:
+def merge_conditions(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fields:
     """Merge the fields of several conditions, holding one condition at a time.
 
     Each safety factor is the lowest of all conditions. The measures behind a factor come from the

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from femfatigue._core.arrays import Fields, IntArray
-from femfatigue._core.blocks import in_order, split
+from femfatigue._core.blocks import compute_in_order, split
 from femfatigue._core.notes import Note
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.prepare import PreparedJob
@@ -21,7 +21,7 @@ class Block:
 
     span: slice
     """The block's place among the points of all node groups, laid end to end."""
-    patch: NodeGroup
+    group: NodeGroup
     points: IntArray
 
 
@@ -53,22 +53,26 @@ class Threads:
         self, prepared: PreparedJob, template: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
         def assess(block: Block) -> Fields:
-            assessor = template.for_nodes(prepared.local, block.patch.zone, block.points)
-            return assessor(prepared.superposition.unit_stress(block.points, block.patch.side))
+            assessor = template.for_nodes(
+                prepared.node_properties, block.group.properties, block.points
+            )
+            return assessor(
+                prepared.superposition.unit_stress(block.points, block.group.interface_material)
+            )
 
-        return in_order(assess, blocks, self.threads)
+        return compute_in_order(assess, blocks, self.threads)
 
 
-def blocks_of(prepared: PreparedJob, template: BlockAssessor, threads: int) -> list[Block]:
+def split_pass(prepared: PreparedJob, template: BlockAssessor, threads: int) -> list[Block]:
     """Split the pass of the assessor `template` into blocks, one node group after another."""
     steps, cases = (
-        sum(cycle.cycle.steps for cycle in template.stages()),
+        sum(cycle.history.steps for cycle in template.cycles()),
         len(prepared.superposition.cases),
     )
     if template.duty is not None:
         steps *= _LIFE_COST
     blocks, start = [], 0
-    for group in prepared.layout.patches:
+    for group in prepared.region_map.groups:
         for rows in split(len(group.points), steps, threads, cases):
             span = slice(start + rows.start, start + rows.stop)
             blocks.append(Block(span, group, group.points[rows]))

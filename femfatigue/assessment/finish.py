@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, shortest
+from femfatigue._core.arrays import Fields, shorten_float
 from femfatigue._core.notes import Note, NoteLog
 from femfatigue.assessment.damage import count_decisive_cycles, read_damage, summarise_life
 from femfatigue.assessment.prepare import PreparedJob
@@ -22,7 +22,7 @@ from femfatigue.checks import check_result
 from femfatigue.checks.subjects import ResultFacts
 from femfatigue.criteria import MAX_SAFETY_FACTOR
 from femfatigue.mesh.local_minima import find_hotspots
-from femfatigue.part.regions import points_of, zones_of
+from femfatigue.part.regions import collect_points, list_properties
 
 
 def finish_result(
@@ -38,7 +38,7 @@ def finish_result(
     job, model = prepared.job, prepared.model
     criteria = {
         criterion.name: _find_lowest(prepared, fields, statistics, column)
-        for column, criterion in enumerate(prepared.task.criteria)
+        for column, criterion in enumerate(prepared.assessor.criteria)
     }
     lowest = min(criteria.values(), key=lambda each: each.safety_factor)
     mesh = model.mesh if model.located else None
@@ -70,7 +70,7 @@ def _find_lowest(
     prepared: PreparedJob, fields: Fields, statistics: RunStatistics, column: int
 ) -> LowestFactor:
     """The lowest factor of the job's criterion number `column`."""
-    criterion, conditions = prepared.task.criteria[column].name, prepared.job.condition
+    criterion, conditions = prepared.assessor.criteria[column].name, prepared.job.condition
     name = f"sf_{criterion}"
     point, condition = np.nanargmin(fields[name]), conditions[0]
     if len(conditions) > 1:
@@ -78,27 +78,27 @@ def _find_lowest(
     speed_rpm = condition.speed_rpm if statistics.curves else None
     if curve := statistics.curves.get(condition.name):
         speed_rpm = curve.worst_speed_rpm(column)
-    factor, node_id = shortest(fields[name][point]), int(fields["node_id"][point])
+    factor, node_id = shorten_float(fields[name][point]), int(fields["node_id"][point])
     return LowestFactor(criterion, factor, node_id, condition.name, speed_rpm)
 
 
 def _name_node(minimum: MinimumFactor, fields: Fields) -> LowestFactor:
     factor, point, criterion, condition, speed = astuple(minimum)
-    speed_rpm = None if speed is None or np.isnan(speed) else shortest(speed)
+    speed_rpm = None if speed is None or np.isnan(speed) else shorten_float(speed)
     node_id = int(fields["node_id"][point])
-    return LowestFactor(criterion, shortest(factor), node_id, condition, speed_rpm)
+    return LowestFactor(criterion, shorten_float(factor), node_id, condition, speed_rpm)
 
 
 def _describe_hotspot(prepared: PreparedJob, fields: Fields, point: int) -> HotSpot:
-    job, assessor = prepared.job, prepared.task
+    job, assessor = prepared.job, prepared.assessor
     number = fields["region"][point] if job.region else 0
     x, y, z = prepared.mesh.points[point].tolist()
     return HotSpot(
         point=point,
         position=(x, y, z) if prepared.model.located else None,
         lowest=_name_node(MinimumFactor.read(assessor, fields, point, point), fields),
-        factors={c.name: shortest(fields[f"sf_{c.name}"][point]) for c in assessor.criteria},
-        von_mises_max=shortest(fields["von_mises_max"][point]),
+        factors={c.name: shorten_float(fields[f"sf_{c.name}"][point]) for c in assessor.criteria},
+        von_mises_max=shorten_float(fields["von_mises_max"][point]),
         region=job.region[number - 1].name if number else None,
         damage=read_damage(fields, point) if job.life else None,
     )
@@ -107,14 +107,14 @@ def _describe_hotspot(prepared: PreparedJob, fields: Fields, point: int) -> HotS
 def _list_strengths(
     prepared: PreparedJob, fields: Fields, statistics: RunStatistics
 ) -> tuple[StrengthResult, ...]:
-    groups = prepared.layout.patches
+    groups = prepared.region_map.groups
     return tuple(
         StrengthResult(
             properties,
-            len(points_of([group for group in groups if group.zone is properties])),
+            len(collect_points([group for group in groups if group.properties is properties])),
             _name_node(statistics.lowest[properties], fields),
         )
-        for properties in zones_of(groups)
+        for properties in list_properties(groups)
     )
 
 
@@ -122,9 +122,11 @@ def _list_regions(
     prepared: PreparedJob, statistics: RunStatistics, strengths: tuple[StrengthResult, ...]
 ) -> tuple[RegionResult, ...]:
     regions = []
-    for number, size in enumerate(prepared.layout.sizes, start=1):
-        groups = [group for group in prepared.layout.patches if number in group.zone.regions]
+    for number, size in enumerate(prepared.region_map.sizes, start=1):
+        groups = [
+            group for group in prepared.region_map.groups if number in group.properties.regions
+        ]
         inside = [each for each in strengths if number in each.properties.regions]
         worst = min(inside, key=lambda each: statistics.lowest[each.properties], default=None)
-        regions.append(RegionResult(size, len(points_of(groups)) if groups else 0, worst))
+        regions.append(RegionResult(size, len(collect_points(groups)) if groups else 0, worst))
     return tuple(regions)

@@ -21,10 +21,10 @@ from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.criteria import select
 from femfatigue.job import Job, Model, Region
 from femfatigue.life.assumptions import list_life_notes
-from femfatigue.life.duty_cycle import duty_of
+from femfatigue.life.duty_cycle import build_duty_cycle
 from femfatigue.material import Material
-from femfatigue.mesh.surface import surface_points
-from femfatigue.mesh.vtk import drawn_mesh
+from femfatigue.mesh.surface import find_surface_points
+from femfatigue.mesh.vtk import build_drawn_mesh
 from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
 from femfatigue.part.node_properties import NodeProperties, build_node_properties
@@ -32,9 +32,9 @@ from femfatigue.part.regions import (
     NodeGroup,
     RegionMap,
     assign_regions,
-    points_of,
-    zone_of,
-    zones_of,
+    collect_points,
+    combine_regions,
+    list_properties,
 )
 from femfatigue_readers import Results
 
@@ -49,10 +49,10 @@ class PreparedJob(HasNotes):
     facts: JobFacts
     mesh: "meshio.Mesh"
     """The model's mesh, or a stand-in if the model has no coordinates."""
-    task: BlockAssessor
+    assessor: BlockAssessor
     """The template for all blocks. `for_nodes` fits the template to the nodes of one block."""
-    layout: RegionMap
-    local: NodeProperties
+    region_map: RegionMap
+    node_properties: NodeProperties
     points: IntArray
     """The ascending indices of the points that are assessed."""
     nodes: NodeCounts
@@ -90,7 +90,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
     """
     model_keys, material = _require_tables(job)
     criteria, notes = select(job.analysis.criteria), NoteLog()
-    default_properties = zone_of((), job.region, material, criteria)
+    default_properties = combine_regions((), job.region, material, criteria)
 
     with ExitStack() as open_files:
         loads = open_files.enter_context(JobLoads(job))
@@ -99,21 +99,23 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
         superposition, conditions = build_histories(loads, cycles, files, notes)
         scale_steady = job.analysis.scaling == "all"
         assessor = BlockAssessor(criteria, default_properties.strength, conditions, scale_steady)
-        assessor = replace(assessor, duty=duty_of(job, conditions))
+        assessor = replace(assessor, duty=build_duty_cycle(job, conditions))
 
         wanted = _select_points(job, files.model, notes)
         region_map = assign_regions(job.region, default_properties, criteria, files, wanted)
-        kept = points_of(region_map.patches)
-        ultimate = max(group.zone.strength.ultimate_strength_mpa for group in region_map.patches)
+        kept = collect_points(region_map.groups)
+        ultimate = max(
+            group.properties.strength.ultimate_strength_mpa for group in region_map.groups
+        )
         largest = assessor.largest_factors(len(superposition.cases))
-        scan = scan_stresses(superposition, largest, ultimate, kept, threads, files.sides)
+        scan = scan_stresses(superposition, largest, ultimate, kept, threads, files.interfaces)
         scan.check_some_node_is_complete()
         scan.check_unit()
         stressed = kept[scan.complete]
 
         node_properties = build_node_properties(job, conditions, superposition, files, notes)
         points, without_temperature = _split_by_temperature(stressed, node_properties)
-        groups = _narrow_groups(region_map.patches, points)
+        groups = _narrow_groups(region_map.groups, points)
         facts = JobFacts(
             job, loads, cycles, conditions, files, superposition, scan, groups, without_temperature
         )
@@ -121,14 +123,14 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
         all_notes = NoteLog(_list_strength_notes(job.region, groups, node_properties, excluded))
         for more in (notes, files.list_notes(), check_job(facts)):
             all_notes.extend(more)
-        all_notes.extend(list_life_notes(job, zones_of(groups)))
+        all_notes.extend(list_life_notes(job, list_properties(groups)))
         paths = [*files.paths, *(path for cycle in cycles.values() for path in cycle.files)]
         yield PreparedJob(
             facts=facts,
-            mesh=drawn_mesh(files.model),
-            task=assessor,
-            layout=replace(region_map, patches=groups),
-            local=node_properties,
+            mesh=build_drawn_mesh(files.model),
+            assessor=assessor,
+            region_map=replace(region_map, groups=groups),
+            node_properties=node_properties,
             points=points,
             nodes=NodeCounts(
                 total=len(files.model.node_ids),
@@ -179,7 +181,7 @@ def _select_points(job: Job, model: Results, notes: NoteLog) -> IntArray:
             'Use "all", or name a file with the mesh as model.file.'
         )
     notes.assume("surface_only", "Only surface nodes are assessed. The nodes inside are NaN.")
-    return surface_points(model.mesh)
+    return find_surface_points(model.mesh)
 
 
 def _split_by_temperature(
@@ -213,8 +215,8 @@ def _list_strength_notes(
 ) -> NoteLog:
     """List the notes on each strength. A region does not repeat the job material's notes."""
     notes = NoteLog()
-    for properties in zones_of(groups):
-        points = points_of([group for group in groups if group.zone is properties])
+    for properties in list_properties(groups):
+        points = collect_points([group for group in groups if group.properties is properties])
         strength_notes = [*properties.notes, *node_properties.list_notes(properties, points)]
         notes.extend(strength_notes, properties.place)
     if names := [f"'{region.name}'" for region in regions if region.exclude]:

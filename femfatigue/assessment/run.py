@@ -8,7 +8,7 @@ from femfatigue._core.arrays import Fields
 from femfatigue._core.blocks import Progress, store
 from femfatigue.assessment.block import BY_CYCLE, BlockAssessor
 from femfatigue.assessment.envelope import keep_worse
-from femfatigue.assessment.executor import Block, Executor, blocks_of
+from femfatigue.assessment.executor import Block, Executor, split_pass
 from femfatigue.assessment.fields import find_field_rule
 from femfatigue.assessment.finish import finish_result
 from femfatigue.assessment.prepare import PreparedJob
@@ -27,16 +27,16 @@ def assess_job(
     """
     statistics = RunStatistics(prepared)
     fields: Fields = {}
-    for done, template in enumerate(prepared.task.passes()):
-        share = _scale_progress(progress, done, prepared.task.pass_count)
+    for done, template in enumerate(prepared.assessor.passes()):
+        share = _scale_progress(progress, done, prepared.assessor.pass_count)
         _run_pass(prepared, template, executor, share, statistics, fields)
     fields = {"node_id": np.array(prepared.model.node_ids)} | fields
-    if prepared.layout.numbers is not None:
-        np.copyto(fields["region"], prepared.layout.numbers, where=np.isnan(fields["sf_min"]))
-    if prepared.local.celsius is not None:
-        fields["temperature"] = prepared.local.celsius.astype(np.float32)
+    if prepared.region_map.numbers is not None:
+        np.copyto(fields["region"], prepared.region_map.numbers, where=np.isnan(fields["sf_min"]))
+    if prepared.node_properties.celsius is not None:
+        fields["temperature"] = prepared.node_properties.celsius.astype(np.float32)
     for name in fields:
-        find_field_rule(name, prepared.task.criteria)
+        find_field_rule(name, prepared.assessor.criteria)
     return finish_result(prepared, fields, statistics, executor.notes)
 
 
@@ -49,18 +49,18 @@ def _run_pass(
     fields: Fields,
 ) -> None:
     """Assess every node in the cycles of `template`, and keep the worse values in `fields`."""
-    cycles, is_first = tuple(template.stages()), not fields
+    cycles, is_first = tuple(template.cycles()), not fields
 
     def join(block: Block, block_fields: Fields, so_far: Fields) -> Fields:
-        group, points = block.patch, block.points
-        statistics.add(group.zone, points, block_fields)
+        group, points = block.group, block.points
+        statistics.add(group.properties, points, block_fields)
         if (by_cycle := block_fields.pop(BY_CYCLE, None)) is not None:
             statistics.add_speeds(cycles, points, by_cycle)
-        if prepared.layout.numbers is not None:
+        if prepared.region_map.numbers is not None:
             block_fields = block_fields | {
-                "region": np.full(len(points), group.zone.number, np.int32)
+                "region": np.full(len(points), group.properties.number, np.int32)
             }
-        if not so_far or (is_first and group.side is None):
+        if not so_far or (is_first and group.interface_material is None):
             return block_fields
         stored = {name: so_far[name][points] for name in block_fields}
         # A node that no other material has reached yet is NaN, which never counts as worse. In a
@@ -69,7 +69,7 @@ def _run_pass(
         keep_worse(template.criteria, worst, other)
         return worst
 
-    blocks = blocks_of(prepared, template, executor.threads)
+    blocks = split_pass(prepared, template, executor.threads)
     length, total = len(prepared.model.node_ids), blocks[-1].span.stop
     if progress:
         progress(0, total)

@@ -58,8 +58,8 @@ class RunStatistics:
         self._prepared = prepared
         self.lowest: dict[RegionProperties, MinimumFactor] = {}
         self.curves = {
-            name: SpeedCurve(sweep.speeds_rpm, len(prepared.task.criteria))
-            for name, sweep in prepared.task.sweeps.items()
+            name: SpeedCurve(sweep.speeds_rpm, len(prepared.assessor.criteria))
+            for name, sweep in prepared.assessor.sweeps.items()
         }
         self.inelastic: dict[tuple[str, float], FloatArray] = {}
         """By elastic limit: the (points,) von Mises stress where it is above, and 0 elsewhere."""
@@ -69,7 +69,7 @@ class RunStatistics:
         node_ids = self._prepared.model.node_ids
         refuse_overflow(fields, node_ids[points])
         row = int(fields["sf_min"].argmin())
-        lowest = MinimumFactor.read(self._prepared.task, fields, row, int(points[row]))
+        lowest = MinimumFactor.read(self._prepared.assessor, fields, row, int(points[row]))
         self.lowest[properties] = min(self.lowest.get(properties, lowest), lowest)
         limit, von_mises = properties.strength.elastic_limit, fields["von_mises_max"]
         if (above := von_mises > limit[1]).any():

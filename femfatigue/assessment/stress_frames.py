@@ -35,7 +35,7 @@ def iter_stress_frames(
         pass_steps = steps[first : first + per_pass]
         stress = np.full((count, len(pass_steps), 6), np.nan, np.float32)
         equivalent = np.full((count, len(pass_steps)), np.nan, np.float32)
-        for group in prepared.layout.patches:
+        for group in prepared.region_map.groups:
             for block in split(
                 len(group.points), 4 * len(pass_steps), 1, len(prepared.superposition.cases)
             ):
@@ -58,7 +58,7 @@ def find_peak_step(
         von_mises(
             _compute_stress(prepared, cycle, group, np.array([point]), np.arange(cycle.steps))
         )[0]
-        for group in prepared.layout.patches
+        for group in prepared.region_map.groups
         if point in group.points
     ]
     return int(np.max(levels, axis=0).argmax())
@@ -72,9 +72,11 @@ def _compute_stress(
     steps: IntArray,
 ) -> FloatArray:
     """Return the (points, steps, 6) stress in MPa, with the fixed preload and residual stress."""
-    residual = prepared.task.for_nodes(prepared.local, group.zone, points).residual
+    residual = prepared.assessor.for_nodes(
+        prepared.node_properties, group.properties, points
+    ).residual
     varying, constant = split_constant_stress(
-        cycle, prepared.superposition.unit_stress(points, group.side), residual
+        cycle, prepared.superposition.unit_stress(points, group.interface_material), residual
     )
     stress = (
         cycle.factors[:, steps].T @ varying

@@ -8,12 +8,12 @@ import numpy as np
 
 from femfatigue._core.notes import Note
 from femfatigue.checks.subjects import JobFacts
-from femfatigue.conditions.excitation import resonance_warnings
+from femfatigue.conditions.excitation import list_resonance_warnings
 
 
 def check_resonances(facts: JobFacts) -> Iterator[Note]:
     """Warn of a torsional resonance that lies between the speeds of the job's conditions."""
-    yield from resonance_warnings(facts.loads)
+    yield from list_resonance_warnings(facts.loads)
 
 
 def check_loads_vary(facts: JobFacts) -> Iterator[Note]:

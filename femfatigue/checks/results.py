@@ -7,7 +7,7 @@ import numpy as np
 from femfatigue._core.notes import Note
 from femfatigue.checks.subjects import ResultFacts
 from femfatigue.criteria import MAX_SAFETY_FACTOR
-from femfatigue.life.warnings import life_warnings_at_node
+from femfatigue.life.warnings import check_node_life
 from femfatigue.material import Strength
 
 _ELASTIC_ADVICE = "The factors assume elastic stress. Check the units, unit loads and constraints."
@@ -55,6 +55,6 @@ def check_life(facts: ResultFacts) -> Iterator[Note]:
     life, first = facts.prepared.job.life, dict[str, Note]()
     for point, node in facts.node_lives.items():
         assert life is not None, "only a job with [life] has counted cycles"
-        for note in life_warnings_at_node(life, node, float(facts.fields["von_mises_max"][point])):
+        for note in check_node_life(life, node, float(facts.fields["von_mises_max"][point])):
             first.setdefault(note.code, note.at(f"Node {facts.fields['node_id'][point]}"))
     yield from first.values()

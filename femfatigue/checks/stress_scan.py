@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue._core.blocks import in_order, split
+from femfatigue._core.blocks import compute_in_order, split
 from femfatigue._core.errors import InputError
 from femfatigue.model.interfaces import MaterialInterfaces
 from femfatigue.model.superposition import Superposition
@@ -132,7 +132,7 @@ def scan_stresses(
         return everywhere, np.count_nonzero(marks, axis=1), loaded.max(axis=0, initial=0)
 
     blocks = split(len(wanted), 1, threads, cases)
-    with closing(in_order(scan_block, blocks, threads)) as scanned:
+    with closing(compute_in_order(scan_block, blocks, threads)) as scanned:
         for block, (known, counted, highest) in zip(blocks, scanned, strict=True):
             complete[block] = known
             counts += counted

@@ -57,10 +57,10 @@ def check_missing_temperature(facts: JobFacts) -> Iterator[Note]:
 
 def check_interface_stresses(facts: JobFacts) -> Iterator[Note]:
     """Warn if a file gives a node between materials one stress for all of them."""
-    if (interfaces := facts.files.sides) is None:
+    if (interfaces := facts.files.interfaces) is None:
         return
     for file, case in facts.superposition.solved_cases:
-        if not all(file.has_side(case, material) for material in interfaces.shared):
+        if not all(file.has_material_stress(case, material) for material in interfaces.shared):
             yield Note.warning(
                 "interface_averaged",
                 f"Between materials, {file.describe(case)} has one stress for all sides, so each "
@@ -72,7 +72,7 @@ def check_interface_stresses(facts: JobFacts) -> Iterator[Note]:
 
 def check_regions_are_assessed(facts: JobFacts) -> Iterator[Note]:
     """Warn of each region none of whose nodes gets a safety factor."""
-    used = {number for group in facts.groups for number in group.zone.regions}
+    used = {number for group in facts.groups for number in group.properties.regions}
     for number, region in enumerate(facts.job.region, start=1):
         if not region.exclude and number not in used:
             yield Note.warning(

@@ -12,13 +12,13 @@ from femfatigue.cli.shared.printing import JobFile, print_message, print_notes, 
 from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import load_job
 from femfatigue.loads.bearings.influence import Influence
-from femfatigue.loads.bearings.selection import Selection
+from femfatigue.loads.bearings.selection import LoadCaseSelection
 from femfatigue.output.data.bearings import summarise_bearings, write_load_cases
 from femfatigue.output.figures import write_figures
 from femfatigue.output.figures.bearings import draw_bearing_polar
 from femfatigue.output.folder.inputs import list_named_files
 from femfatigue.output.folder.replace import Writers, write_together
-from femfatigue.studies.bearings import curves_to_draw, study_bearings
+from femfatigue.studies.bearings import compute_bearing_curves, study_bearings
 
 
 def bearings(
@@ -34,7 +34,7 @@ def bearings(
     try:
         with JobLoads(job) as loads:
             study = study_bearings(loads)
-            curves = {} if output is None else curves_to_draw(loads, study.selection)
+            curves = {} if output is None else compute_bearing_curves(loads, study.selection)
     except InputError as error:
         raise InputError(f"{job_file}: {error}") from None
     selection, summary = study.selection, json.dumps(summarise_bearings(study), indent=2)
@@ -72,7 +72,7 @@ def _print_influence(kind: str, influence: Influence) -> None:
     print_table(rows, "<" + ">" * (bearings + 1))
 
 
-def _print_selection(selection: Selection) -> None:
+def _print_selection(selection: LoadCaseSelection) -> None:
     rows = [["bearing", "direction", "load N", "condition", "rpm", "angle", "case", "lost N"]]
     for extreme in selection.extremes:
         at = extreme.instant

@@ -15,11 +15,12 @@ def check(job: JobFile) -> None:
         print_notes(prepared.notes)
         typer.echo(f"{job} is valid.")
         speeds = {
-            name: f"{len(s.speeds_rpm):,} speeds of " for name, s in prepared.task.sweeps.items()
+            name: f"{len(s.speeds_rpm):,} speeds of "
+            for name, s in prepared.assessor.sweeps.items()
         }
         conditions = (
             f"{name} ({speeds.get(name, '')}{condition.steps:,} steps)"
-            for name, condition in prepared.task.conditions.items()
+            for name, condition in prepared.assessor.conditions.items()
         )
         rows = [
             ("Model", f"{prepared.model.path.name}, stress in {prepared.stress_unit}"),
@@ -27,9 +28,9 @@ def check(job: JobFile) -> None:
             ("Channels", str(len(prepared.superposition.terms))),
             ("Cases", str(len(prepared.superposition.cases))),
             ("Conditions", ", ".join(conditions)),
-            ("Criteria", ", ".join(criterion.name for criterion in prepared.task.criteria)),
+            ("Criteria", ", ".join(criterion.name for criterion in prepared.assessor.criteria)),
         ]
-        for region, size in zip(valid.region, prepared.layout.sizes, strict=True):
+        for region, size in zip(valid.region, prepared.region_map.sizes, strict=True):
             rows.append(("Region", f"{region.name}: {size:,} nodes{', left out' * region.exclude}"))
         print_table(rows, "<<")
         print_engine(study_engine(prepared.loads))

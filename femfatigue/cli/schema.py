@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from femfatigue.job.json_schema import job_schema
+from femfatigue.job.json_schema import build_job_schema
 from femfatigue.output.folder.replace import write_together
 
 FILE = "job.schema.json"
@@ -18,7 +18,7 @@ def schema(
     ] = None,
 ) -> None:
     """Print the job file's JSON schema, for editors."""
-    text = json.dumps(job_schema(), indent=2)
+    text = json.dumps(build_job_schema(), indent=2)
     if folder is not None:
         write_together(folder, {FILE: lambda path: path.write_text(text + "\n", "ascii")})
     typer.echo(text if folder is None else folder / FILE)

@@ -14,7 +14,7 @@ from femfatigue.cli.shared.options import drop_missing, option, parse_number_or_
 from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.material import Material
 from femfatigue.output.text.verdict import format_factor
-from femfatigue.studies.shaft.formulas import METHODS, Moments, notch_factor
+from femfatigue.studies.shaft.formulas import METHODS, Moments, compute_notch_factor
 from femfatigue.studies.shaft.sizing import Answer, size_shaft
 
 _LARGEST = 1e12
@@ -70,7 +70,7 @@ def shaft(
     if not any((moment_amplitude_nm, moment_mean_nm, torque_amplitude_nm, torque_mean_nm)):
         raise InputError("There is no load. Give one, such as --moment-amplitude-nm.")
 
-    kf, kfs = notch_factor(kt, q), notch_factor(kts, qs)
+    kf, kfs = compute_notch_factor(kt, q), compute_notch_factor(kts, qs)
     bending = kf * moment_amplitude_nm, kf * abs(moment_mean_nm)
     moments = Moments(*bending, kfs * torque_amplitude_nm, kfs * abs(torque_mean_nm))
     keys = drop_missing(

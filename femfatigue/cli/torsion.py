@@ -26,7 +26,7 @@ from femfatigue.output.figures.torsion import draw_torsion_figures
 from femfatigue.output.folder import stale
 from femfatigue.output.folder.inputs import list_named_files
 from femfatigue.output.folder.replace import write_together
-from femfatigue.studies.torsion import Firing, TorsionStudy, study_torsion
+from femfatigue.studies.torsion import FiringResult, TorsionStudy, study_torsion
 
 _MODES_WITHOUT_RANGE = 3
 
@@ -94,7 +94,7 @@ def _print_all_critical_speeds(study: TorsionStudy) -> None:
     print_table(rows, ">" * len(rows[0]))
 
 
-def _print_criticals(firing: Firing) -> None:
+def _print_criticals(firing: FiringResult) -> None:
     rows: list[tuple[str, ...]] = [
         ("Speed rpm", "Mode", "Order", "Shaft", "Order's torque N·m", "")
     ]

@@ -11,8 +11,8 @@ from femfatigue.conditions.sweep_notes import SweepNotes
 from femfatigue.job import Condition
 from femfatigue.loads import LoadCycle
 from femfatigue.model.result_files import ResultFiles
-from femfatigue.model.stress_states import baseline_of, states_of
-from femfatigue.model.superposition import Superposition, check_loads, superposition_of
+from femfatigue.model.stress_states import open_baseline, open_states
+from femfatigue.model.superposition import Superposition, build_superposition, check_loads
 
 
 def compute_load_cycles(loads: JobLoads, notes: NoteLog) -> dict[str, LoadCycle]:
@@ -77,7 +77,7 @@ def build_histories(
         The job's distinct FE cases, and the stress history of each condition by its name.
     """
     job = loads.job
-    channels = superposition = superposition_of(job.channel, files.open)
+    channels = superposition = build_superposition(job.channel, files.open)
     only_varying = job.analysis.scaling == "varying"
     has_constant = any(not isinstance(channel.load, str) for channel in job.channel)
     scaled = partial(_build_history, channels, only_varying and has_constant)
@@ -85,10 +85,10 @@ def build_histories(
     for number, condition in enumerate(job.condition, start=1):
         name, where = condition.name, f"condition[{number}]"
         if condition.lists_states:
-            superposition, columns = superposition.including(states_of(condition, where, files))
+            superposition, columns = superposition.including(open_states(condition, where, files))
             conditions[name] = StateSequence(columns)
             if only_varying and condition.baseline_case is not None:
-                baseline = baseline_of(condition, where, files)
+                baseline = open_baseline(condition, where, files)
                 superposition, (column,) = superposition.including([baseline])
                 conditions[name] = StateSequence(columns, int(column))
                 notes.assume(

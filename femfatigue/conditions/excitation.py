@@ -53,7 +53,7 @@ def build_excitations(
     return {key: Excitation(job.engine, points[key], speeds[key]) for key in sorted(points)}
 
 
-def resonance_warnings(job_loads: JobLoads) -> list[Note]:
+def list_resonance_warnings(job_loads: JobLoads) -> list[Note]:
     """Return at most one warning of strong resonances that lie between the job's speeds."""
     job = job_loads.job
     if job.engine is None or job.engine.torsion is None:

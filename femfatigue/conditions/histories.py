@@ -141,4 +141,4 @@ class AssessedCycle:
     condition: str
     number: int
     """The number of the condition, counted from 1."""
-    cycle: SuperposedHistory | StateSequence
+    history: SuperposedHistory | StateSequence

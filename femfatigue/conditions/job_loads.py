@@ -12,8 +12,8 @@ from femfatigue.conditions.operating_points import (
     OperatingPoint,
     SweepPoints,
     build_single_point,
-    condition_loads,
-    sweep_points,
+    compute_condition_loads,
+    read_sweep_points,
 )
 from femfatigue.job import Condition, Job
 from femfatigue.loads import LoadCycle
@@ -52,7 +52,7 @@ class JobLoads:
         if condition.pressure is not None and not condition.is_sweep:
             return next(self.iter_points(condition)).cycle
         if condition.name not in self._tables:
-            self._tables[condition.name] = condition_loads(self.job, condition)
+            self._tables[condition.name] = compute_condition_loads(self.job, condition)
         return self._tables[condition.name]
 
     def get_cycle_at(self, point: OperatingPoint) -> LoadCycle:
@@ -65,7 +65,7 @@ class JobLoads:
             name = condition.name
             if condition.is_sweep:
                 if name not in self._sweeps:
-                    self._sweeps[name] = sweep_points(self.job, condition)
+                    self._sweeps[name] = read_sweep_points(self.job, condition)
                 yield from map(self._fill_cycle, self._sweeps[name])
             elif condition.pressure is not None:
                 if name not in self._points:

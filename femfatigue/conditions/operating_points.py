@@ -15,7 +15,7 @@ from femfatigue.loads import (
     LoadCycle,
     PressureCurve,
     add_speed_squared,
-    engine_cycle,
+    compute_engine_cycle,
     join_table,
     read_load_cycle,
 )
@@ -48,7 +48,7 @@ class OperatingPoint:
         """Every load that a channel may name. The loads are computed on first use."""
         with _label_errors(self.label):
             misfiring = self.condition.misfiring_cylinders or ()
-            cycle = engine_cycle(self.engine, self.speed_rpm, self.pressure, misfiring)
+            cycle = compute_engine_cycle(self.engine, self.speed_rpm, self.pressure, misfiring)
             if self.condition.loads is None:
                 return cycle
             table = convert_to_table(self.condition.loads, "loads")
@@ -71,16 +71,16 @@ class SweepPoints:
             yield OperatingPoint(self.engine, self.condition, speed, self.pressures.at(speed))
 
 
-def operating_points(job: Job) -> Iterator[OperatingPoint]:
+def iter_operating_points(job: Job) -> Iterator[OperatingPoint]:
     """Yield the engine's operating points in the job's order, and by rising speed in a sweep."""
     for condition in job.condition:
         if condition.is_sweep:
-            yield from sweep_points(job, condition)
+            yield from read_sweep_points(job, condition)
         elif condition.pressure is not None:
             yield build_single_point(job, condition)
 
 
-def sweep_points(job: Job, sweep: Condition) -> SweepPoints:
+def read_sweep_points(job: Job, sweep: Condition) -> SweepPoints:
     """Read the pressure data of one of the job's sweeps, and return its operating points."""
     with _label_errors(f"condition '{sweep.name}'"):
         return SweepPoints(
@@ -88,7 +88,7 @@ def sweep_points(job: Job, sweep: Condition) -> SweepPoints:
         )
 
 
-def condition_loads(job: Job, condition: Condition) -> LoadCycle:
+def compute_condition_loads(job: Job, condition: Condition) -> LoadCycle:
     """Compute every load that a channel may name in one condition.
 
     Args:

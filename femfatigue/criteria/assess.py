@@ -91,7 +91,7 @@ def add_constant_stress(
     return np.concatenate([stress, steady[:, None]], axis=1), loads.with_constant
 
 
-def measure_owner(field: str, criteria: Sequence[Criterion]) -> str | None:
+def find_measure_owner(field: str, criteria: Sequence[Criterion]) -> str | None:
     """Return the name of the first criterion that writes this field, or None if none does.
 
     With several conditions, the field's value comes from the condition in which that criterion has
@@ -105,7 +105,7 @@ def _compute_factors(
 ) -> Fields:
     """Return `sf_<criterion>`, not yet capped, then `von_mises_max` and the criteria's fields."""
     from femfatigue.kernels.block import measure
-    from femfatigue.kernels.planes.worst_plane import worst_plane
+    from femfatigue.kernels.planes.worst_plane import find_worst_plane
 
     needs = reduce(or_, (criterion.needs for criterion in criteria))
     ratio = compute_tension_to_compression(strength)
@@ -117,7 +117,7 @@ def _compute_factors(
         with np.errstate(divide="ignore"):  # an unloaded node has an infinite factor
             result = criterion.formula(cycle, strength)
         if isinstance(result, PlaneCriterion):
-            plane = worst_plane(stress, loads, result)
+            plane = find_worst_plane(stress, loads, result)
             start = len(criterion.name) + 1
             measures |= {name: getattr(plane, name[start:]) for name in criterion.fields}
             result = compute_safety_factor(1.0, plane.utilisation)

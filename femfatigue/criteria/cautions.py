@@ -18,7 +18,7 @@ from femfatigue.material import Strength
 _NO_NODES = Measures(**{field.name: np.zeros(0) for field in fields(Measures)})
 
 
-def criterion_warnings(criteria: Sequence[Criterion], strength: Strength) -> list[Note]:
+def list_criterion_warnings(criteria: Sequence[Criterion], strength: Strength) -> list[Note]:
     """Warn of each criterion that misleads with these fatigue limits.
 
     Args:
@@ -34,7 +34,7 @@ def criterion_warnings(criteria: Sequence[Criterion], strength: Strength) -> lis
     return [note for note in _gather_notes(criteria, strength) if note.severity != "assumption"]
 
 
-def assumptions_of(criteria: Sequence[Criterion], strength: Strength) -> list[Note]:
+def list_criterion_assumptions(criteria: Sequence[Criterion], strength: Strength) -> list[Note]:
     """List what the criteria assume for strengths that the user did not give.
 
     Args:

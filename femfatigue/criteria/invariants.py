@@ -7,6 +7,8 @@ the amplitude limit at R = 0.
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from femfatigue._core.arrays import FloatArray, Values
 from femfatigue._core.notes import Note
 from femfatigue.criteria.base import (
@@ -63,7 +65,7 @@ def kakuno_kawada(cycle: Measures, strength: Strength) -> FloatArray:
 
 def warn_if_mean_stress_ignored(criterion: Criterion, strength: Strength) -> Iterator[Note]:
     """Warn if Crossland's coefficient of the hydrostatic stress is zero for these limits."""
-    if abs(compute_crossland_sensitivity(strength)) <= NEGLIGIBLE_COEFFICIENT:
+    if np.all(np.abs(compute_crossland_sensitivity(strength)) <= NEGLIGIBLE_COEFFICIENT):
         yield Note.warning(
             "mean_stress_ignored",
             f"{criterion.name} ignores mean stress here, because t/f = "

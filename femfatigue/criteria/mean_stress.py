@@ -16,7 +16,7 @@ from femfatigue._core.notes import Note
 from femfatigue.criteria.base import Criterion, PrintedForm, name_plane_fields, require_strength
 from femfatigue.criteria.static import note_compressive_strength
 from femfatigue.kernels import MeasureGroup, Measures, PlaneCriterion
-from femfatigue.material import Strength, haigh_assumption, haigh_curve
+from femfatigue.material import Strength, build_haigh_curve, note_haigh_form
 
 
 def goodman(_: Measures, strength: Strength) -> PlaneCriterion:
@@ -46,7 +46,7 @@ def asme_elliptic(_: Measures, strength: Strength) -> PlaneCriterion:
 
 def haigh(_: Measures, strength: Strength) -> PlaneCriterion:
     """Return the material's Haigh curve, inside which the point (m, a) must lie."""
-    return PlaneCriterion(curve=haigh_curve(strength))
+    return PlaneCriterion(curve=build_haigh_curve(strength))
 
 
 def _trace_line(key: str, i: int, j: int, strength: Strength) -> FloatArray:
@@ -57,7 +57,7 @@ def _trace_line(key: str, i: int, j: int, strength: Strength) -> FloatArray:
 
 
 def _trace_haigh_curve(strength: Strength) -> FloatArray:
-    return haigh_curve(strength).reshape(-1, 2)
+    return build_haigh_curve(strength).reshape(-1, 2)
 
 
 def _print_haigh(strength: Strength, symbols: Mapping[str, float]) -> PrintedForm:
@@ -86,7 +86,7 @@ def _warn_if_torsion_overrated(_: Criterion, strength: Strength) -> Iterator[Not
 
 
 def _note_haigh_form(_: Criterion, strength: Strength) -> Iterator[Note]:
-    yield haigh_assumption(strength)
+    yield note_haigh_form(strength)
 
 
 def _define_line(

@@ -13,9 +13,9 @@ from pydantic_core import CoreSchema, core_schema
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.paths import is_name, is_ordinal
-from femfatigue.job.values import JobPath, ResultFile
+from femfatigue.job.values import JobPath, ResultPath
 from femfatigue_readers import Results
-from femfatigue_readers.tables import Table, table_of
+from femfatigue_readers.tables import Table, build_table
 
 IN_MEMORY = "(in memory)"
 
@@ -114,7 +114,7 @@ def _check_sheet(sheet: Any) -> Any:
 
 SheetKey = Annotated[int | str, BeforeValidator(_check_sheet)]
 ResultInput = Annotated[
-    Path | dict[str, Path] | Results, _accept_file_or_object(ResultFile, _accept_results)
+    Path | dict[str, Path] | Results, _accept_file_or_object(ResultPath, _accept_results)
 ]
 FieldInput = Annotated[Path | Results, _accept_file_or_object(JobPath, _accept_results)]
 TableInput = Annotated[
@@ -127,15 +127,15 @@ def convert_to_table(value: TableInput, key: str) -> Path | Table:
     if isinstance(value, Path):
         return value
     assert isinstance(value, Columns), "the job has checked and copied it"
-    return table_of(f"{key} {IN_MEMORY}", value)
+    return build_table(f"{key} {IN_MEMORY}", value)
 
 
-def held_checksums(job: BaseModel) -> list[dict[str, str]]:
+def list_in_memory_checksums(job: BaseModel) -> list[dict[str, str]]:
     """Return an entry for the summary's `inputs` for each input that has no file behind it."""
     return _list_checksums(job, with_file=False)
 
 
-def open_checksums(job: BaseModel) -> list[dict[str, str]]:
+def list_open_file_checksums(job: BaseModel) -> list[dict[str, str]]:
     """Return an entry with `path` and `sha256` for each result file that the job holds open.
 
     The checksum covers the data as they were read, which the file's own checksum does not.

@@ -18,7 +18,7 @@ DRAFT = "http://json-schema.org/draft-07/schema#"
 """The newest draft of JSON Schema that TOML editors read."""
 
 
-def job_schema() -> dict[str, Any]:
+def build_job_schema() -> dict[str, Any]:
     """Return the schema of keys, types and ranges.
 
     Rules that join several keys are left to `femfatigue check`.

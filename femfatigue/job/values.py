@@ -85,7 +85,7 @@ def _check_file_stem(name: str) -> str:
     return name
 
 
-ResultFile = Annotated[Path | dict[str, Path], BeforeValidator(_resolve_result_files)]
+ResultPath = Annotated[Path | dict[str, Path], BeforeValidator(_resolve_result_files)]
 """A `JobPath`, or one for each component of Ansys Mechanical's exports."""
 ComponentOrder = Annotated[tuple[str, ...], BeforeValidator(_check_order)]
 StateKeys = Annotated[tuple[CaseKey, ...] | Literal["all"], BeforeValidator(_check_states)]

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from femfatigue._core.notes import Note, NoteLog
 from femfatigue.job import Job, Life
-from femfatigue.life.duty_cycle import LIFE_CAP, curve_of, repeats_of
-from femfatigue.material import haigh_assumption
+from femfatigue.life.duty_cycle import LIFE_CAP, build_life_curve, count_repeats
+from femfatigue.material import note_haigh_form
 from femfatigue.material.classes import CLASSES
 from femfatigue.material.sn import DEFAULT_KNEE_CYCLES
 from femfatigue.part.regions import RegionProperties
@@ -75,7 +75,7 @@ def list_life_notes(job: Job, strengths: Sequence[RegionProperties]) -> NoteLog:
 
 def _describe_durations(job: Job) -> Iterator[Note]:
     for condition in job.condition:
-        count, texts = sum(repeats_of(job, condition)), []
+        count, texts = sum(count_repeats(job, condition)), []
         if condition.hours is not None:
             texts.append(f"The condition's {condition.hours:g} hours are {count:.6g} repeats.")
         elif condition.repeats is None:
@@ -88,7 +88,7 @@ def _describe_durations(job: Job) -> Iterator[Note]:
 
 
 def _describe_curve(life: Life, properties: RegionProperties) -> Iterator[Note]:
-    material, curve = properties.material, curve_of(life, properties.material)
+    material, curve = properties.material, build_life_curve(life, properties.material)
     assert material.sn is not None
     if material.sn.points is not None:
         yield Note.assumption(
@@ -101,7 +101,7 @@ def _describe_curve(life: Life, properties: RegionProperties) -> Iterator[Note]:
         text = f"The S-N curve's knee is at {DEFAULT_KNEE_CYCLES:,.0f} cycles."
         yield Note.assumption("sn_knee", text)
     if life.mean_stress == "haigh":
-        yield haigh_assumption(properties.strength)
+        yield note_haigh_form(properties.strength)
     family = CLASSES[material.material_class or "steel"].family
     if life.miner == "original" and family == "aluminium":
         yield Note.warning(

@@ -18,8 +18,8 @@ from femfatigue.conditions.histories import (
 from femfatigue.criteria.assess import add_constant_stress
 from femfatigue.job import Condition, Job, Life
 from femfatigue.kernels import Loads
-from femfatigue.material import Material, Strength, haigh_curve
-from femfatigue.material.sn import SNCurve, sn_curve
+from femfatigue.material import Material, Strength, build_haigh_curve
+from femfatigue.material.sn import SNCurve, build_sn_curve
 
 if TYPE_CHECKING:
     from femfatigue.kernels.damage.miner import DamageTable
@@ -31,18 +31,18 @@ MAX_SWEPT_STEPS = 300_000
 _NODES_AT_ONCE = 128
 
 
-def curve_of(life: Life, material: Material) -> SNCurve:
+def build_life_curve(life: Life, material: Material) -> SNCurve:
     """Build a material's S-N curve under the job's form of Miner's rule."""
     assert material.sn is not None, "the job has checked it"
-    return sn_curve(material.sn, material.bending_limit_mpa, life.miner)
+    return build_sn_curve(material.sn, material.bending_limit_mpa, life.miner)
 
 
 @lru_cache(maxsize=32)
-def table_of(curve: SNCurve) -> "DamageTable":
+def tabulate_curve(curve: SNCurve) -> "DamageTable":
     """Convert the S-N curve to the table that the kernels read."""
-    from femfatigue.kernels.damage.miner import damage_table
+    from femfatigue.kernels.damage.miner import tabulate_damage
 
-    return damage_table(curve.continued, curve.harmless)
+    return tabulate_damage(curve.continued, curve.harmless)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class DutyCycle:
     """One repeat of a part's service."""
 
     life: Life
-    stages: tuple[AssessedCycle, ...]
+    cycles: tuple[AssessedCycle, ...]
     repeats: tuple[float, ...]
     """How often each cycle occurs."""
     curve: SNCurve
@@ -68,13 +68,13 @@ class DutyCycle:
             and the last corner, the limit is constant.
         """
         if support:
-            varying = {cycle.condition for cycle in self.stages if cycle.cycle.varies} or set(
+            varying = {cycle.condition for cycle in self.cycles if cycle.history.varies} or set(
                 support
             )
             factors = [support[name]["support_factor"] for name in varying]
             strength = strength.scaled(np.min(factors, axis=0))
         if self.life.mean_stress == "haigh":
-            return haigh_curve(strength)
+            return build_haigh_curve(strength)
         is_goodman = self.life.mean_stress == "goodman"
         corners = np.zeros((*np.shape(strength.bending_limit_mpa), 1 + is_goodman, 2))
         corners[..., 0, 1] = strength.bending_limit_mpa
@@ -94,9 +94,9 @@ class DutyCycle:
             For each cycle, the unit stresses with their loads, or the stress states with None.
         """
         histories = []
-        for cycle in self.stages:
-            stress, steady = split_constant_stress(cycle.cycle, unit_stress, residual)
-            histories.append(add_constant_stress(stress, cycle.cycle.loads, steady))
+        for cycle in self.cycles:
+            stress, steady = split_constant_stress(cycle.history, unit_stress, residual)
+            histories.append(add_constant_stress(stress, cycle.history.loads, steady))
         return histories
 
     def fields(
@@ -112,31 +112,31 @@ class DutyCycle:
         Returns:
             The nodes' `damage` and its related fields, in float32.
         """
-        from femfatigue.kernels.damage.block import damage_of
+        from femfatigue.kernels.damage.block import compute_damage
 
         nodes, on_planes = len(unit_stress), self.life.method == "normal_stress"
         limits = np.broadcast_to(limits, (nodes, *limits.shape[-2:]))
         residual = None if residual is None else np.broadcast_to(residual, (nodes, 6))
-        by_cycle, normal = np.empty((nodes, len(self.stages))), np.empty((nodes, 3))
+        by_cycle, normal = np.empty((nodes, len(self.cycles))), np.empty((nodes, 3))
         for start in range(0, nodes, _NODES_AT_ONCE):
             rows = slice(start, start + _NODES_AT_ONCE)
             histories = self.histories(
                 unit_stress[rows], None if residual is None else residual[rows]
             )
-            by_cycle[rows], normal[rows] = damage_of(
-                histories, self.repeats, limits[rows], table_of(self.curve), on_planes
+            by_cycle[rows], normal[rows] = compute_damage(
+                histories, self.repeats, limits[rows], tabulate_curve(self.curve), on_planes
             )
         damage = by_cycle.sum(axis=1)
         fields = {"damage": damage, "life_repeats": 1 / np.maximum(damage, 1 / LIFE_CAP)}
         if on_planes:
             fields["damage_plane_normal"] = normal
-        names = [cycle.condition for cycle in self.stages]
+        names = [cycle.condition for cycle in self.cycles]
         for name in dict.fromkeys(names) if len(set(names)) > 1 else ():
             fields[f"damage.{name}"] = by_cycle[:, [each == name for each in names]].sum(axis=1)
         return {name: values.astype(np.float32) for name, values in fields.items()}
 
 
-def repeats_of(job: Job, condition: Condition) -> list[float]:
+def count_repeats(job: Job, condition: Condition) -> list[float]:
     """Count how often the condition's cycle occurs. A sweep has one count for each speed."""
     shares = max(len(condition.speeds_rpm), 1)
     if condition.hours is None:
@@ -148,7 +148,7 @@ def repeats_of(job: Job, condition: Condition) -> list[float]:
     return [condition.hours / shares * 60 * rpm / revolutions for rpm in condition.speeds_rpm]
 
 
-def duty_of(job: Job, conditions: Mapping[str, AnyCondition]) -> DutyCycle | None:
+def build_duty_cycle(job: Job, conditions: Mapping[str, AnyCondition]) -> DutyCycle | None:
     """Build the job's duty cycle from the conditions' histories. Return None without `[life]`."""
     if job.life is None or job.material is None:
         return None
@@ -164,5 +164,5 @@ def duty_of(job: Job, conditions: Mapping[str, AnyCondition]) -> DutyCycle | Non
         for number, (name, condition) in enumerate(conditions.items(), start=1)
         for history in iter_speeds(condition)
     )
-    repeats = tuple(count for each in job.condition for count in repeats_of(job, each))
-    return DutyCycle(job.life, cycles, repeats, curve_of(job.life, job.material))
+    repeats = tuple(count for each in job.condition for count in count_repeats(job, each))
+    return DutyCycle(job.life, cycles, repeats, build_life_curve(job.life, job.material))

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray
-from femfatigue._core.tensors import NORM_WEIGHTS, tensors, von_mises
-from femfatigue.life.duty_cycle import DutyCycle, table_of
+from femfatigue._core.tensors import NORM_WEIGHTS, expand_to_matrices, von_mises
+from femfatigue.life.duty_cycle import DutyCycle, tabulate_curve
 from femfatigue.material.sn import SNCurve
 from femfatigue.part.regions import NodeGroup, RegionProperties
 
 
 @dataclass(frozen=True, eq=False)
-class Counted:
+class CountedCycles:
     """The full cycles of one condition. Each array is (cycles,), and stresses are in MPa."""
 
     amplitude: FloatArray
@@ -29,13 +29,13 @@ class Counted:
 class NodeLife:
     """The cycles behind a node's damage. Between materials, the higher damage is described."""
 
-    patch: NodeGroup
+    group: NodeGroup
     curve: SNCurve
     limit_mpa: float
     """The node's own fully reversed limit, which the curve's ratios multiply."""
     normal: FloatArray | None
     """(3,) the normal of the worst plane, or None for signed von Mises stress."""
-    conditions: dict[str, Counted]
+    conditions: dict[str, CountedCycles]
     fields: Fields
     """The damage fields of this one node, as a run computes them."""
     shear_ratio: float
@@ -50,8 +50,8 @@ class NodeLife:
     """
 
     @property
-    def zone(self) -> RegionProperties:
-        return self.patch.zone
+    def properties(self) -> RegionProperties:
+        return self.group.properties
 
     @property
     def damage(self) -> float:
@@ -92,7 +92,7 @@ def count_node_cycles(
     from femfatigue.kernels.damage.rainflow import count_cycles
 
     normal = fields["damage_plane_normal"][0] if "damage_plane_normal" in fields else None
-    corners, table = corners.reshape(-1, 2), table_of(duty.curve)
+    corners, table = corners.reshape(-1, 2), tabulate_curve(duty.curve)
     means, limits = corners.T
     limit = float(np.interp(0.0, means, limits))
 
@@ -100,7 +100,7 @@ def count_node_cycles(
     worst: tuple[FloatArray, FloatArray]
     most, worst = -1.0, (np.zeros((1, 6)), np.zeros(1))
     histories = duty.histories(stress, residual)
-    for cycle, repeats, (cases, loads) in zip(duty.stages, duty.repeats, histories, strict=True):
+    for cycle, repeats, (cases, loads) in zip(duty.cycles, duty.repeats, histories, strict=True):
         history = cases[0] if loads is None else loads.factors.T @ cases[0]
         if normal is None:
             signal = sign_von_mises(cases, loads, corners, table)
@@ -116,7 +116,7 @@ def count_node_cycles(
         rows.setdefault(cycle.condition, []).append(np.array(row))
         if damage.sum() > most:
             most, worst = damage.sum(), (history, signal)
-    conditions = {name: Counted(*np.concatenate(each, axis=1)) for name, each in rows.items()}
+    conditions = {name: CountedCycles(*np.concatenate(each, axis=1)) for name, each in rows.items()}
     return NodeLife(group, duty.curve, limit, normal, conditions, fields, *_compare_ranges(*worst))
 
 
@@ -137,5 +137,5 @@ def _compare_ranges(history: FloatArray, signal: FloatArray) -> tuple[float, flo
     span = _find_span(history)
     if not (size := float(von_mises(span))):
         return 1.0, 1.0
-    principal = np.abs(np.linalg.eigvalsh(tensors(span))).max()
+    principal = np.abs(np.linalg.eigvalsh(expand_to_matrices(span))).max()
     return size / float(principal), float(np.ptp(signal)) / size

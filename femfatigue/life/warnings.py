@@ -17,7 +17,7 @@ _MUCH_MEAN = 0.05
 """A share of the ultimate strength. On a Goodman line it adds 30 % of damage at a slope of 5."""
 
 
-def life_warnings_at_node(life: Life, node: NodeLife, von_mises: float) -> list[Note]:
+def check_node_life(life: Life, node: NodeLife, von_mises: float) -> list[Note]:
     """Say why a node's life may not hold. `von_mises` is the node's largest stress in MPa."""
     return [*_check_range(node, von_mises), *_check_method(life, node)]
 
@@ -25,7 +25,7 @@ def life_warnings_at_node(life: Life, node: NodeLife, von_mises: float) -> list[
 def _check_range(node: NodeLife, von_mises: float) -> Iterator[Note]:
     """Warn of stress outside the range of the S-N curve."""
     largest = max(each.equivalent.max(initial=0) for each in node.conditions.values())
-    life, sn = float(node.cycles_at(np.array([largest]))[0]), node.zone.material.sn
+    life, sn = float(node.cycles_at(np.array([largest]))[0]), node.properties.material.sn
     if life < MIN_CYCLES:
         yield Note.warning(
             "life_too_short",
@@ -38,7 +38,7 @@ def _check_range(node: NodeLife, von_mises: float) -> Iterator[Note]:
             "The largest cycle is above all sn.points, so its life is extrapolated. Add a point "
             "at a higher amplitude.",
         )
-    kind, limit = node.zone.strength.elastic_limit
+    kind, limit = node.properties.strength.elastic_limit
     if von_mises > limit:
         yield Note.warning(
             "life_past_yield",
@@ -49,7 +49,7 @@ def _check_range(node: NodeLife, von_mises: float) -> Iterator[Note]:
 
 def _check_method(life: Life, node: NodeLife) -> Iterator[Note]:
     """Warn of stress that the job's method of counting, or its rule for the mean, does not suit."""
-    strength = node.zone.strength
+    strength = node.properties.strength
     if life.method == "signed_von_mises":
         if not 0.9 < node.sign_jump < 1.1:
             cause = (

@@ -60,7 +60,7 @@ class _Masses(NamedTuple):
     unbalance_kgm: NDArray[np.complex128]
 
 
-def balance_of(engine: Engine, bearings: Bearings, speed_rpm: float) -> Balance:
+def compute_balance(engine: Engine, bearings: Bearings, speed_rpm: float) -> Balance:
     """Compute the degree of balance, and the free forces and moments of orders 1 and 2.
 
     Args:

@@ -13,7 +13,7 @@ from femfatigue.loads.indicated import PA_PER_BAR
 from femfatigue.loads.spec.engine import Engine
 
 
-def piston_travel(engine: Engine, angle_deg: FloatArray) -> FloatArray:
+def compute_piston_travel(engine: Engine, angle_deg: FloatArray) -> FloatArray:
     """Return the piston's distance from top dead centre in m, in the shape of `angle_deg`.
 
     The distance is r (1 - cos a) + L (1 - cos b).

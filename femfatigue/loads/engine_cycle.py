@@ -33,7 +33,7 @@ _SLOWEST_USUAL_PISTON_M_PER_S = 0.3
 """A mean piston speed. A ship's engine at dead slow has about 1 m/s."""
 
 
-def engine_cycle(
+def compute_engine_cycle(
     engine: Engine, speed_rpm: float, pressure: PressureCurve, misfiring: Sequence[int] = ()
 ) -> LoadCycle:
     """Compute the engine's loads over one cycle at a constant speed.

@@ -7,7 +7,7 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note
-from femfatigue.loads.crank import piston_travel
+from femfatigue.loads.crank import compute_piston_travel
 from femfatigue.loads.pressure.curve import PressureCurve
 from femfatigue.loads.spec.engine import Engine
 
@@ -64,7 +64,7 @@ def compute_motored_pressure(
         )
     clearance_m = 2 * engine.crank_radius_m / (engine.compression_ratio - 1)
     start_height_m, height_m = (
-        clearance_m + piston_travel(engine, angle) for angle in (start, before_top)
+        clearance_m + compute_piston_travel(engine, angle) for angle in (start, before_top)
     )
     compressed = start_bar * (start_height_m / height_m) ** engine.polytropic_exponent - to_absolute
     return np.where(before_top < _UNBURNT_DEG, compressed, fired.at(-before_top))

@@ -2,13 +2,13 @@
 
 from femfatigue.material.defect import Defect
 from femfatigue.material.factors import Factors
-from femfatigue.material.haigh import haigh_assumption, haigh_curve
-from femfatigue.material.notch_support import support_factor, support_notes
-from femfatigue.material.part_limits import strength_of
+from femfatigue.material.haigh import build_haigh_curve, note_haigh_form
+from femfatigue.material.notch_support import list_support_notes, support_factor
+from femfatigue.material.part_limits import derive_strength
 from femfatigue.material.sn import SN
 from femfatigue.material.spec import Material
 from femfatigue.material.strength import Strength
-from femfatigue.material.temperature import temperature_factor, temperature_notes
+from femfatigue.material.temperature import compute_temperature_factor, list_temperature_notes
 
 __all__ = [
     "SN",
@@ -16,11 +16,11 @@ __all__ = [
     "Factors",
     "Material",
     "Strength",
-    "haigh_assumption",
-    "haigh_curve",
-    "strength_of",
+    "build_haigh_curve",
+    "compute_temperature_factor",
+    "derive_strength",
+    "list_support_notes",
+    "list_temperature_notes",
+    "note_haigh_form",
     "support_factor",
-    "support_notes",
-    "temperature_factor",
-    "temperature_notes",
 ]

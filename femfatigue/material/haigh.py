@@ -15,7 +15,7 @@ from femfatigue.material.strength import Strength
 _Corners: TypeAlias = list[tuple[Values, Values]]
 
 
-def haigh_curve(strength: Strength) -> FloatArray:
+def build_haigh_curve(strength: Strength) -> FloatArray:
     """Build the part's Haigh curve in the form that `strength.haigh_form` names.
 
     Returns:
@@ -33,7 +33,7 @@ def haigh_curve(strength: Strength) -> FloatArray:
     return np.stack(columns, axis=-1, dtype=float).reshape(*columns[0].shape, len(corners), 2)
 
 
-def haigh_assumption(strength: Strength) -> Note:
+def note_haigh_form(strength: Strength) -> Note:
     """Say which form the Haigh curve has, and how the curve treats a compressive mean stress."""
     points = strength.haigh_points_mpa
     if points is not None:

@@ -16,7 +16,7 @@ def support_factor(material: Material, gradient_per_mm: FloatArray) -> FloatArra
     """Compute the multiplier that notch support puts on the fatigue limits.
 
     The multiplier is Stieler's factor n for normal stress (FKM guideline 2012, 4.3.1.3.1), divided
-    by the n of the bending specimens. `support_notes` gives the assumptions and warnings.
+    by the n of the bending specimens. `list_support_notes` gives the assumptions and warnings.
 
     Args:
         material: A material that has a `material_class`.
@@ -29,7 +29,7 @@ def support_factor(material: Material, gradient_per_mm: FloatArray) -> FloatArra
     return support / _compute_specimen_support(material)
 
 
-def support_notes(material: Material, gradient_per_mm: FloatArray) -> list[Note]:
+def list_support_notes(material: Material, gradient_per_mm: FloatArray) -> list[Note]:
     """List the assumptions and warnings that go with `support_factor`.
 
     Args:

@@ -17,7 +17,7 @@ from femfatigue.material.strength import Strength
 from femfatigue.material.temperature import (
     compute_thermal_loss,
     describe_temperature_model,
-    temperature_notes,
+    list_temperature_notes,
 )
 
 _GIVEN = "given"
@@ -26,7 +26,7 @@ _LARGEST_DIAMETER_MM = 250
 _HIGHEST_RELIABILITY = 99.9999
 
 
-def strength_of(material: Material) -> Strength:
+def derive_strength(material: Material) -> Strength:
     """Derive the part's strengths and fatigue limits, in MPa, from a `[material]` table.
 
     The result also holds the chain of factors from specimen to part, an assumption for each
@@ -72,7 +72,9 @@ def _iter_factors(material: Material, notes: NoteLog) -> Iterator[tuple[str, flo
         basis = f"{keys.temperature_c:g} °C; {describe_temperature_model(material)}"
         yield "temperature", float(compute_thermal_loss(material, celsius)[0]), basis
         notes.extend(
-            note for note in temperature_notes(material, celsius) if note.severity != "assumption"
+            note
+            for note in list_temperature_notes(material, celsius)
+            if note.severity != "assumption"
         )
     elif keys.temperature_table or keys.temperature_model:
         key = "temperature_table" if keys.temperature_table else "temperature_model"

@@ -94,7 +94,7 @@ class SNCurve:
         return np.where(ratio <= self.harmless, np.inf, np.maximum(self.continued(ratio), 1.0))
 
 
-def sn_curve(sn: SN, bending_limit_mpa: float | None, miner: Miner) -> SNCurve:
+def build_sn_curve(sn: SN, bending_limit_mpa: float | None, miner: Miner) -> SNCurve:
     """Build the S-N curve of a `[material.sn]` table.
 
     Args:

@@ -16,11 +16,11 @@ _WARM_C = 100
 _WARM_ALUMINIUM_C = 50
 
 
-def temperature_factor(material: Material, celsius: FloatArray) -> FloatArray:
+def compute_temperature_factor(material: Material, celsius: FloatArray) -> FloatArray:
     """Compute the multipliers that a temperature field puts on the part's fatigue limits.
 
     The part's limits already include the factor of a uniform `temperature_c`, so that factor is
-    divided out here. `temperature_notes` gives the assumptions and warnings.
+    divided out here. `list_temperature_notes` gives the assumptions and warnings.
 
     Args:
         material: The material, whose factors choose the temperature model.
@@ -67,8 +67,8 @@ def describe_temperature_model(material: Material) -> str:
     return "for steel, 1 up to 450 °C, then 1 - 0.0058 (T - 450)"
 
 
-def temperature_notes(material: Material, celsius: FloatArray) -> list[Note]:
-    """List the assumptions and warnings that go with `temperature_factor`.
+def list_temperature_notes(material: Material, celsius: FloatArray) -> list[Note]:
+    """List the assumptions and warnings that go with `compute_temperature_factor`.
 
     Args:
         material: The material, whose factors choose the temperature model.

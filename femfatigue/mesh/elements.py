@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue_readers.mesh.midside import EDGES
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 if TYPE_CHECKING:
     import meshio
@@ -49,16 +49,16 @@ class Shape:
         coefficients: (terms, nodes) the factor on each monomial in each shape function.
     """
 
-    corners: FloatArray
-    planes: FloatArray
+    corners: Float64Array
+    planes: Float64Array
     powers: IndexArray
-    coefficients: FloatArray
+    coefficients: Float64Array
 
-    def evaluate_weights(self, local: FloatArray) -> FloatArray:
+    def evaluate_weights(self, local: Float64Array) -> Float64Array:
         """Evaluate the shape functions, (n, nodes), at (n, 3) local coordinates."""
         return _evaluate_monomials(local, self.powers) @ self.coefficients
 
-    def evaluate_slopes(self, local: FloatArray) -> FloatArray:
+    def evaluate_slopes(self, local: Float64Array) -> Float64Array:
         """Evaluate the shape functions' derivatives, (n, 3, nodes), at (n, 3) local coordinates."""
         lowered = [np.maximum(self.powers - axis, 0) for axis in np.eye(3, dtype=np.int64)]
         terms = [
@@ -66,7 +66,7 @@ class Shape:
         ]
         return np.stack([term @ self.coefficients for term in terms], axis=1)
 
-    def evaluate_faces(self, local: FloatArray) -> FloatArray:
+    def evaluate_faces(self, local: Float64Array) -> Float64Array:
         """Evaluate the face equations, (n, faces), at (n, 3) local coordinates; 0 is on a face."""
         return local @ self.planes[:, :3].T + self.planes[:, 3]
 
@@ -75,7 +75,7 @@ Solids = list[tuple[Shape, IndexArray]]
 """Blocks of solid cells, each as its shape and its (cells, nodes) point indices."""
 
 
-def solids(mesh: "meshio.Mesh") -> Solids:
+def list_solid_blocks(mesh: "meshio.Mesh") -> Solids:
     """List the mesh's blocks of solid cells. Shells, beams and empty blocks are left out."""
     known = _TAKEN_AS | _PYRAMIDS
     return [
@@ -88,19 +88,21 @@ def solids(mesh: "meshio.Mesh") -> Solids:
     ]
 
 
-def invert_matrices(matrices: FloatArray) -> FloatArray:
+def invert_matrices(matrices: Float64Array) -> Float64Array:
     """Invert (n, 3, 3) matrices. A singular one, as at a cell's collapsed corner, gives NaN."""
     columns = np.cross(matrices[:, [1, 2, 0]], matrices[:, [2, 0, 1]])
     volume = (matrices[:, 0] * columns[:, 0]).sum(axis=1)
     lengths = np.linalg.norm(matrices, axis=2)
     regular = abs(volume) > 1e-9 * lengths.max(axis=1, initial=0) ** 3
-    inverse: FloatArray = columns.swapaxes(1, 2) / np.where(regular, volume, np.nan)[:, None, None]
+    inverse: Float64Array = (
+        columns.swapaxes(1, 2) / np.where(regular, volume, np.nan)[:, None, None]
+    )
     return inverse
 
 
 def invert_corner_jacobians(
-    points: FloatArray, shape: Shape, cells: IndexArray, corner: IndexArray
-) -> FloatArray:
+    points: Float64Array, shape: Shape, cells: IndexArray, corner: IndexArray
+) -> Float64Array:
     """Invert the Jacobian at one corner of each cell.
 
     Args:
@@ -135,7 +137,7 @@ def _build_shape(kind: str) -> Shape:
     return Shape(corners, np.array(_PLANES[family], np.float64), powers, coefficients)
 
 
-def _evaluate_monomials(local: FloatArray, powers: IndexArray) -> FloatArray:
+def _evaluate_monomials(local: Float64Array, powers: IndexArray) -> Float64Array:
     x, y, z = np.stack([np.ones_like(local.T), local.T, local.T**2], axis=1)
-    terms: FloatArray = (x[powers[:, 0]] * y[powers[:, 1]] * z[powers[:, 2]]).T
+    terms: Float64Array = (x[powers[:, 0]] * y[powers[:, 1]] * z[powers[:, 2]]).T
     return terms

@@ -10,10 +10,10 @@ import numpy as np
 
 from femfatigue._core.errors import InputError
 from femfatigue._core.tensors import NORM_WEIGHTS
-from femfatigue.mesh.elements import solids
+from femfatigue.mesh.elements import list_solid_blocks
 from femfatigue.mesh.rays import Rays, cast_inward_rays
-from femfatigue_readers.mesh.midside import midside_nodes
-from femfatigue_readers.results import FloatArray
+from femfatigue_readers.mesh.midside import find_midside_nodes
+from femfatigue_readers.results import Float64Array
 
 if TYPE_CHECKING:
     import meshio
@@ -28,7 +28,7 @@ class SurfaceGradient:
     """Computes G for any number of stress fields, from a surface geometry that is found once."""
 
     def __init__(self, mesh: "meshio.Mesh") -> None:
-        blocks = solids(mesh)
+        blocks = list_solid_blocks(mesh)
         if not blocks:
             raise InputError(
                 "The stress gradient needs solid elements, and the mesh has none. "
@@ -36,9 +36,9 @@ class SurfaceGradient:
             )
         self._count = len(mesh.points)
         self._rays = cast_inward_rays(np.asarray(mesh.points, np.float64), blocks)
-        self._midside = midside_nodes(mesh.cells)
+        self._midside = find_midside_nodes(mesh.cells)
 
-    def __call__(self, stress: FloatArray) -> FloatArray:
+    def __call__(self, stress: Float64Array) -> Float64Array:
         """Compute the relative stress gradient of one stress field.
 
         Args:
@@ -56,7 +56,7 @@ class SurfaceGradient:
                 along = _estimate_on_rays(rays, stress)
                 np.maximum.at(fall, rays.point, along)
                 np.minimum.at(rise, rays.point, along)
-            gradient: FloatArray = np.where(fall + rise > 0, fall + rise, 0.0)
+            gradient: Float64Array = np.where(fall + rise > 0, fall + rise, 0.0)
         noise = size <= _NOISE * np.fmax.reduce(size)
         gradient[noise] = 0
         # Solvers only interpolate the stress at a midside node, so it has no gradient of its own.
@@ -66,7 +66,7 @@ class SurfaceGradient:
         return gradient
 
 
-def _estimate_on_rays(rays: Rays, stress: FloatArray) -> FloatArray:
+def _estimate_on_rays(rays: Rays, stress: Float64Array) -> Float64Array:
     """Return the lowest estimate of G on each ray, (rays,).
 
     The estimates are two secants and the tangent, each of the tensor's norm and of von Mises
@@ -82,21 +82,23 @@ def _estimate_on_rays(rays: Rays, stress: FloatArray) -> FloatArray:
         )
         short, long = halfway / near, through / far
         slopes += [short, long, (short * far - long * near) / (far - near)]
-    slope: FloatArray = np.min(slopes, axis=0)
+    slope: Float64Array = np.min(slopes, axis=0)
     return slope
 
 
-def _compute_signed_norm(stress: FloatArray, surface: FloatArray, metric: FloatArray) -> FloatArray:
+def _compute_signed_norm(
+    stress: Float64Array, surface: Float64Array, metric: Float64Array
+) -> Float64Array:
     """Return the norm or, where the stress has reversed, its negative part along `surface`."""
     along = (stress @ metric * surface).sum(axis=1) / _compute_norm(surface, metric)
     size = _compute_norm(stress, metric)
     return np.where(along < -0.9 * size, along, size)
 
 
-def _compute_norm(stress: FloatArray, metric: FloatArray) -> FloatArray:
-    size: FloatArray = np.sqrt(abs(np.einsum("nc,nc->n", stress @ metric, stress)))
+def _compute_norm(stress: Float64Array, metric: Float64Array) -> Float64Array:
+    size: Float64Array = np.sqrt(abs(np.einsum("nc,nc->n", stress @ metric, stress)))
     return size
 
 
-def _replace_infinities(stress: FloatArray) -> FloatArray:
+def _replace_infinities(stress: Float64Array) -> Float64Array:
     return np.where(np.isfinite(stress), stress, np.nan).astype(np.float64, copy=False)

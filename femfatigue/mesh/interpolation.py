@@ -3,7 +3,7 @@
 import numpy as np
 
 from femfatigue.mesh.elements import Shape, Solids, invert_matrices
-from femfatigue_readers.results import FloatArray
+from femfatigue_readers.results import Float64Array
 
 _REACH = 0.1
 """A point may lie outside a cell by this share of the cell's size."""
@@ -16,12 +16,12 @@ _NEWTON_STEPS = 12
 
 
 def interpolate(
-    points: FloatArray,
+    points: Float64Array,
     blocks: Solids,
-    values: FloatArray,
-    targets: FloatArray,
+    values: Float64Array,
+    targets: Float64Array,
     reach: float,
-) -> tuple[FloatArray, FloatArray]:
+) -> tuple[Float64Array, Float64Array]:
     """Interpolate a nodal field at other points.
 
     Nothing is extrapolated: a target just outside the mesh takes a value from the cell's boundary.
@@ -77,7 +77,7 @@ def interpolate(
     return mapped, gap
 
 
-def _solve_local_coordinates(shape: Shape, offsets: FloatArray) -> FloatArray:
+def _solve_local_coordinates(shape: Shape, offsets: Float64Array) -> Float64Array:
     """Solve for the origin's local coordinates, (n, 3), in cells with nodes at (n, nodes, 3)."""
     local = np.tile(shape.corners.mean(axis=0), (len(offsets), 1))
     moving = np.arange(len(offsets))
@@ -90,7 +90,7 @@ def _solve_local_coordinates(shape: Shape, offsets: FloatArray) -> FloatArray:
     return local
 
 
-def _clamp_to_cell(shape: Shape, local: FloatArray) -> FloatArray:
+def _clamp_to_cell(shape: Shape, local: Float64Array) -> Float64Array:
     """Move (n, 3) local coordinates that lie outside the reference cell onto its boundary."""
     local = np.clip(local, 0, 1)
     for plane in shape.planes:

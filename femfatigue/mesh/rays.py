@@ -6,7 +6,7 @@ import numpy as np
 
 from femfatigue.mesh.elements import Solids, invert_corner_jacobians
 from femfatigue.mesh.surface import compute_inward_normals, match_indices
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 _STRAY = 0.3
 """How steeply a ray may leave through its cell's side, as a sine in local coordinates."""
@@ -25,11 +25,11 @@ class Rays:
 
     point: IndexArray
     cell: IndexArray
-    weights: FloatArray
-    depths: FloatArray
+    weights: Float64Array
+    depths: Float64Array
 
 
-def cast_inward_rays(points: FloatArray, blocks: Solids) -> list[Rays]:
+def cast_inward_rays(points: Float64Array, blocks: Solids) -> list[Rays]:
     """Cast one ray for each smooth surface that meets at a corner node.
 
     A node on an outer edge gets several rays, and a node on a re-entrant edge gets none.

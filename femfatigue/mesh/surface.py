@@ -13,7 +13,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.mesh.elements import Solids, invert_corner_jacobians
-from femfatigue.mesh.vtk import drop_boundary_cells, vtk_grid
+from femfatigue.mesh.vtk import build_vtk_grid, drop_boundary_cells
 from femfatigue_readers.results import IndexArray
 
 if TYPE_CHECKING:
@@ -41,10 +41,10 @@ def extract_surface(grid: "pyvista.UnstructuredGrid") -> "pyvista.UnstructuredGr
     return pyvista.UnstructuredGrid(free.GetOutput())
 
 
-def surface_points(mesh: "meshio.Mesh") -> IntArray:
+def find_surface_points(mesh: "meshio.Mesh") -> IntArray:
     """Return the ascending indices of the points on free faces, midside nodes included."""
     return np.sort(
-        np.asarray(extract_surface(vtk_grid(drop_boundary_cells(mesh))).point_data["index"])
+        np.asarray(extract_surface(build_vtk_grid(drop_boundary_cells(mesh))).point_data["index"])
     )
 
 
@@ -118,7 +118,7 @@ def find_free_faces(count: int, blocks: Solids) -> list[np.typing.NDArray[np.boo
     return [part.reshape(key.shape) for part, key in zip(parts, keys, strict=True)]
 
 
-def along_surface(mesh: "meshio.Mesh") -> FloatArray:
+def compute_tangent_projection(mesh: "meshio.Mesh") -> FloatArray:
     """Compute the projection onto the directions that are tangent to the surface at each point.
 
     Rolling and peening leave a residual stress of this form, times its magnitude.
@@ -130,7 +130,7 @@ def along_surface(mesh: "meshio.Mesh") -> FloatArray:
     import pyvista
     from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-    grid = vtk_grid(drop_boundary_cells(mesh))
+    grid = build_vtk_grid(drop_boundary_cells(mesh))
     grid.point_data["index"] = np.arange(grid.n_points)  # VTK's own ids fail on quadratic cells.
     finder = vtkDataSetSurfaceFilter()  # This filter cuts a quadratic face into flat facets.
     finder.SetInputData(grid)

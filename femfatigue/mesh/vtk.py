@@ -35,7 +35,7 @@ VTK_CELL_TYPES = {
 """VTK's number for each of meshio's cell types. The readers give nodes in VTK's order."""
 
 
-def drawn_mesh(model: Results) -> "meshio.Mesh":
+def build_drawn_mesh(model: Results) -> "meshio.Mesh":
     """Return the model's mesh. Without coordinates, each node is put at x = its node number."""
     if model.located:
         return model.mesh
@@ -78,7 +78,7 @@ def check_cell_types(mesh: "meshio.Mesh") -> None:
             )
 
 
-def vtk_cells(mesh: "meshio.Mesh") -> tuple[IntArray, IntArray, IntArray]:
+def list_vtk_cells(mesh: "meshio.Mesh") -> tuple[IntArray, IntArray, IntArray]:
     """List a mesh's cells in VTK's form. In a mesh without cells, each point becomes a vertex.
 
     Returns:
@@ -98,12 +98,12 @@ def vtk_cells(mesh: "meshio.Mesh") -> tuple[IntArray, IntArray, IntArray]:
     return types, offsets, connectivity
 
 
-def vtk_grid(mesh: "meshio.Mesh") -> "pyvista.UnstructuredGrid":
+def build_vtk_grid(mesh: "meshio.Mesh") -> "pyvista.UnstructuredGrid":
     """Build a VTK grid of the mesh's points and cells, without any data."""
     import pyvista
     from vtkmodules.vtkCommonDataModel import vtkCellArray
 
-    types, offsets, connectivity = vtk_cells(mesh)
+    types, offsets, connectivity = list_vtk_cells(mesh)
     cells = vtkCellArray()
     cells.SetData(
         pyvista.convert_array(offsets, deep=True), pyvista.convert_array(connectivity, deep=True)

@@ -7,12 +7,12 @@ import numpy as np
 
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note
-from femfatigue.mesh.elements import solids
+from femfatigue.mesh.elements import list_solid_blocks
 from femfatigue.mesh.interpolation import interpolate
 from femfatigue_readers import ReadError, Results
 from femfatigue_readers.mesh.matching import match_nodes
-from femfatigue_readers.mesh.midside import fill_midside, midside_nodes
-from femfatigue_readers.results import CaseKey, FloatArray
+from femfatigue_readers.mesh.midside import fill_midside, find_midside_nodes
+from femfatigue_readers.results import CaseKey, Float64Array
 
 _REACH = 0.02  # of the model's size
 _UNIT_RATIOS = np.array([10, 25.4, 1000 / 25.4])
@@ -23,7 +23,7 @@ _LARGEST_RATIO = 50
 class MappedField:
     """A mapped field. `values` is (points,) or (points, components), and NaN where unknown."""
 
-    values: FloatArray
+    values: Float64Array
     notes: tuple[Note, ...]
 
 
@@ -68,9 +68,9 @@ def map_field(
 
 
 def _interpolate_field(
-    source: Results, values: FloatArray, model: Results, scale: float | None, what: str
-) -> tuple[FloatArray, list[Note]]:
-    blocks = solids(source.mesh)
+    source: Results, values: Float64Array, model: Results, scale: float | None, what: str
+) -> tuple[Float64Array, list[Note]]:
+    blocks = list_solid_blocks(source.mesh)
     if not (blocks and source.located and model.located):
         raise InputError(
             f"{source.path} is not on the mesh of {model.path.name}, and interpolating needs its "
@@ -85,7 +85,7 @@ def _interpolate_field(
             f"{source.path} seems to have another length unit than the model. {sizes} "
             "State its length unit, even if it is the model's."
         )
-    values = fill_midside(values, midside_nodes(source.mesh.cells))
+    values = fill_midside(values, find_midside_nodes(source.mesh.cells))
     mapped, gap = interpolate(points, blocks, values, targets, _REACH * ours)
     beyond = np.isinf(gap)
     if beyond.mean() > 0.5:

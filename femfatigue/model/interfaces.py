@@ -9,8 +9,8 @@ from femfatigue._core.arrays import BoolArray, IntArray
 from femfatigue.mesh.vtk import drop_boundary_cells
 from femfatigue_readers import Results
 from femfatigue_readers.mesh.matching import Match
-from femfatigue_readers.mesh.materials import points_of_material
-from femfatigue_readers.mesh.midside import midside_nodes
+from femfatigue_readers.mesh.materials import find_material_points
+from femfatigue_readers.mesh.midside import find_midside_nodes
 
 if TYPE_CHECKING:
     import meshio
@@ -31,7 +31,7 @@ class MaterialInterfaces:
     """All points that several materials touch."""
 
 
-def sides_of(results: Results, match: Match, model: Results) -> MaterialInterfaces:
+def find_interfaces(results: Results, match: Match, model: Results) -> MaterialInterfaces:
     """Find where the materials meet on the model's mesh.
 
     Args:
@@ -46,7 +46,7 @@ def sides_of(results: Results, match: Match, model: Results) -> MaterialInterfac
     counts = np.bincount(np.concatenate(list(points.values())), minlength=len(model.node_ids))
     is_between, is_near = counts > 1, counts > 1
     if is_between.any():
-        middle, first, second = midside_nodes(model.mesh.cells).T
+        middle, first, second = find_midside_nodes(model.mesh.cells).T
         is_near[middle[is_between[first] | is_between[second]]] = True
     shared = {number: indices[is_near[indices]] for number, indices in points.items()}
     return MaterialInterfaces(
@@ -61,7 +61,7 @@ def _mark_touched(results: Results, body: "meshio.Mesh", match: Match, number: i
     if "material" in body.cell_data:
         # A material that only has surface cells, such as a coating, is real and not a marker.
         in_body = any((numbers == number).any() for numbers in body.cell_data["material"])
-        touched = points_of_material(body if in_body else results.mesh, number)
+        touched = find_material_points(body if in_body else results.mesh, number)
     else:
         touched = np.zeros(len(results.node_ids), np.bool_)
         for case in results.cases:

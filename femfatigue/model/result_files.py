@@ -17,12 +17,12 @@ from femfatigue._core.notes import Note
 from femfatigue.job import Model
 from femfatigue.job.in_memory import ResultInput
 from femfatigue.job.values import CaseKey
-from femfatigue.model.interfaces import MaterialInterfaces, sides_of
+from femfatigue.model.interfaces import MaterialInterfaces, find_interfaces
 from femfatigue_readers import Case, ReadError, Results
 from femfatigue_readers.io.options import OPTIONS, get_unused_option
 from femfatigue_readers.mesh.element_kinds import find_beam_nodes, note_beam_nodes
 from femfatigue_readers.mesh.matching import Match, match_nodes
-from femfatigue_readers.registry import paths_of
+from femfatigue_readers.registry import list_paths
 from femfatigue_readers.units import MPA_PER_UNIT
 
 FILES_TO_NAME = 3
@@ -52,7 +52,7 @@ class ResultFile:
     def describe(self, case: Case) -> str:
         return f"case {case} of {self.results.path.name}"
 
-    def has_side(self, case: Case, material: int) -> bool:
+    def has_material_stress(self, case: Case, material: int) -> bool:
         """Tell whether the file holds a separate stress for this material at its interfaces."""
         if (case, material) not in self._has_material:
             try:
@@ -75,7 +75,9 @@ class ResultFile:
         Returns:
             (points, cases, 6) in MPa, with NaN where the file has no stress.
         """
-        is_separate = [material is not None and self.has_side(case, material) for case in cases]
+        is_separate = [
+            material is not None and self.has_material_stress(case, material) for case in cases
+        ]
         stress = self.match.stress(
             self.results, cases, points, material if all(is_separate) else None
         )
@@ -110,7 +112,7 @@ class ResultFiles:
         self._used_options: set[str] = set()
         self.open_files = open_files
         self.materials: tuple[int, ...] = ()
-        self.sides: MaterialInterfaces | None = None
+        self.interfaces: MaterialInterfaces | None = None
         """Taken from the first file with several materials. The model's file is read first."""
         self._keys = keys
         self._open: dict[tuple[Path, ...] | Results, ResultFile] = {}
@@ -122,9 +124,9 @@ class ResultFiles:
         used = self._used_options
         kept = [each for each in self._notes if get_unused_option(each[1]) not in used]
         notes = list(_merge_alike(kept))
-        if self.sides is not None and self.sides.shared:
+        if self.interfaces is not None and self.interfaces.shared:
             text = (
-                f"{len(self.sides.between):,} nodes lie between materials. Each of them is "
+                f"{len(self.interfaces.between):,} nodes lie between materials. Each of them is "
                 "assessed for every material there, and keeps the lowest factor."
             )
             notes.append(Note.assumption("interface_nodes", text))
@@ -195,13 +197,13 @@ class ResultFiles:
 
     def _check_numbers(self, file: ResultFile) -> None:
         """Refuse a file whose material numbers would give one material another's stress."""
-        if self.sides is None or not (first := file.results.cases[:1]):
+        if self.interfaces is None or not (first := file.results.cases[:1]):
             return
-        for number in self.sides.shared:
-            if not file.has_side(first[0], number):
+        for number in self.interfaces.shared:
+            if not file.has_material_stress(first[0], number):
                 continue
-            inside = self.sides.points[number]
-            inside = inside[~np.isin(inside, self.sides.between)]
+            inside = self.interfaces.points[number]
+            inside = inside[~np.isin(inside, self.interfaces.between)]
             inside = inside[:: len(inside) // _POINTS_TO_COMPARE + 1]
             stressed, in_material = (
                 np.isfinite(file.stress_mpa(first, inside, material)[:, 0, 0]).sum()
@@ -220,10 +222,12 @@ class ResultFiles:
         The reader's note on choosing one material's stress at an interface is dropped if the job
         assesses every material there.
         """
-        if self.sides is None and len(results.materials) > len(self.materials):
+        if self.interfaces is None and len(results.materials) > len(self.materials):
             self.materials = results.materials
-            self.sides = sides_of(results, match, self.model) if len(self.materials) > 1 else None
-        has_interfaces = self.sides is not None and results.materials == self.materials
+            self.interfaces = (
+                find_interfaces(results, match, self.model) if len(self.materials) > 1 else None
+            )
+        has_interfaces = self.interfaces is not None and results.materials == self.materials
         dropped = "interface_stress" if has_interfaces else None
         self._add_notes(results, (note for note in results.notes if note.code != dropped))
 
@@ -252,4 +256,4 @@ class ResultFiles:
 
 
 def _identify_file(file: ResultInput) -> tuple[Path, ...] | Results:
-    return file if isinstance(file, Results) else tuple(path.resolve() for path in paths_of(file))
+    return file if isinstance(file, Results) else tuple(path.resolve() for path in list_paths(file))

@@ -15,13 +15,13 @@ from femfatigue.model.result_files import ResultFile, ResultFiles
 from femfatigue_readers import Case, Results
 from femfatigue_readers.io.files import ByteFile
 from femfatigue_readers.mesh.matching import Match
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 _NODES_PER_COPY = 1 << 16
 _STATE_BYTES = 6 * 8
 
 
-def states_of(
+def open_states(
     condition: Condition, where: str, files: ResultFiles
 ) -> list[tuple[ResultFile, Case]]:
     """Open the stress states that a condition lists.
@@ -60,8 +60,8 @@ def states_of(
     return states
 
 
-def baseline_of(condition: Condition, where: str, files: ResultFiles) -> tuple[ResultFile, Case]:
-    """Open the condition's `baseline_case`. The arguments are those of `states_of`."""
+def open_baseline(condition: Condition, where: str, files: ResultFiles) -> tuple[ResultFile, Case]:
+    """Open the condition's `baseline_case`. The arguments are those of `open_states`."""
     assert condition.baseline_case is not None
     source = files.open(condition.baseline_file or condition.file)
     return source, source.case(condition.baseline_case, f"{where}.baseline_case")
@@ -90,8 +90,10 @@ class _Spool:
             points = slice(first, first + _NODES_PER_COPY)
             self._append(source.match.stress(source.results, [case], points))
         offsets = {}
-        for material, shared in (self._files.sides.shared if self._files.sides else {}).items():
-            if source.has_side(case, material):
+        for material, shared in (
+            self._files.interfaces.shared if self._files.interfaces else {}
+        ).items():
+            if source.has_material_stress(case, material):
                 offsets[material] = (self._file.size, shared)
                 self._append(source.match.stress(source.results, [case], shared, material))
         copy = Results(
@@ -105,7 +107,7 @@ class _Spool:
         copy.files = ()  # the copy has the model's node order, so workers must not read the file
         return ResultFile(copy, source.stress_unit, Match())
 
-    def _append(self, stress: FloatArray) -> None:
+    def _append(self, stress: Float64Array) -> None:
         try:
             self._file.append(np.asarray(stress, np.float64).tobytes())
         except OSError as error:
@@ -127,7 +129,7 @@ class _Spooled:
     offsets: dict[int, tuple[int, IntArray]]
     """By material, the byte offset of its stress at its interface points, and those points."""
 
-    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+    def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         """Read (points, 6). With `material`, only that material's interface points are known."""
         if material is None:
             return self._read_rows(self.start, points)
@@ -135,7 +137,7 @@ class _Spooled:
         rows = np.searchsorted(shared, points).clip(max=len(shared) - 1)
         return np.where((shared[rows] == points)[:, None], self._read_rows(start, rows), np.nan)
 
-    def _read_rows(self, start: int, points: IndexArray) -> FloatArray:
+    def _read_rows(self, start: int, points: IndexArray) -> Float64Array:
         first, last = int(points.min()), int(points.max())
         data = self.file.read(start + first * _STATE_BYTES, (last + 1 - first) * _STATE_BYTES)
         return np.frombuffer(data).reshape(-1, 6)[points - first]

@@ -188,7 +188,7 @@ def check_loads(channels: Sequence[Channel], condition: str, cycle: LoadCycle) -
             )
 
 
-def superposition_of(
+def build_superposition(
     channels: Sequence[Channel], open_file: Callable[[ResultInput | None], ResultFile]
 ) -> Superposition:
     """Find each channel's cases, and give each distinct case one column.

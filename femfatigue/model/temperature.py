@@ -53,7 +53,7 @@ _TO_CELSIUS = {"C": (0.0, 1.0), "K": (ABSOLUTE_ZERO_C, 1.0), "F": (-32.0, 5 / 9)
 """By unit, the offset to add and then the factor to multiply by."""
 
 
-def temperature_of(
+def read_temperature(
     keys: Temperature, length_unit: str | None, files: ResultFiles, notes: NoteLog
 ) -> FloatArray:
     """Read the temperature field and map it onto the model.

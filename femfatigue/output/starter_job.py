@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from femfatigue.job.values import ResultFile
+from femfatigue.job.values import ResultPath
 from femfatigue.studies.file_contents import FileCases
 from femfatigue_readers import Case
 from femfatigue_readers.units import MPA_PER_UNIT
@@ -120,7 +120,7 @@ def _format_case(case: Case) -> str:
     return str(case.step) if case.increment == 1 else f"[{case.step}, {case.increment}]"
 
 
-def _format_file(file: ResultFile, folder: Path) -> str:
+def _format_file(file: ResultPath, folder: Path) -> str:
     """Return a result file as a TOML value, with paths relative to `folder` where possible."""
     if isinstance(file, dict):
         entries = (f"{name} = {_format_file(path, folder)}" for name, path in file.items())

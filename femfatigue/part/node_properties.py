@@ -13,15 +13,15 @@ from femfatigue.conditions.histories import AnyCondition
 from femfatigue.job import Job
 from femfatigue.material import (
     Material,
+    compute_temperature_factor,
+    list_support_notes,
+    list_temperature_notes,
     support_factor,
-    support_notes,
-    temperature_factor,
-    temperature_notes,
 )
-from femfatigue.mesh.surface import along_surface
+from femfatigue.mesh.surface import compute_tangent_projection
 from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
-from femfatigue.model.temperature import temperature_of
+from femfatigue.model.temperature import read_temperature
 from femfatigue.part import notch_support
 from femfatigue.part.regions import RegionProperties
 
@@ -55,12 +55,12 @@ class NodeProperties:
         """
         models: list[tuple[str, str, _Model[FloatArray], _Model[Iterable[Note]], FloatArray]] = []
         if self.celsius is not None:
-            functions = temperature_factor, temperature_notes
+            functions = compute_temperature_factor, list_temperature_notes
             models.append(("temperature_range", "Temperature", *functions, self.celsius[points]))
         if self.gradients:
             gradients = np.concatenate([each[points] for each in self.gradients.values()])
             models.append(
-                ("support_range", "Notch support", support_factor, support_notes, gradients)
+                ("support_range", "Notch support", support_factor, list_support_notes, gradients)
             )
         notes = NoteLog()
         for code, cause, compute_factor, list_notes, values in models:
@@ -98,10 +98,10 @@ def build_node_properties(
     celsius = in_surface = None
     gradients = {}
     if job.temperature is not None:
-        celsius = temperature_of(job.temperature, length_unit, files, notes)
+        celsius = read_temperature(job.temperature, length_unit, files, notes)
     if job.analysis.notch_support:
         assert length_unit is not None, "the job has checked it"
-        gradients = notch_support.gradients_of(conditions, superposition, files, length_unit)
+        gradients = notch_support.compute_gradients(conditions, superposition, files, length_unit)
         notes.assume("stress_gradient", notch_support.ASSUMPTION)
         if any(condition.is_sweep for condition in job.condition):
             notes.assume("stress_gradient_in_sweep", notch_support.IN_A_SWEEP)
@@ -112,7 +112,9 @@ def build_node_properties(
                     f"region[{number}].residual_stress_mpa: {files.model.path.name} has no solid "
                     "elements, so its surface is not known. Give [xx, yy, zz, xy, yz, xz]."
                 )
-            in_surface = along_surface(files.model.mesh) if in_surface is None else in_surface
+            in_surface = (
+                compute_tangent_projection(files.model.mesh) if in_surface is None else in_surface
+            )
             notes.assume(
                 "residual_stress_on_surface",
                 f"The residual stress of {stress:g} MPa acts in every direction along the surface. "

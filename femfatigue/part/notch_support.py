@@ -31,7 +31,7 @@ ASSUMPTION = (
 IN_A_SWEEP = "In a sweep, a node's notch support at every speed is that of its lowest gradient."
 
 
-def gradients_of(
+def compute_gradients(
     conditions: Mapping[str, AnyCondition],
     superposition: Superposition,
     files: ResultFiles,
@@ -59,8 +59,8 @@ def gradients_of(
         cases = superposition.only(used)
         blocks = split(count, 1, 1, len(used))
         total = np.concatenate([weights[used] @ cases.unit_stress(block) for block in blocks])
-        if files.sides is not None:
-            total[files.sides.between] = np.nan  # a jump is no gradient
+        if files.interfaces is not None:
+            total[files.interfaces.between] = np.nan  # a jump is no gradient
         return total
 
     def varying(condition: SuperposedHistory | StateSequence) -> Iterator[FloatArray]:

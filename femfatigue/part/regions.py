@@ -8,12 +8,12 @@ import numpy as np
 from femfatigue._core.arrays import BoolArray, IntArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note, NoteLog
-from femfatigue.criteria import Criterion, assumptions_of, criterion_warnings
+from femfatigue.criteria import Criterion, list_criterion_assumptions, list_criterion_warnings
 from femfatigue.job import Region
-from femfatigue.material import Material, Strength, strength_of
+from femfatigue.material import Material, Strength, derive_strength
 from femfatigue.model.interfaces import MaterialInterfaces
 from femfatigue.model.result_files import ResultFiles
-from femfatigue.part.selectors import selected
+from femfatigue.part.selectors import select_region_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +40,8 @@ class RegionProperties:
 class NodeGroup:
     """Nodes that are read and assessed alike. A node between materials is in a group of each."""
 
-    zone: RegionProperties
-    side: int | None
+    properties: RegionProperties
+    interface_material: int | None
     """The number of the material whose stress is read. None away from material interfaces."""
     points: IntArray
     """The ascending indices of the points."""
@@ -52,16 +52,16 @@ class NodeGroup:
     """
 
     @property
-    def named_side(self) -> int | None:
+    def named_material(self) -> int | None:
         """The material number to show to the user. None unless several materials touch here."""
-        return self.side if self.is_between else None
+        return self.interface_material if self.is_between else None
 
 
 @dataclass(frozen=True, eq=False)
 class RegionMap:
     """Where a job's regions lie."""
 
-    patches: tuple[NodeGroup, ...]
+    groups: tuple[NodeGroup, ...]
     sizes: tuple[int, ...]
     """The number of points that each region selects."""
     numbers: IntArray | None
@@ -71,7 +71,7 @@ class RegionMap:
     """
 
 
-def zone_of(
+def combine_regions(
     numbers: tuple[int, ...],
     regions: Sequence[Region],
     material: Material,
@@ -102,8 +102,8 @@ def zone_of(
     try:
         for region in overlapping:
             material = material.with_factors(region.factors)
-        strength = strength_of(material)
-        notes = NoteLog([*strength.notes, *criterion_warnings(criteria, strength)])
+        strength = derive_strength(material)
+        notes = NoteLog([*strength.notes, *list_criterion_warnings(criteria, strength)])
     except InputError as error:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
     lost = [key for key in _list_factor_keys(replaced) if key not in _list_factor_keys(material)]
@@ -113,7 +113,7 @@ def zone_of(
             "The region's own material takes none of the job's material.factors, and so lacks "
             f"{', '.join(lost)}. Repeat in the region's factors those that should apply.",
         )
-    notes.extend(assumptions_of(criteria, strength))
+    notes.extend(list_criterion_assumptions(criteria, strength))
     return RegionProperties(numbers, place, material, strength, residual, tuple(notes))
 
 
@@ -137,14 +137,14 @@ def assign_regions(
         files: The job's open result files.
         wanted: The ascending indices of the points to assess. Excluded points join no group.
     """
-    masks = [selected(r, f"region[{n}]", files) for n, r in enumerate(regions, start=1)]
+    masks = [select_region_points(r, f"region[{n}]", files) for n, r in enumerate(regions, start=1)]
     properties, groups = {rest.regions: rest}, []
-    for interface_material, is_between, points in _split_by_material(wanted, files.sides):
+    for interface_material, is_between, points in _split_by_material(wanted, files.interfaces):
         for numbers, inside in _split_by_regions(
             points, interface_material, regions, masks
         ).items():
             if numbers not in properties:
-                properties[numbers] = zone_of(numbers, regions, rest.material, criteria)
+                properties[numbers] = combine_regions(numbers, regions, rest.material, criteria)
             groups.append(NodeGroup(properties[numbers], interface_material, inside, is_between))
     if not groups:
         raise InputError("region: every node to be assessed is left out. Exclude fewer nodes.")
@@ -193,13 +193,13 @@ def _split_by_regions(
     return {numbers: members for numbers, members in groups.items() if len(members)}
 
 
-def points_of(groups: Sequence[NodeGroup]) -> IntArray:
+def collect_points(groups: Sequence[NodeGroup]) -> IntArray:
     """Return the ascending indices of the groups' points, each point once."""
     if len(groups) == 1:
         return groups[0].points
     return np.flatnonzero(np.bincount(np.concatenate([group.points for group in groups])))
 
 
-def zones_of(groups: Sequence[NodeGroup]) -> list[RegionProperties]:
+def list_properties(groups: Sequence[NodeGroup]) -> list[RegionProperties]:
     """Return the groups' distinct properties, in the order of their region numbers."""
-    return sorted({group.zone for group in groups}, key=lambda properties: properties.regions)
+    return sorted({group.properties for group in groups}, key=lambda properties: properties.regions)

@@ -13,7 +13,7 @@ from femfatigue_readers.mesh.matching import SIX_DIGITS
 from femfatigue_readers.mesh.numbering import Numbering
 
 
-def selected(region: Region, where: str, files: ResultFiles) -> BoolArray:
+def select_region_points(region: Region, where: str, files: ResultFiles) -> BoolArray:
     """Find the points that meet every selector of the region, and raise if there are none.
 
     Args:
@@ -59,7 +59,10 @@ def _iter_selections(
                     else "Its files give no material numbers; select the nodes in another way."
                 )
             )
-        yield "material_number", files.sides.points[number] if files.sides else slice(None)
+        yield (
+            "material_number",
+            files.interfaces.points[number] if files.interfaces else slice(None),
+        )
     if region.nodes is not None:
         points = Numbering(model.node_ids).positions(np.array(region.nodes, np.int64))
         if points.min() < 0:

@@ -45,7 +45,7 @@ def choose_animation(prepared: PreparedJob, assessment: Assessment, condition: s
         assessment: The finished result of that job.
         condition: The name of the condition to show. A sweep is shown at its worst speed.
     """
-    cycles = (each.cycle for each in prepared.task.stages() if each.condition == condition)
+    cycles = (each.history for each in prepared.assessor.cycles() if each.condition == condition)
     if condition in assessment.curves:
         speed_rpm = find_worst_speed_rpm(assessment.curves[condition])
         cycles = (cycle for cycle in cycles if cycle.speed_rpm == speed_rpm)

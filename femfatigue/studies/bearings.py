@@ -10,7 +10,7 @@ from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.conditions.sweep_notes import SweepNotes
 from femfatigue.loads.bearings.influence import Influence, compute_throw_influence
-from femfatigue.loads.bearings.selection import BearingLoads, Selection, select_cases
+from femfatigue.loads.bearings.selection import BearingLoads, LoadCaseSelection, select_cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class BearingStudy(HasNotes):
     kind: str
     """How the influence matrices were found: the value of `engine.bearings.influence`."""
     influence: Influence
-    selection: Selection
+    selection: LoadCaseSelection
     notes: tuple[Note, ...]
 
 
@@ -42,7 +42,7 @@ def study_bearings(loads: JobLoads) -> BearingStudy:
     def iter_bearing_loads() -> Iterator[BearingLoads]:
         for point in loads.iter_points():
             point_notes.add(point)
-            yield BearingLoads.of(point.name, point.speed_rpm, point.cycle, table)
+            yield BearingLoads.from_cycle(point.name, point.speed_rpm, point.cycle, table)
         if not point_notes.speed_counts:
             raise InputError("no [[condition]] has a pressure and a speed. Add such a condition.")
 
@@ -58,7 +58,9 @@ def study_bearings(loads: JobLoads) -> BearingStudy:
     return BearingStudy(table.influence, influence, selection, tuple(notes))
 
 
-def curves_to_draw(loads: JobLoads, selection: Selection) -> dict[int, list[BearingLoads]]:
+def compute_bearing_curves(
+    loads: JobLoads, selection: LoadCaseSelection
+) -> dict[int, list[BearingLoads]]:
     """Compute the load cycles that each bearing's diagram shows.
 
     Args:
@@ -78,6 +80,8 @@ def curves_to_draw(loads: JobLoads, selection: Selection) -> dict[int, list[Bear
         for bearing, curves in drawn.items():
             if not point.condition.is_sweep or (bearing, point.name, point.speed_rpm) in holders:
                 curves.append(
-                    BearingLoads.of(point.name, point.speed_rpm, point.cycle, job.engine.bearings)
+                    BearingLoads.from_cycle(
+                        point.name, point.speed_rpm, point.cycle, job.engine.bearings
+                    )
                 )
     return drawn

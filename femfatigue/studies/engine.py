@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from femfatigue.conditions.job_loads import JobLoads
-from femfatigue.loads.balance import balance_of
+from femfatigue.loads.balance import compute_balance
 
 
 def study_engine(loads: JobLoads) -> dict[str, Any]:
@@ -23,6 +23,8 @@ def study_engine(loads: JobLoads) -> dict[str, Any]:
         indicated.append({"condition": point.name, **asdict(output)})
     if job.engine.bearings is None or not indicated:
         return {"indicated": indicated, "balance": None}
-    found = balance_of(job.engine, job.engine.bearings, max(row["speed_rpm"] for row in indicated))
+    found = compute_balance(
+        job.engine, job.engine.bearings, max(row["speed_rpm"] for row in indicated)
+    )
     lists = {"throws_percent": list(found.throws_percent), "free": list(map(asdict, found.free))}
     return {"indicated": indicated, "balance": asdict(found) | lists}

@@ -10,7 +10,7 @@ import numpy as np
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note
 from femfatigue._core.tensors import von_mises
-from femfatigue.job.values import ResultFile
+from femfatigue.job.values import ResultPath
 from femfatigue_readers import Case, Results, read
 from femfatigue_readers.mesh.matching import match_nodes
 from femfatigue_readers.results import COMPONENTS
@@ -22,14 +22,14 @@ _NODES_PER_BLOCK = 1 << 16
 class FileCases:
     """What a starter job needs to know of one result file."""
 
-    file: ResultFile
+    file: ResultPath
     cases: tuple[Case, ...]
     states_unit: bool
     """Whether the file states its unit of stress."""
     notes: tuple[Note, ...]
 
 
-def list_file_cases(files: Sequence[ResultFile], **options: Any) -> list[FileCases]:
+def list_file_cases(files: Sequence[ResultPath], **options: Any) -> list[FileCases]:
     """Read the cases of result files, and check that all of the files are on the first one's mesh.
 
     Args:

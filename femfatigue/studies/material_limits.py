@@ -6,7 +6,13 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import HasNotes, Note
 from femfatigue.job import Job
-from femfatigue.material import Material, Strength, haigh_assumption, haigh_curve, strength_of
+from femfatigue.material import (
+    Material,
+    Strength,
+    build_haigh_curve,
+    derive_strength,
+    note_haigh_form,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +28,11 @@ class MaterialStudy(HasNotes):
 def study_material(material: Material, place: str = "") -> MaterialStudy:
     """Compute the part's limits. `place` is put in front of the message of any error."""
     try:
-        strength = strength_of(material)
+        strength = derive_strength(material)
     except InputError as error:
         raise InputError(f"{place}{error}") from None
-    notes = (*strength.notes, haigh_assumption(strength))
-    return MaterialStudy(strength, haigh_curve(strength), notes)
+    notes = (*strength.notes, note_haigh_form(strength))
+    return MaterialStudy(strength, build_haigh_curve(strength), notes)
 
 
 def study_regions(job: Job, base: Material, place: str) -> dict[str, MaterialStudy]:

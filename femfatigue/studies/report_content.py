@@ -10,7 +10,7 @@ from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.conditions.operating_points import OperatingPoint
 from femfatigue.job import Condition
 from femfatigue.loads import LoadCycle
-from femfatigue.loads.bearings.selection import BearingLoads, Selection
+from femfatigue.loads.bearings.selection import BearingLoads, LoadCaseSelection
 from femfatigue.studies.bearings import study_bearings
 from femfatigue.studies.explanation import Explanation, explain_points
 from femfatigue.studies.speed_curves import (
@@ -38,7 +38,7 @@ class ShownLoads:
     """The names of the loads that the job's channels use."""
     bearing_loads: list[BearingLoads]
     """The main-bearing loads at each of `points`. Empty without `[engine.bearings]`."""
-    bearing_cases: Selection | None
+    bearing_cases: LoadCaseSelection | None
     """The bearings' load cases, selected over all the operating points of the job."""
 
 
@@ -108,7 +108,7 @@ def _choose_loads(loads: JobLoads, assessment: Assessment) -> ShownLoads:
         tables={c.name: loads.get_cycle(c) for c in shown if not (c.is_sweep or c.pressure)},
         channel_loads=list(dict.fromkeys(c.load for c in job.channel if isinstance(c.load, str))),
         bearing_loads=[
-            BearingLoads.of(point.name, point.speed_rpm, point.cycle, bearings)
+            BearingLoads.from_cycle(point.name, point.speed_rpm, point.cycle, bearings)
             for point in points
             if bearings
         ],

@@ -12,7 +12,7 @@ from femfatigue.job import Engine
 from femfatigue.loads.engine_cycle import describe_torsion_model
 from femfatigue.loads.torsion import Chain
 from femfatigue.loads.torsion.critical import (
-    Critical,
+    CriticalSpeed,
     find_critical_speeds,
     warn_of_missed_resonances,
 )
@@ -21,14 +21,14 @@ from femfatigue.loads.torsion.speeds import SpeedResponse, compute_speed_respons
 
 
 @dataclass(frozen=True, eq=False)
-class Firing:
+class FiringResult:
     """The results for all the conditions in which the same cylinders fire."""
 
     misfiring: Misfiring
     conditions: list[str]
     """The names of the conditions whose pressure is used."""
     speed_range_rpm: tuple[float, float]
-    criticals: list[Critical]
+    criticals: list[CriticalSpeed]
     response: SpeedResponse | None
     """The amplitudes against speed. None for a chain without damping."""
 
@@ -45,7 +45,7 @@ class TorsionStudy(HasNotes):
     engine: Engine
     chain: Chain
     modes: list[Mode]
-    firings: list[Firing]
+    firings: list[FiringResult]
     """One entry for each set of misfiring cylinders. Empty if no condition has a pressure curve."""
     notes: tuple[Note, ...]
     files: list[Path]
@@ -70,7 +70,7 @@ def study_torsion(loads: JobLoads) -> TorsionStudy:
         criticals = find_critical_speeds(chain, modes, excitation)
         response = compute_speed_response(chain, excitation, criticals) if chain.is_damped else None
         span = (float(excitation.speeds_rpm[0]), float(excitation.speeds_rpm[-1]))
-        firings.append(Firing(misfiring, excitation.conditions, span, criticals, response))
+        firings.append(FiringResult(misfiring, excitation.conditions, span, criticals, response))
 
     notes = NoteLog((*point_notes.notes, *describe_torsion_model(engine)))
     notes.extend(warn_of_missed_resonances(c for firing in firings for c in firing.criticals))

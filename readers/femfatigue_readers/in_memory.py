@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.io.given_arrays import real_array
-from femfatigue_readers.results import Case, Field, FloatArray, IndexArray, Results
+from femfatigue_readers.io.given_arrays import require_real_array
+from femfatigue_readers.results import Case, Field, Float64Array, IndexArray, Results
 from femfatigue_readers.units import MPA_PER_UNIT
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def from_arrays(
     Returns:
         The results, which have no files.
     """
-    from femfatigue_readers.named_arrays.numbers import node_numbers
+    from femfatigue_readers.named_arrays.numbers import find_node_numbers
 
     path = Path(name)
     if not path.name:
@@ -51,7 +51,7 @@ def from_arrays(
         )
     copied = _copy_mesh(path, mesh)
     count = len(copied.points)
-    node_ids = node_numbers(copied.point_data) if node_ids is None else node_ids
+    node_ids = find_node_numbers(copied.point_data) if node_ids is None else node_ids
     cases = _split_cases(path, stress, count)
     source = _ArrayStress(path, copied, list(cases.values()))
     results = Results(
@@ -80,7 +80,7 @@ class _ArrayStress:
         self._cases = cases
         self.materials = MaterialPoints(path, mesh)
 
-    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+    def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         return self.materials.mask_outside(
             material, points, _fill_masked(self._cases[case][points])
         )
@@ -188,9 +188,9 @@ def _check_shape(path: Path, what: str, array: NDArray[Any], count: int, *rest: 
 
 
 def _require_real(path: Path, what: str, values: ArrayLike) -> NDArray[Any]:
-    return real_array(values, f"{path}: {what}", ReadError)
+    return require_real_array(values, f"{path}: {what}", ReadError)
 
 
-def _fill_masked(values: NDArray[Any]) -> FloatArray:
+def _fill_masked(values: NDArray[Any]) -> Float64Array:
     """Return a float64 copy of `values` with NaN in place of each masked value."""
     return np.ma.filled(values.astype(np.float64), np.nan)

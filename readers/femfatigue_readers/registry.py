@@ -122,7 +122,7 @@ def read(
     return results
 
 
-def paths_of(file: FilePath | Mapping[str, FilePath]) -> list[Path]:
+def list_paths(file: FilePath | Mapping[str, FilePath]) -> list[Path]:
     """Return the path of one file, or the paths of six component files as xx yy zz xy yz xz."""
     if isinstance(file, Mapping):
         return list(_require_component_files(file).values())

@@ -19,7 +19,7 @@ COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 _MAX_LISTED_CASES = 30
 _CHECK_FILE = "Check that the file still exists and that you may read it."
 
-FloatArray: TypeAlias = NDArray[np.float64]
+Float64Array: TypeAlias = NDArray[np.float64]
 IndexArray: TypeAlias = NDArray[np.int64]
 
 
@@ -65,7 +65,7 @@ class Field:
 class StressSource(Protocol):
     """The part of a reader that fetches stresses. `Results` checks the arguments first."""
 
-    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+    def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         """Fetch the stresses of one case. Several threads may call this at once.
 
         Args:
@@ -87,7 +87,7 @@ class BlockSource(Protocol):
 
     def stress_block(
         self, cases: Sequence[int], points: IndexArray, material: int | None
-    ) -> FloatArray:
+    ) -> Float64Array:
         """Fetch the stresses of several cases. Several threads may call this at once.
 
         Args:
@@ -184,7 +184,7 @@ class Results:
             f"{self.path}: there is no case {_format_key(key)}. {_describe_cases(self.cases)}"
         )
 
-    def field(self, name: str, case: CaseKey | None = None) -> FloatArray:
+    def field(self, name: str, case: CaseKey | None = None) -> Float64Array:
         """Read a nodal result other than stress.
 
         Args:
@@ -220,7 +220,7 @@ class Results:
             ) from error
         return values[:, 0] if values.shape[1:] == (1,) else values
 
-    def stress(self, case: CaseKey, material: int | None = None) -> FloatArray:
+    def stress(self, case: CaseKey, material: int | None = None) -> Float64Array:
         """Read the stresses of one case at every point.
 
         Args:
@@ -237,7 +237,7 @@ class Results:
         cases: Sequence[CaseKey],
         points: slice | NDArray[np.integer[Any]],
         material: int | None = None,
-    ) -> FloatArray:
+    ) -> Float64Array:
         """Read the stresses of several cases at some points. Threads may call this at once.
 
         Args:

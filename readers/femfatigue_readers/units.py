@@ -45,18 +45,18 @@ _PRESSURE_SPELLINGS = (
 _ABSOLUTE = re.compile(r"[_,-]?\(?(a|abs|absolute?)\.?\)?$")
 
 
-def unit_spelt(written: str) -> str | None:
+def parse_stress_unit(written: str) -> str | None:
     """Return the key of `MPA_PER_UNIT` for a spelling such as "MPA" or "N/mm²", or None.
 
     "mPa" gives None, because a millipascal is not a megapascal.
     """
     if twice := re.fullmatch(r"([^()]+)\(([^()]+)\)", written):  # SolidWorks: N/mm^2 (MPa)
-        unit = unit_spelt(twice[1].strip())
-        return unit if unit == unit_spelt(twice[2]) else None
+        unit = parse_stress_unit(twice[1].strip())
+        return unit if unit == parse_stress_unit(twice[2]) else None
     return None if written == "mPa" else _SPELLINGS.get(_simplify(written))
 
 
-def pressure_unit_spelt(written: str) -> str | None:
+def parse_pressure_unit(written: str) -> str | None:
     """Return the key of `BAR_PER_UNIT` for a spelling such as "bara" or "kPa (abs)", or None.
 
     A gauge unit such as "barg" gives None, because a factor alone cannot convert a gauge pressure.
@@ -70,7 +70,7 @@ def split_unit(name: str, spelt: Callable[[str], str | None]) -> tuple[str, str]
 
     Args:
         name: A column's name.
-        spelt: `unit_spelt` or `pressure_unit_spelt`.
+        spelt: `parse_stress_unit` or `parse_pressure_unit`.
 
     Returns:
         The rest of the name, and the unit as written. The unit is "" if the name ends in none.

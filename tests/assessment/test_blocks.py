@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from femfatigue import InputError
-from femfatigue._core.blocks import gather, split, thread_count
+from femfatigue._core.blocks import count_threads, gather, split
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -51,4 +51,4 @@ def test_a_failed_block_fails_the_whole():
 @pytest.mark.parametrize("threads", [0, -1, 1.5, True, "2"])
 def test_bad_thread_counts(threads):
     with pytest.raises(InputError, match="threads"):
-        thread_count(threads)
+        count_threads(threads)

@@ -7,7 +7,7 @@ import pytest
 import femfatigue
 from femfatigue import Channel, Condition, InputError
 from femfatigue.assessment.cluster import messages, worker
-from femfatigue.assessment.executor import blocks_of
+from femfatigue.assessment.executor import split_pass
 from femfatigue.assessment.prepare import prepare_job
 from femfatigue.output.data.summary import list_checksums
 from femfatigue_readers import from_arrays, read
@@ -52,10 +52,13 @@ def as_on_a_worker(job, key):
     pytest.importorskip("cloudpickle")
     with prepare_job(job) as prepared:
         digests = {each["path"]: each["sha256"] for each in list_checksums(prepared.files)}
-        template, stores = next(prepared.task.passes()), messages.stores_of(prepared, digests)
-        order = messages.pack_order(prepared, template, stores)
+        template, stores = (
+            next(prepared.assessor.passes()),
+            messages.find_shared_stores(prepared, digests),
+        )
+        order = messages.pack_setup(prepared, template, stores)
         bundle = messages.pack_bundle(
-            prepared, template, blocks_of(prepared, template, 1), not stores
+            prepared, template, split_pass(prepared, template, 1), not stores
         )
     parts = worker.assess_bundle(key, order, bundle).parts
     return np.concatenate([part["sf_crossland"] for part in parts])

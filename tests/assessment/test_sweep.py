@@ -10,7 +10,7 @@ from femfatigue import Analysis, Channel, Condition, InputError
 from femfatigue.assessment.executor import Threads
 from femfatigue.assessment.prepare import prepare_job
 from femfatigue.assessment.run import assess_job
-from femfatigue.conditions.operating_points import operating_points
+from femfatigue.conditions.operating_points import iter_operating_points
 from femfatigue.studies.explanation import explain_points
 from tests.support import bar
 from tests.support.engines import V_TWIN
@@ -80,7 +80,7 @@ def test_notch_support_in_a_sweep(job):
 def test_pressure_is_never_extrapolated(job, tmp_path, source):
     def points():
         wide = sweep(tmp_path, source, speed_range_rpm=[1000, 3001])
-        return list(operating_points(job.replace(condition=[wide])))
+        return list(iter_operating_points(job.replace(condition=[wide])))
 
     with pytest.raises(InputError, match=r"speed_range_rpm .* covers only 1000 to 3000"):
         points()

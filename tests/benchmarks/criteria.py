@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import femfatigue
-from femfatigue._core.blocks import thread_count
+from femfatigue._core.blocks import count_threads
 from femfatigue.criteria.registry import BUILT_IN, DEFAULT_CRITERIA
 from tests.benchmarks.errors import crankshaft_errors, describe, relative_errors
 from tests.benchmarks.rivals import floor, on_threads, pylife_envelope
@@ -60,7 +60,7 @@ def main():
     nodes = parser.parse_args().check
     stress, by_name, steel = crankshaft()
     steel = steel.replace(yield_strength_mpa=800)
-    conditions, cores = list(by_name.values()), thread_count(None)
+    conditions, cores = list(by_name.values()), count_threads(None)
     print(machine())
     for blas in threadpool_info():
         print(f"{blas['internal_api']} {blas['version']}, kernel {blas.get('architecture')}")

@@ -20,7 +20,7 @@ import numpy as np
 
 import femfatigue
 import femfatigue_readers
-from femfatigue._core.blocks import thread_count
+from femfatigue._core.blocks import count_threads
 from tests.benchmarks.timing import machine
 from tests.support.crankshaft import JOB
 from tests.support.frd import write_frd
@@ -149,7 +149,7 @@ def report(model, run):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--nodes", type=int, default=3_000_000)
-    parser.add_argument("--threads", type=int, default=thread_count(None))
+    parser.add_argument("--threads", type=int, default=count_threads(None))
     parser.add_argument("--job", type=Path, help="measure this job alone, and print JSON")
     options = parser.parse_args()
     if options.job:

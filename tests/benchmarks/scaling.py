@@ -3,7 +3,7 @@
 import numpy as np
 
 import femfatigue
-from femfatigue._core.blocks import thread_count
+from femfatigue._core.blocks import count_threads
 from tests.benchmarks.timing import best_seconds, machine
 from tests.support.crankshaft import JOB, crankshaft
 
@@ -35,7 +35,7 @@ def main():
         ),
         "3 to 30 conditions, a whole run": (run(1), run(10)),
     }
-    if thread_count(None) > 1:
+    if count_threads(None) > 1:
         pairs["2 threads to 1"] = (criteria(stress, loads, 2), criteria(stress, loads))
     print(machine())
     for name, (small, large) in pairs.items():

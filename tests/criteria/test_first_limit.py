@@ -5,7 +5,7 @@ import pytest
 
 from femfatigue import Material, evaluate
 from femfatigue.criteria import assess, select
-from femfatigue.material import strength_of
+from femfatigue.material import derive_strength
 from tests.reference.paths import PRESSURE, XX, YY, turned
 
 STEEL = Material(
@@ -22,7 +22,7 @@ def factor(history, name="liu_zenner", material=STEEL):
 
 
 def varying(name, material, stress, steady):
-    strength = strength_of(material)
+    strength = derive_strength(material)
     return assess(select([name]), strength, stress, None, steady, scale_steady=False)[f"sf_{name}"]
 
 

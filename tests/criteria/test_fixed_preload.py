@@ -7,7 +7,7 @@ from femfatigue import Material, evaluate
 from femfatigue.criteria import assess, select
 from femfatigue.criteria.registry import BUILT_IN
 from femfatigue.kernels import Loads
-from femfatigue.material import strength_of
+from femfatigue.material import derive_strength
 from tests.reference.paths import PRESSURE, XX
 
 STEEL = Material(
@@ -22,7 +22,9 @@ SIN = Loads(np.sin(ANGLE)[None])
 
 
 def varying(name, stress, loads, steady):
-    fields = assess(select([name]), strength_of(STEEL), stress, loads, steady, scale_steady=False)
+    fields = assess(
+        select([name]), derive_strength(STEEL), stress, loads, steady, scale_steady=False
+    )
     return fields[f"sf_{name}"]
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from femfatigue import InputError, Material, evaluate
-from femfatigue.criteria import DEFAULT_CRITERIA, criterion_warnings, select
+from femfatigue.criteria import DEFAULT_CRITERIA, list_criterion_warnings, select
 from femfatigue.kernels import Measures
-from femfatigue.material import strength_of
+from femfatigue.material import derive_strength
 from tests.reference.paths import PRESSURE, XX, XY, YY
 from tests.support.notes import codes, note
 
@@ -55,7 +55,7 @@ def invariants(j_a, p_m, p_max, p_a=np.nan):
 def test_minuccis_points(given, expected):
     cycle = Measures(**{f.name: np.array([given.get(f.name, np.nan)]) for f in fields(Measures)})
     for criterion in select(expected):
-        found = criterion.formula(cycle, strength_of(MINUCCI))[0]
+        found = criterion.formula(cycle, derive_strength(MINUCCI))[0]
         assert found == pytest.approx(expected[criterion.name], abs=5e-4)
 
 
@@ -101,7 +101,7 @@ def test_no_equivalent_stress_gives_the_cap(history):
 
 
 def test_defaults_are_named():
-    strength = strength_of(Material(ultimate_strength_mpa=1100, bending_limit_mpa=720))
+    strength = derive_strength(Material(ultimate_strength_mpa=1100, bending_limit_mpa=720))
     assert strength.torsion_limit_mpa == pytest.approx(415.69, abs=0.005)
     assert strength.repeated_bending_limit_mpa == pytest.approx(435.16, abs=0.005)
     assert "415.69" in note(strength, "torsion_limit_estimated")
@@ -110,8 +110,8 @@ def test_defaults_are_named():
 
 def test_cautions():
     def find_warnings(torsion, names=ALL):
-        strength = strength_of(MINUCCI.replace(torsion_limit_mpa=torsion))
-        return criterion_warnings(select(names), strength)
+        strength = derive_strength(MINUCCI.replace(torsion_limit_mpa=torsion))
+        return list_criterion_warnings(select(names), strength)
 
     assert "crossland" in note(find_warnings(415.44), "mean_stress_ignored")
     assert "tension_raises_factor" not in codes(find_warnings(415.44))

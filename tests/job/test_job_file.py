@@ -7,7 +7,7 @@ import pytest
 
 from femfatigue import InputError, Material, Region, Temperature
 from femfatigue.job import Analysis, Channel, Condition, Engine, Job, Model, Torsion, load_job
-from femfatigue.loads import engine_cycle
+from femfatigue.loads import compute_engine_cycle
 from tests.support.bar import edit, write_model
 from tests.support.cli import command
 from tests.support.engines import ENGINE, FIRED, TORSION, pressure_bar, write_table
@@ -170,7 +170,7 @@ def test_loads_needs_no_model_and_writes_every_digit(job):
     assert result.exit_code == 0
     assert "Assumed: pressure.csv: Firing top dead centre is at 360" in result.stderr
     table = np.genfromtxt(job.parent / "out" / "max_torque.csv", delimiter=",", names=True)
-    loads = engine_cycle(ENGINE.replace(torsion=TORSION), 1200, FIRED).loads
+    loads = compute_engine_cycle(ENGINE.replace(torsion=TORSION), 1200, FIRED).loads
     assert table.dtype.names == ("angle_deg", *loads)
     assert table["angle_deg"].tolist() == list(range(720))
     for name, load in loads.items():

@@ -4,21 +4,21 @@ import numpy as np
 import pytest
 
 from femfatigue.kernels import Loads
-from femfatigue.kernels.damage.block import damage_of
-from femfatigue.kernels.damage.miner import damage_table
+from femfatigue.kernels.damage.block import compute_damage
+from femfatigue.kernels.damage.miner import tabulate_damage
 from tests.reference.damage import worst_damage
 from tests.reference.paths import XX, XY, YY, awkward_paths, turned
 from tests.support.crankshaft import crankshaft
 
 LEVEL, GOODMAN = np.array([[0, 200.0]]), np.array([[0, 200.0], [1500, 0]])
-SLOPE_5 = damage_table(lambda ratio: 1e6 * ratio**-5, 0)
+SLOPE_5 = tabulate_damage(lambda ratio: 1e6 * ratio**-5, 0)
 SIN = np.sin(np.radians(np.arange(0, 360, 10)))[:, None]
 PATHS = {name: path for name, path in awkward_paths().items() if "turned" in name}
 
 
 def damage(histories, repeats, curve=LEVEL, table=SLOPE_5, on_planes=True):
     conditions = [(history[None], None) for history in histories]
-    return damage_of(conditions, repeats, curve, table, on_planes)[0][0]
+    return compute_damage(conditions, repeats, curve, table, on_planes)[0][0]
 
 
 def assert_matches(histories, curve=LEVEL):
@@ -56,7 +56,7 @@ def test_conditions_add_on_each_plane_before_the_worst_is_taken():
 
 @pytest.mark.parametrize(("amplitude", "expected"), [(199.5, 0), (200.5, 1.0025**5 / 1e6)])
 def test_the_original_rule_finds_the_few_planes_above_the_knee(amplitude, expected):
-    table = damage_table(lambda ratio: 1e6 * ratio**-5, 1)
+    table = tabulate_damage(lambda ratio: 1e6 * ratio**-5, 1)
     assert damage([turned(amplitude * SIN * XX, 3)], [1], table=table) == pytest.approx(
         [expected], rel=0.01, abs=0
     )
@@ -77,7 +77,7 @@ def test_missing_stress_is_nan_and_channels_equal_states():
     stress[1, 0, 2] = np.nan
     loads = np.random.default_rng(1).normal(size=(2, 70))
     one, other = (
-        damage_of([condition], [1], LEVEL, SLOPE_5, True)[0][:, 0]
+        compute_damage([condition], [1], LEVEL, SLOPE_5, True)[0][:, 0]
         for condition in ((stress, Loads(loads)), (loads.T @ stress, None))
     )
     assert np.isnan(one).tolist() == [False, True, False]

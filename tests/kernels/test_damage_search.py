@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from femfatigue.kernels.damage.block import damage_of
-from femfatigue.kernels.damage.miner import damage_table
+from femfatigue.kernels.damage.block import compute_damage
+from femfatigue.kernels.damage.miner import tabulate_damage
 from tests.reference.damage import worst_damage
 from tests.reference.paths import XX, YY, turned
 
@@ -66,9 +66,9 @@ def compare(seed, miner, curve, planes=3000):
 
         return worst_damage(histories, repeats, cycles_at, planes)
 
-    table = damage_table(continued, float(miner == "original"))
+    table = tabulate_damage(continued, float(miner == "original"))
     stress = [(np.array([history, turned(history, seed)]), None) for history in histories]
-    return damage_of(stress, repeats, curve, table, True)[0].sum(axis=1), reference
+    return compute_damage(stress, repeats, curve, table, True)[0].sum(axis=1), reference
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -87,8 +87,8 @@ def test_no_plane_has_over_two_per_cent_more_damage(miner, curve, seed):
 def test_an_overload_across_a_harmless_load_does_its_damage(seed):
     swing = np.array([[1.0], [-1]])
     stress = [(turned(swing * state, seed)[None], None) for state in (150 * XX, 300 * YY)]
-    table = damage_table(lambda ratio: 1e6 * ratio**-5, 1)
-    found = damage_of(stress, [1e8, 3e5], CURVES["none"], table, True)[0][0]
+    table = tabulate_damage(lambda ratio: 1e6 * ratio**-5, 1)
+    found = compute_damage(stress, [1e8, 3e5], CURVES["none"], table, True)[0][0]
     assert found == pytest.approx([0, 0.3 * 1.5**5], rel=2e-3)
 
 
@@ -98,6 +98,6 @@ def test_the_sliver_where_two_loads_both_pass_the_knee_is_found(seed):
     c, s = np.cos(np.radians(20)), np.sin(np.radians(20))
     states = [200.01 / c**2 * np.array([c * c, s * s, 0, way * c * s, 0, 0]) for way in (1, -1)]
     stress = [(turned(np.array([state, -state]), seed)[None], None) for state in states]
-    table = damage_table(lambda ratio: 1e6 * ratio**-5, 1)
-    found = damage_of(stress, [1e6, 1e6], CURVES["none"], table, True)[0][0]
+    table = tabulate_damage(lambda ratio: 1e6 * ratio**-5, 1)
+    found = compute_damage(stress, [1e6, 1e6], CURVES["none"], table, True)[0][0]
     assert found == pytest.approx([1, 1], rel=0.02)

@@ -5,7 +5,7 @@ import pytest
 
 import femfatigue
 from femfatigue.kernels import PlaneCriterion
-from femfatigue.kernels.planes.worst_plane import worst_plane
+from femfatigue.kernels.planes.worst_plane import find_worst_plane
 from tests.reference.further import build_haigh_curve, safety_factors
 from tests.reference.paths import awkward_paths
 from tests.support.crankshaft import crankshaft
@@ -49,7 +49,7 @@ def test_a_haigh_curve_with_a_hollow_corner(seed):
     curve = np.array([[-1500, 0], [-600, 900], [0, 600], [400, 400], [500, 200], [1100, 0.0]])
     rng = np.random.default_rng(seed)
     history = rng.normal(0, 80, (8, 6)) + rng.normal(0, 150, 6)
-    found = worst_plane(history[None], None, PlaneCriterion(curve=curve)).utilisation[0]
+    found = find_worst_plane(history[None], None, PlaneCriterion(curve=curve)).utilisation[0]
     assert 1 / found == pytest.approx(safety_factors(history, *LIMITS, curve)["haigh"], rel=0.005)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import femfatigue
 from femfatigue.kernels import PlaneCriterion
-from femfatigue.kernels.planes.worst_plane import worst_plane
+from femfatigue.kernels.planes.worst_plane import find_worst_plane
 from tests.reference.circles import matrices, plane_measures
 from tests.reference.criteria import safety_factors
 from tests.reference.paths import (
@@ -117,7 +117,7 @@ def test_no_sampled_plane_is_worse_where_the_worst_one_lies_on_a_ridge(seed):
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     histories = rng.normal(0, 30, (20, 6, 6)) + rng.normal(0, 200, (20, 1, 6))
     curve = np.array([[-1500, 0], [-600, 900], [0, 600], [300, 100], [1100, 0.0]])
-    by_curve = worst_plane(histories, None, PlaneCriterion(curve=curve)).utilisation
+    by_curve = find_worst_plane(histories, None, PlaneCriterion(curve=curve)).utilisation
     by_asme = 1 / factors(histories, ["asme_elliptic"])[:, 0]
     bearings = np.arctan2(curve[:, 0], curve[:, 1])
     for history, on_curve, on_ellipse in zip(histories, by_curve, by_asme, strict=True):

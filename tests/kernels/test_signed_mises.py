@@ -3,18 +3,18 @@
 import numpy as np
 import pytest
 
-from femfatigue.kernels.damage.block import damage_of, sign_von_mises
-from femfatigue.kernels.damage.miner import damage_table
+from femfatigue.kernels.damage.block import compute_damage, sign_von_mises
+from femfatigue.kernels.damage.miner import tabulate_damage
 from tests.reference.damage import rainflow
 from tests.reference.paths import XX, XY, turned
 
 GOODMAN = np.array([[0, 400.0], [900, 0]])
-TABLE = damage_table(lambda ratio: 1e6 * ratio**-5, 0)
+TABLE = tabulate_damage(lambda ratio: 1e6 * ratio**-5, 0)
 XZ = np.array([0, 0, 0, 0, 0, 1.0])
 
 
 def damage(history):
-    return damage_of([(history[None], None)], [1], GOODMAN, TABLE, False)[0][0, 0]
+    return compute_damage([(history[None], None)], [1], GOODMAN, TABLE, False)[0][0, 0]
 
 
 def goodman_damage(amplitude, mean):

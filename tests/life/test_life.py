@@ -10,9 +10,9 @@ import pytest
 
 import femfatigue
 from femfatigue import SN, Analysis, Channel, Condition, InputError, Life, Region
-from femfatigue.assessment.damage import node_life
+from femfatigue.assessment.damage import compute_node_life
 from femfatigue.assessment.prepare import prepare_job
-from femfatigue.material.sn import sn_curve
+from femfatigue.material.sn import build_sn_curve
 from tests.reference.damage import worst_damage
 from tests.support import bar, two_materials
 from tests.support.bar import SHEAR, TENSION, X
@@ -79,9 +79,15 @@ def test_points():
     k = np.log(10) / np.log(1.6)
     knee, ratios = 1e5 * 1.25**k, np.array([2.5, 2, 1.25, 1, 0.5])
     expected = [1e3, 1e4, 1e5, knee, knee * 2 ** (2 * k - 1)]
-    np.testing.assert_allclose(sn_curve(sn, 400, "haibach").cycles_at(ratios), expected)
-    assert np.isinf(sn_curve(sn, 400, "original").cycles_at(ratios)).tolist() == [0, 0, 0, 1, 1]
-    assert sn_curve(sn, 600, "original").cycles_at(np.array([0.9]))[0] < 1e5
+    np.testing.assert_allclose(build_sn_curve(sn, 400, "haibach").cycles_at(ratios), expected)
+    assert np.isinf(build_sn_curve(sn, 400, "original").cycles_at(ratios)).tolist() == [
+        0,
+        0,
+        0,
+        1,
+        1,
+    ]
+    assert build_sn_curve(sn, 600, "original").cycles_at(np.array([0.9]))[0] < 1e5
 
 
 @pytest.mark.parametrize("scaling", ["all", "varying"])
@@ -138,7 +144,7 @@ def test_a_node_between_materials_keeps_the_higher_damage(job, tmp_path):
     result = assert_damage(job, [basquin(200), *[1e3 * basquin(100)] * 4])
     np.testing.assert_allclose(result.fields["life_repeats"] * result.fields["damage"], 1, 1e-5)
     with prepare_job(job) as prepared:
-        assert node_life(prepared, 1).zone.regions == (1,)
+        assert compute_node_life(prepared, 1).properties.regions == (1,)
 
 
 def test_conditions_are_summed_plane_by_plane(job, tmp_path):
@@ -167,7 +173,7 @@ def test_a_nodes_counted_cycles_give_its_fields(job, tmp_path, method):
     job = job.replace(condition=conditions, life=Life(method=method, mean_stress="haigh"))
     fields = femfatigue.run(job).fields
     with prepare_job(job) as prepared:
-        node = node_life(prepared, 5)
+        node = compute_node_life(prepared, 5)
     for name, counted in node.conditions.items():
         assert counted.damage.sum() == pytest.approx(fields[f"damage.{name}"][5], rel=1e-3)
     cycles, amplitudes = node.sn_line()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from femfatigue.loads.balance import balance_of
+from femfatigue.loads.balance import compute_balance
 from femfatigue.loads.spec.bearings import Bearings
 from tests.support.engines import ENGINE, FLAT_TWIN, RADIUS, ROD, V8, V_TWIN
 
@@ -16,7 +16,7 @@ SINGLE, TRIPLE, SIX = (
 
 def balance(engine, **keys):
     positions = [100 * n for n in range(len(engine.throw_directions_deg) + 1)]
-    return balance_of(
+    return compute_balance(
         engine, Bearings(positions_mm=positions, influence="determinate", **keys), 3000
     )
 

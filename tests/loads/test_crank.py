@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from femfatigue.loads import engine_cycle
+from femfatigue.loads import compute_engine_cycle
 from femfatigue.loads.crank import compute_piston_acceleration
 from tests.support.engines import (
     AREA,
@@ -22,7 +22,9 @@ ANGLE = np.radians(np.arange(720))
 @pytest.mark.parametrize(("rpm", "printed"), [(1200, 3480), (2500, 15104), (3200, 24746)])
 def test_printed_inertia_force_at_top_dead_centre(form, rpm, printed):
     # The paper prints the last figure beside 3300 rpm, but it belongs to 3200.
-    cycle = engine_cycle(BARE_ROD.replace(piston_acceleration=form), rpm, constant_pressure(1))
+    cycle = compute_engine_cycle(
+        BARE_ROD.replace(piston_acceleration=form), rpm, constant_pressure(1)
+    )
     assert cycle.loads["pin1_radial"][0] == pytest.approx(-printed, rel=2e-4)
 
 
@@ -31,7 +33,7 @@ def test_printed_inertia_force_at_top_dead_centre(form, rpm, printed):
     [(1200, 130, 12, 103097), (2500, 130, 12, 92318), (3300, 80, 6, 43141)],
 )
 def test_printed_radial_force_at_peak_pressure(rpm, bar, angle, printed):
-    cycle = engine_cycle(BARE_ROD, rpm, constant_pressure(bar))
+    cycle = compute_engine_cycle(BARE_ROD, rpm, constant_pressure(bar))
     assert cycle.loads["pin1_radial"][angle] == pytest.approx(printed, rel=0.03)
 
 
@@ -54,7 +56,7 @@ def test_two_term_acceleration_at_a_right_angle():
 def test_the_gas_force_acts_along_the_rod(crankcase):
     """By vectors: y points to the cylinder head, and the crank turns from y toward x."""
     engine = BARE_ROD.replace(reciprocating_mass_kg=0, crankcase_pressure_bar=crankcase)
-    loads = engine_cycle(engine, 2500, FIRED).loads
+    loads = compute_engine_cycle(engine, 2500, FIRED).loads
     outward = np.array([np.sin(ANGLE), np.cos(ANGLE)])
     forward = np.array([np.cos(ANGLE), -np.sin(ANGLE)])
     rod = RADIUS * outward - [0 * ANGLE, RADIUS + 0.207 - piston_travel(ANGLE)]
@@ -64,7 +66,9 @@ def test_the_gas_force_acts_along_the_rod(crankcase):
 
 
 def test_the_rotating_mass_pulls_outward_only():
-    loads = engine_cycle(ENGINE.replace(reciprocating_mass_kg=0), 3000, constant_pressure(1)).loads
+    loads = compute_engine_cycle(
+        ENGINE.replace(reciprocating_mass_kg=0), 3000, constant_pressure(1)
+    ).loads
     assert loads["speed_squared"] == pytest.approx((100 * np.pi) ** 2)
     assert loads["pin3_radial"] == pytest.approx(-1.13 * RADIUS * (100 * np.pi) ** 2)
     assert not loads["pin3_tangential"].any()
@@ -75,7 +79,7 @@ def test_mean_torque_is_the_indicated_work(rpm):
     angle = np.linspace(0, 720, 72001)
     middle = (angle[1:] + angle[:-1]) / 2
     work = 1e5 * pressure_bar(middle) @ np.diff(AREA * piston_travel(np.radians(angle)))
-    loads = engine_cycle(ENGINE.replace(torsion=TORSION), rpm, FIRED).loads
+    loads = compute_engine_cycle(ENGINE.replace(torsion=TORSION), rpm, FIRED).loads
     assert work > 1000
     assert RADIUS * loads["pin2_tangential"].mean() == pytest.approx(work / (4 * np.pi), rel=1e-6)
     assert loads["shaft5_torque"].mean() == pytest.approx(4 * work / (4 * np.pi), rel=1e-6)
@@ -91,7 +95,7 @@ def test_mean_torque_is_the_indicated_work(rpm):
     ],
 )
 def test_later_cylinders_are_delayed(keys, delays):
-    loads = engine_cycle(ENGINE.replace(**keys), 2500, FIRED).loads
+    loads = compute_engine_cycle(ENGINE.replace(**keys), 2500, FIRED).loads
     assert len(loads) == 2 * len(delays) + 1
     for cylinder, delay in enumerate(delays, 1):
         for kind in ("radial", "tangential"):
@@ -100,14 +104,14 @@ def test_later_cylinders_are_delayed(keys, delays):
 
 
 def test_a_step_that_misses_the_peak_is_warned_of():
-    assert not engine_cycle(ENGINE, 1200, FIRED).warnings
-    (warning,) = engine_cycle(ENGINE.replace(angle_step_deg=30), 1200, FIRED).warnings
+    assert not compute_engine_cycle(ENGINE, 1200, FIRED).warnings
+    (warning,) = compute_engine_cycle(ENGINE.replace(angle_step_deg=30), 1200, FIRED).warnings
     assert "130.0 bar peak" in warning
 
 
 def test_only_defaults_are_assumptions():
     def notes(engine):
-        return " ".join(engine_cycle(engine, 1200, FIRED).assumptions)
+        return " ".join(compute_engine_cycle(engine, 1200, FIRED).assumptions)
 
     assert "crankcase_pressure_bar" in notes(ENGINE)
     assert "Torsional vibration is left out" in notes(ENGINE)

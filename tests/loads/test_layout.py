@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from femfatigue import InputError
-from femfatigue.loads import PressureCurve, engine_cycle
+from femfatigue.loads import PressureCurve, compute_engine_cycle
 from femfatigue.loads.crank import sum_throw_forces
 from femfatigue.loads.misfire import compute_motored_pressure
 from tests.support.engines import (
@@ -50,7 +50,7 @@ def test_the_throws_follow_from_firing_and_banks(engine, trailing):
 def test_rods_on_one_pin_add_as_vectors():
     """Each rod pushes along the line from its piston to the pin."""
     engine = V_TWIN.replace(reciprocating_mass_kg=0, rod_rotating_mass_kg=0)
-    radial, tangential = sum_throw_forces(engine, engine_cycle(engine, 3000, FIRED).loads)
+    radial, tangential = sum_throw_forces(engine, compute_engine_cycle(engine, 3000, FIRED).loads)
     outward = np.exp(1j * np.radians(engine.angle_deg - 45))
     expected = 0
     for bank, delay in ((-45, 0), (45, 450)):
@@ -63,7 +63,7 @@ def test_rods_on_one_pin_add_as_vectors():
 
 
 def test_indicated_output_is_the_work_of_the_gas():
-    found, work = engine_cycle(ENGINE, 2500, FIRED).indicated, work_of_one_cylinder()
+    found, work = compute_engine_cycle(ENGINE, 2500, FIRED).indicated, work_of_one_cylinder()
     assert found.torque_nm == pytest.approx(4 * work / (4 * np.pi), rel=1e-5)
     assert found.power_kw == pytest.approx(4 * work * 2500 / 120 / 1000, rel=1e-5)
     assert found.mean_pressure_bar == pytest.approx(work / (AREA * 0.137) / 1e5, rel=1e-5)
@@ -72,25 +72,27 @@ def test_indicated_output_is_the_work_of_the_gas():
 def test_a_two_stroke_fires_every_turn():
     engine = ENGINE.replace(strokes=2, torsion=TORSION)
     angle = np.arange(-180, 180, 0.25)
-    cycle = engine_cycle(engine, 2500, PressureCurve(angle, pressure_bar(angle), 360))
+    cycle = compute_engine_cycle(engine, 2500, PressureCurve(angle, pressure_bar(angle), 360))
     assert (cycle.steps, engine.firing_delays_deg) == (360, (0, 270, 90, 180))
     torque = 4 * work_of_one_cylinder() / (2 * np.pi)
     assert cycle.indicated.torque_nm == pytest.approx(torque, rel=1e-5)
     assert cycle.loads["shaft5_torque"].mean() == pytest.approx(torque, rel=1e-5)
     assert "two-stroke" in note(cycle, "engine_model")
     with pytest.raises(InputError, match=r"engine\.strokes"):
-        engine_cycle(engine, 2500, FIRED)
+        compute_engine_cycle(engine, 2500, FIRED)
 
 
 def test_a_curve_that_peaks_before_top_dead_centre_draws_a_warning():
     early = PressureCurve(FIRED.angle_deg - 24, FIRED.pressure_bar, 720)
-    assert "firing_tdc_deg" in note(engine_cycle(ENGINE, 2500, early), "unusual_mean_pressure")
+    assert "firing_tdc_deg" in note(
+        compute_engine_cycle(ENGINE, 2500, early), "unusual_mean_pressure"
+    )
 
 
 @pytest.mark.parametrize(("centre", "small_end"), [(None, 0.5), (51.75, 0.375)])
 def test_the_rod_splits_by_the_lever_rule(centre, small_end):
     engine = WHOLE_ROD.replace(rod_centre_of_gravity_mm=centre)
-    cycle = engine_cycle(engine, 3000, constant_pressure(1))
+    cycle = compute_engine_cycle(engine, 3000, constant_pressure(1))
     at_top = (1.8 + small_end) * (1 + 68.5 / 207) + 1.5 - small_end
     assert cycle.loads["pin1_radial"][0] == pytest.approx(-at_top * RADIUS * SPEED**2)
     assert ("1/3" in note(cycle, "rod_mass_split")) == (centre is None)
@@ -109,7 +111,7 @@ def test_without_combustion_a_polytropic_curve_comes_back(crankcase):
 
 def test_a_misfire_loses_one_cylinders_work_and_excites_the_half_order():
     engine = DIESEL.replace(torsion=TORSION)
-    fired, missed = (engine_cycle(engine, 2000, FIRED, each) for each in ((), (3,)))
+    fired, missed = (compute_engine_cycle(engine, 2000, FIRED, each) for each in ((), (3,)))
     assert missed.indicated.torque_nm == pytest.approx(0.75 * fired.indicated.torque_nm)
     assert_allclose(missed.loads["pin2_radial"], fired.loads["pin2_radial"])
     assert missed.loads["pin3_tangential"].mean() == pytest.approx(0, abs=1e-6)
@@ -119,7 +121,7 @@ def test_a_misfire_loses_one_cylinders_work_and_excites_the_half_order():
 
 
 def test_compression_beyond_the_fired_peak_draws_a_warning():
-    cycle = engine_cycle(DIESEL, 2000, constant_pressure(5), [1])
+    cycle = compute_engine_cycle(DIESEL, 2000, constant_pressure(5), [1])
     assert "compression_ratio" in note(cycle, "high_misfire_pressure")
 
 
@@ -129,7 +131,7 @@ def test_compression_beyond_the_fired_peak_draws_a_warning():
 )
 def test_a_misfire_that_cannot_be_modelled_is_refused(engine, misfiring, words):
     with pytest.raises(InputError, match=f"misfiring_cylinders.*{words}"):
-        engine_cycle(engine, 2000, FIRED, misfiring)
+        compute_engine_cycle(engine, 2000, FIRED, misfiring)
 
 
 @pytest.mark.parametrize(

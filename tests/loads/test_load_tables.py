@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from femfatigue import InputError
-from femfatigue.loads import add_speed_squared, engine_cycle, join_table, read_load_cycle
+from femfatigue.loads import add_speed_squared, compute_engine_cycle, join_table, read_load_cycle
 from tests.support.engines import ENGINE, FIRED, write_table
 from tests.support.notes import codes, note
 
@@ -15,7 +15,7 @@ def path(tmp_path):
 
 
 def joined(path, *table):
-    return join_table(engine_cycle(ENGINE, 1200, FIRED), write_table(path, *table), 720)
+    return join_table(compute_engine_cycle(ENGINE, 1200, FIRED), write_table(path, *table), 720)
 
 
 def test_rows_are_steps_and_units_are_not_converted(path):

@@ -6,9 +6,9 @@ import pytest
 
 import femfatigue
 from femfatigue import InputError
-from femfatigue.conditions.operating_points import condition_loads, operating_points
+from femfatigue.conditions.operating_points import compute_condition_loads, iter_operating_points
 from femfatigue.job import load_job
-from femfatigue.loads import engine_cycle, join_table, read_load_cycle, read_pressure
+from femfatigue.loads import compute_engine_cycle, join_table, read_load_cycle, read_pressure
 from femfatigue.studies.staircase.specimens import evaluate_specimens
 from femfatigue_readers import ReadError, read
 from femfatigue_readers.formats import stress_table
@@ -25,7 +25,7 @@ LOADS = {"force": [0, 1200.25, -400.5, 15000.75], "torque": [50.5, 0, -50.25, 12
 
 def cycle_of(job_file, index=0):
     job = load_job(TABLE_CASES / job_file)
-    return condition_loads(job, job.condition[index])
+    return compute_condition_loads(job, job.condition[index])
 
 
 @pytest.fixture
@@ -157,7 +157,9 @@ def test_units_of_pressure(path, heading, per_bar):
 def test_descending_wrapped_or_repeated_angles(path, angle):
     write_table(path, "Crank angle,p [bar]", angle, pressure_bar(angle))
     assert read_pressure(path, 720).at(ANGLE) == pytest.approx(BAR)
-    assert join_table(engine_cycle(ENGINE, 1200, FIRED), path, 720).loads["p"] == pytest.approx(BAR)
+    assert join_table(compute_engine_cycle(ENGINE, 1200, FIRED), path, 720).loads[
+        "p"
+    ] == pytest.approx(BAR)
 
 
 @pytest.mark.parametrize(
@@ -247,13 +249,13 @@ def test_a_job_picks_its_sheets(workbook):
     )
     job_file = workbook.with_name("job.toml")
     job_file.write_text(engine + keys)
-    slow, fast = operating_points(load_job(job_file))
+    slow, fast = iter_operating_points(load_job(job_file))
     assert [p.pressure.pressure_bar.max() for p in (slow, fast)] == pytest.approx([100, 150])
     assert slow.cycle.loads["belt"][180] == 6
     assert "sheet 'peaks': The numbers in line 3" in note(slow.cycle, "rows_left_out")
     job_file.write_text(engine + keys.replace('pressure_sheet = "curve"', ""))
     with pytest.raises(InputError, match="Choose one with pressure_sheet"):
-        list(operating_points(load_job(job_file)))
+        list(iter_operating_points(load_job(job_file)))
 
 
 def test_staircases_and_stress_tables_pick_a_sheet(workbook):

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lsim
 
 from femfatigue import InputError
-from femfatigue.loads import Torsion, engine_cycle
+from femfatigue.loads import Torsion, compute_engine_cycle
 from femfatigue.loads.torsion import Chain, compute_steady_response
 from tests.support.engines import ENGINE, FIRED, RADIUS, ROD, TORSION, piston_travel
 from tests.support.notes import codes, note
@@ -59,7 +59,7 @@ def test_the_added_inertia_holds_the_pistons_mean_kinetic_energy():
 )
 def test_shaft_torque_is_the_sum_of_pin_and_mass_torques(keys):
     torsion = TORSION.replace(**keys)
-    loads = engine_cycle(ENGINE.replace(torsion=torsion), 2500, FIRED).loads
+    loads = compute_engine_cycle(ENGINE.replace(torsion=torsion), 2500, FIRED).loads
     masses, pins = rows(loads, "mass{}_torque", 6), pin_torques(loads, torsion)
     total = np.cumsum(pins + masses, axis=0)
     assert rows(loads, "shaft{}_torque", 5) == pytest.approx(total[:5], abs=1e-6)
@@ -72,7 +72,9 @@ def test_shaft_torque_is_the_sum_of_pin_and_mass_torques(keys):
 )
 def test_a_time_integration_from_rest_reaches_the_steady_state(rpm, external):
     torsion = TORSION.replace(damping_nms_per_rad=external)
-    loads = engine_cycle(ENGINE.replace(torsion=torsion, angle_step_deg=0.25), rpm, FIRED).loads
+    loads = compute_engine_cycle(
+        ENGINE.replace(torsion=torsion, angle_step_deg=0.25), rpm, FIRED
+    ).loads
     applied = pin_torques(loads, torsion)
     applied[-1] -= applied.mean(axis=1).sum()
 
@@ -131,7 +133,7 @@ def test_an_undamped_resonance_is_an_error(omega):
     ],
 )
 def test_a_doubtful_response_is_warned_of(keys, code, words):
-    assert not engine_cycle(ENGINE.replace(torsion=TORSION), 1200, FIRED).warnings
-    cycle = engine_cycle(ENGINE.replace(**keys), 1200, FIRED)
+    assert not compute_engine_cycle(ENGINE.replace(torsion=TORSION), 1200, FIRED).warnings
+    cycle = compute_engine_cycle(ENGINE.replace(**keys), 1200, FIRED)
     assert codes(cycle, "warning") == [code]
     assert words in note(cycle, code)

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lsim
 
 from femfatigue import Damper, InputError
-from femfatigue.loads import Torsion, engine_cycle
+from femfatigue.loads import Torsion, compute_engine_cycle
 from femfatigue.loads.torsion import Chain, compute_steady_response
 from femfatigue.loads.torsion.critical import find_critical_speeds, warn_of_missed_resonances
 from femfatigue.loads.torsion.excitation import Excitation, SpeedTorques
@@ -36,7 +36,7 @@ ENGINES = {"four": FOUR, "viscous": six(VISCOUS), "rubber": six(RUBBER), "lossy"
 
 
 def applied(engine, rpm):
-    loads = engine_cycle(engine.replace(torsion=None), rpm, FIRED).loads
+    loads = compute_engine_cycle(engine.replace(torsion=None), rpm, FIRED).loads
     torque = np.zeros((len(engine.torsion.inertia_kgm2), len(engine.angle_deg)))
     for pin, mass in enumerate(engine.torsion.cylinder_masses, 1):
         torque[mass - 1] += RADIUS * loads[f"pin{pin}_tangential"]
@@ -78,7 +78,7 @@ def opentorsion_model(engine):
 def excitation_of(engine, *points):
     """Each point is a name, a speed and a pressure curve."""
     made = [
-        SpeedTorques.from_loads(engine, name, rpm, engine_cycle(engine, rpm, curve).loads)
+        SpeedTorques.from_loads(engine, name, rpm, compute_engine_cycle(engine, rpm, curve).loads)
         for name, rpm, curve in points
     ]
     return Excitation(engine, made, [point.speed_rpm for point in made])
@@ -169,8 +169,8 @@ def test_a_damper_that_damps_alone_takes_all_the_work_of_the_cylinders(damper):
 @pytest.mark.parametrize("name", ["viscous", "lossy"])
 def test_the_torque_balance_holds_with_the_same_load_names(name):
     engine = ENGINES[name]
-    loads, pins = engine_cycle(engine, 2100, FIRED).loads, applied(engine, 2100)
-    assert loads.keys() == engine_cycle(six(None), 2100, FIRED).loads.keys()
+    loads, pins = compute_engine_cycle(engine, 2100, FIRED).loads, applied(engine, 2100)
+    assert loads.keys() == compute_engine_cycle(six(None), 2100, FIRED).loads.keys()
     total = np.cumsum(pins + [loads[f"mass{n}_torque"] for n in range(1, 9)], axis=0)
     shafts = np.array([loads[f"shaft{n}_torque"] for n in range(1, 8)])
     assert shafts == pytest.approx(total[:7], abs=1e-6)
@@ -200,7 +200,7 @@ def test_the_speeds_catch_the_top_of_a_sharp_resonance():
     engine = ENGINE.replace(torsion=TORSION.replace(stiffness_damping_s=3e-6))
     found = compute_speed_response(*study(engine, 1200, 3300))
     scan = [
-        np.ptp(engine_cycle(engine, rpm, FIRED).loads["shaft4_torque"]) / 2
+        np.ptp(compute_engine_cycle(engine, rpm, FIRED).loads["shaft4_torque"]) / 2
         for rpm in np.arange(3215, 3245, 0.5)
     ]
     assert found.torque_nm[3].max() == pytest.approx(max(scan), rel=5e-3)

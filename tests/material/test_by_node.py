@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from femfatigue import InputError, Material
 from femfatigue.material import (
     Factors,
-    strength_of,
+    compute_temperature_factor,
+    derive_strength,
+    list_support_notes,
+    list_temperature_notes,
     support_factor,
-    support_notes,
-    temperature_factor,
-    temperature_notes,
 )
 from tests.support.notes import codes, note
 
@@ -21,8 +21,10 @@ STEEL = Material(material_class="steel", ultimate_strength_mpa=1350, bending_lim
 @pytest.mark.parametrize("uniform", [None, 20, 500])
 def test_a_field_replaces_the_uniform_temperature(uniform):
     material = STEEL.with_factors(Factors(temperature_c=uniform))
-    factor = temperature_factor(material, np.array([20, 500, 550, np.nan]))
-    assert_allclose(strength_of(material).scaled(factor).bending_limit_mpa, [500, 355, 210, np.nan])
+    factor = compute_temperature_factor(material, np.array([20, 500, 550, np.nan]))
+    assert_allclose(
+        derive_strength(material).scaled(factor).bending_limit_mpa, [500, 355, 210, np.nan]
+    )
 
 
 @pytest.mark.parametrize(
@@ -30,14 +32,14 @@ def test_a_field_replaces_the_uniform_temperature(uniform):
 )
 def test_every_model_keeps_nan_and_guards_its_range(keys):
     material = STEEL.with_factors(Factors(**keys))
-    assert_allclose(temperature_factor(material, np.array([np.nan, -60])), [np.nan, 1])
+    assert_allclose(compute_temperature_factor(material, np.array([np.nan, -60])), [np.nan, 1])
     assert "-60" in note(
-        temperature_notes(material, np.array([np.nan, -60])), "temperature_below_model"
+        list_temperature_notes(material, np.array([np.nan, -60])), "temperature_below_model"
     )
-    assert not codes(temperature_notes(material, np.array([np.nan])), "warning")
+    assert not codes(list_temperature_notes(material, np.array([np.nan])), "warning")
     for celsius in (600, np.inf, -300):
         with pytest.raises(InputError, match="unit"):
-            temperature_factor(material, np.array([np.nan, celsius]))
+            compute_temperature_factor(material, np.array([np.nan, celsius]))
 
 
 def test_support_in_each_range():
@@ -45,15 +47,15 @@ def test_support_in_each_range():
     gradient = np.array([-1, 0, 0.05, 0.25, 16, 100, 1e4, np.nan])
     expected = [1, 1, 1 + 0.05 / 10**0.5, 1.05, 1.2, 1 + 0.1**0.5, 1 + 0.1**0.5, np.nan]
     assert_allclose(support_factor(STEEL.with_factors(Factors(load="axial")), gradient), expected)
-    assert "at 1 nodes" in note(support_notes(STEEL, gradient), "steep_stress_gradient")
+    assert "at 1 nodes" in note(list_support_notes(STEEL, gradient), "steep_stress_gradient")
 
 
 def test_a_bending_specimen_has_its_own_limit():
     tested, gradient = STEEL.replace(specimen_diameter_mm=8), np.array([2 / 8, 0])
     assert_allclose(support_factor(tested, gradient), [1, 1 / 1.05])
-    assert not codes(support_notes(tested, gradient), "warning")
+    assert not codes(list_support_notes(tested, gradient), "warning")
     assert_allclose(support_factor(STEEL, np.array([2 / 7.5])), 1)
-    assert "7.5 mm" in note(support_notes(STEEL, gradient), "specimen_diameter_assumed")
+    assert "7.5 mm" in note(list_support_notes(STEEL, gradient), "specimen_diameter_assumed")
 
 
 def test_support_needs_the_class():

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from femfatigue import Factors, InputError, Material, evaluate
-from femfatigue.material import strength_of, support_factor, support_notes
+from femfatigue.material import derive_strength, list_support_notes, support_factor
 from femfatigue.studies.shaft.formulas import Moments
 from femfatigue.studies.shaft.sizing import size_shaft
 from tests.support.notes import codes, note
@@ -25,7 +25,7 @@ def test_replacing_a_key_of_a_named_material_is_as_typing_it(keys):
 
 def test_a_growing_defect_never_raises_the_repeated_limit():
     defects = [None, *({"hardness_hv": 320, "sqrt_area_um": um} for um in (10, 16, 30, 64, 729))]
-    limits = [strength_of(STEEL.replace(defect=d)).repeated_bending_limit_mpa for d in defects]
+    limits = [derive_strength(STEEL.replace(defect=d)).repeated_bending_limit_mpa for d in defects]
     by_defect = [1.43 * 440 / root * 0.5**0.258 for root in (2, 3)]
     assert limits == approx([400 / 1.4] * 4 + by_defect)
 
@@ -37,8 +37,8 @@ def test_a_limit_that_the_defect_cannot_lower_draws_a_warning():
         torsion_limit_mpa=230,
         defect={"hardness_hv": 250, "sqrt_area_um": 900},
     )
-    assert "torsion_limit_mpa" in note(strength_of(iron), "limit_not_lowered_by_defect")
-    assert not strength_of(iron.replace(bending_limit_mpa=280)).warnings
+    assert "torsion_limit_mpa" in note(derive_strength(iron), "limit_not_lowered_by_defect")
+    assert not derive_strength(iron.replace(bending_limit_mpa=280)).warnings
 
 
 def test_support_takes_the_axial_limit_of_gh190_to_its_printed_bending_limit():
@@ -50,15 +50,17 @@ def test_support_takes_the_axial_limit_of_gh190_to_its_printed_bending_limit():
 
 def test_an_axial_limit_that_is_lowered_twice_draws_a_warning():
     axial = Factors(load="axial")
-    assert "axial_factor_counted_twice" in codes(strength_of(GH190.with_factors(axial)), "warning")
+    assert "axial_factor_counted_twice" in codes(
+        derive_strength(GH190.with_factors(axial)), "warning"
+    )
     for material in (GH190, STEEL.with_factors(axial)):
-        assert not codes(support_notes(material, np.ones(1)), "warning")
-        notes = support_notes(material.replace(specimen_diameter_mm=7.5), np.ones(1))
+        assert not codes(list_support_notes(material, np.ones(1)), "warning")
+        notes = list_support_notes(material.replace(specimen_diameter_mm=7.5), np.ones(1))
         assert codes(notes, "warning") == ["specimen_support_counted_twice"]
 
 
 def test_a_size_factor_beside_support_is_named():
-    notes = support_notes(STEEL.with_factors(Factors(diameter_mm=63)), np.ones(1))
+    notes = list_support_notes(STEEL.with_factors(Factors(diameter_mm=63)), np.ones(1))
     assert "size_factor_with_notch_support" in codes(notes, "assumption")
 
 
@@ -67,11 +69,11 @@ def test_a_size_model_alone_does_not_drop_a_size_factor():
     with pytest.raises(InputError, match="Give diameter_mm"):
         sized.with_factors(Factors(size_model="steps"))
     stepped = sized.with_factors(Factors(size_model="steps", diameter_mm=60))
-    assert strength_of(stepped).bending_limit_mpa == approx(300)
+    assert derive_strength(stepped).bending_limit_mpa == approx(300)
 
 
 def test_a_temperature_table_without_a_temperature_is_named():
-    strength = strength_of(STEEL.with_factors(Factors(temperature_table=[[0, 1], [300, 0.5]])))
+    strength = derive_strength(STEEL.with_factors(Factors(temperature_table=[[0, 1], [300, 0.5]])))
     assert "temperature_table" in note(strength, "temperature_model_unused")
 
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from femfatigue import InputError, Material, evaluate
-from femfatigue.criteria import assumptions_of, select
-from femfatigue.material import haigh_curve, strength_of
+from femfatigue.criteria import list_criterion_assumptions, select
+from femfatigue.material import build_haigh_curve, derive_strength
 from tests.support.notes import note
 
 STEEL = Material(ultimate_strength_mpa=1000, bending_limit_mpa=400)
@@ -30,10 +30,12 @@ FORMS = [
 
 @pytest.mark.parametrize(("material", "corners", "words"), FORMS)
 def test_each_form_has_its_corners_and_is_named(material, corners, words):
-    strength = strength_of(material)
-    assert_allclose(haigh_curve(strength), corners)
-    assert words in note(assumptions_of(select(["haigh"]), strength), "haigh_curve_form")
-    assert not assumptions_of(select(["goodman"]), strength)
+    strength = derive_strength(material)
+    assert_allclose(build_haigh_curve(strength), corners)
+    assert words in note(
+        list_criterion_assumptions(select(["haigh"]), strength), "haigh_curve_form"
+    )
+    assert not list_criterion_assumptions(select(["goodman"]), strength)
 
 
 @pytest.mark.parametrize(("material", "corners", "_"), FORMS)
@@ -45,12 +47,12 @@ def test_the_factor_is_two_halfway_to_a_corner(material, corners, _):
 
 @pytest.mark.parametrize("material", [*(f[0] for f in FORMS), CUT.replace(yield_strength_mpa=1000)])
 def test_scaling_by_node_never_passes_the_static_limits(material):
-    strength, factors = strength_of(material), np.array([0.1, 0.7, 1, 1.5, 2.5, 20, np.nan])
-    plain, curves = haigh_curve(strength), haigh_curve(strength.scaled(factors))
+    strength, factors = derive_strength(material), np.array([0.1, 0.7, 1, 1.5, 2.5, 20, np.nan])
+    plain, curves = build_haigh_curve(strength), build_haigh_curve(strength.scaled(factors))
     assert np.isnan(curves[-1, 2, 1])
     for factor, curve in zip(factors[:-1], curves[:-1], strict=True):
         mean, amplitude = curve.T
-        assert_allclose(curve, haigh_curve(strength.scaled(float(factor))))
+        assert_allclose(curve, build_haigh_curve(strength.scaled(float(factor))))
         assert_allclose(curve[[0, -1]], plain[[0, -1]])
         assert (mean + amplitude <= plain[-1, 0] + 1e-9).all()
         assert (mean - amplitude >= plain[0, 0] - 1e-9).all()
@@ -61,9 +63,9 @@ def test_scaling_by_node_never_passes_the_static_limits(material):
 
 def test_a_given_repeated_limit_or_the_key_chooses_the_form():
     tested = CUT.replace(repeated_bending_limit_mpa=330)
-    assert_allclose(haigh_curve(strength_of(tested))[3], [330, 330])
+    assert_allclose(build_haigh_curve(derive_strength(tested))[3], [330, 330])
     assert_allclose(
-        haigh_curve(strength_of(tested.replace(haigh_form="yield_lines")))[3], [500, 200]
+        build_haigh_curve(derive_strength(tested.replace(haigh_form="yield_lines")))[3], [500, 200]
     )
 
 

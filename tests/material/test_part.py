@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from femfatigue import InputError, Material, Strength
-from femfatigue.material import Factors, strength_of
+from femfatigue.material import Factors, derive_strength
 from femfatigue.material.library import NAMED
 from tests.support.notes import codes, note
 
@@ -14,7 +14,7 @@ PORE = {"hardness_hv": 280, "sqrt_area_um": 729}  # the sixth root is 3
 
 
 def part(**keys):
-    return strength_of(Material(**STEEL | keys))
+    return derive_strength(Material(**STEEL | keys))
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def part(**keys):
     ],
 )
 def test_the_estimate_is_named(kind, ultimate, limit):
-    strength = strength_of(Material(material_class=kind, ultimate_strength_mpa=ultimate))
+    strength = derive_strength(Material(material_class=kind, ultimate_strength_mpa=ultimate))
     assert strength.bending_limit_mpa == approx(limit)
     assert f"estimated as {limit} MPa" in note(strength, "bending_limit_estimated")
     assert codes(strength, "warning") == (["no_fatigue_limit"] if kind == "aluminium" else [])
@@ -101,12 +101,12 @@ def test_the_surface_factor_is_at_most_one():
 @pytest.mark.parametrize(("diameter", "printed"), [(30, 159.5), (83.45, 140.7)])
 def test_the_shaft_of_olivio_filho(diameter, printed):
     factors = Factors(surface=0.8, diameter_mm=diameter, size_model="steps")
-    strength = strength_of(Material(name="sae_1035", factors=factors))
+    strength = derive_strength(Material(name="sae_1035", factors=factors))
     assert strength.bending_limit_mpa == approx(printed, abs=0.05)
 
 
 def test_the_steel_of_minucci():
-    strength = strength_of(Material(name="sae_1548"))
+    strength = derive_strength(Material(name="sae_1548"))
     assert strength.repeated_bending_limit_mpa == approx(435.16, abs=0.005)
     assert strength.torsion_to_bending == approx(0.577, abs=5e-4)
 
@@ -152,7 +152,7 @@ def test_a_defect_lowers_given_limits_and_never_raises_them():
 @pytest.mark.parametrize("name", NAMED)
 def test_a_named_material_credits_its_source_and_survives_a_round_trip(name):
     material = Material(name=name)
-    assert NAMED[name].source in note(strength_of(material), "named_material")
+    assert NAMED[name].source in note(derive_strength(material), "named_material")
     assert Material(**material.model_dump(mode="json", exclude_none=True)) == material
 
 
@@ -229,8 +229,8 @@ def test_bad_input_is_refused(keys, words):
 
 def test_the_elastic_limit_is_yield_or_else_ultimate():
     steel = Material(ultimate_strength_mpa=900, bending_limit_mpa=400)
-    assert strength_of(steel).elastic_limit == ("ultimate", 900)
-    assert strength_of(steel.replace(yield_strength_mpa=650)).elastic_limit == ("yield", 650)
+    assert derive_strength(steel).elastic_limit == ("ultimate", 900)
+    assert derive_strength(steel.replace(yield_strength_mpa=650)).elastic_limit == ("yield", 650)
 
 
 def test_a_strength_still_takes_sentences_in_their_old_places():

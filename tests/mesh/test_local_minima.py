@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from femfatigue.mesh.local_minima import PROMINENCE, find_distinct_minima, find_hotspots
-from femfatigue.mesh.surface import surface_points
+from femfatigue.mesh.surface import find_surface_points
 from tests.support.meshes import box
 
 
@@ -70,7 +70,7 @@ def test_minima_match_a_flood_from_each_node(seed):
 def test_the_surface_is_every_node_on_the_faces_of_a_box(kind):
     mesh = box(3, 3, 3, kind)
     expected = np.flatnonzero(np.isin(mesh.points, [0, 6]).any(axis=1))
-    assert surface_points(mesh).tolist() == expected.tolist()
+    assert find_surface_points(mesh).tolist() == expected.tolist()
 
 
 def test_a_face_between_cells_of_different_shapes_is_no_surface():
@@ -80,4 +80,4 @@ def test_a_face_between_cells_of_different_shapes_is_no_surface():
     wedges = bricks[::2].reshape(-1, 8)[:, [[0, 1, 2, 4, 5, 6], [0, 2, 3, 4, 6, 7]]]
     cells = [("hexahedron", bricks[1::2].reshape(-1, 8)), ("wedge", wedges.reshape(-1, 6))]
     expected = np.flatnonzero(np.isin(mesh.points, [0, 6]).any(axis=1))
-    assert surface_points(meshio.Mesh(mesh.points, cells)).tolist() == expected.tolist()
+    assert find_surface_points(meshio.Mesh(mesh.points, cells)).tolist() == expected.tolist()

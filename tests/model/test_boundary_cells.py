@@ -6,7 +6,7 @@ import pytest
 
 import femfatigue
 from femfatigue import Analysis, Region
-from femfatigue.mesh.surface import along_surface, surface_points
+from femfatigue.mesh.surface import compute_tangent_projection, find_surface_points
 from femfatigue_readers import from_arrays, read
 from tests.support import meshes
 from tests.support.frd import write_frd
@@ -46,13 +46,13 @@ def test_a_skin_of_its_own_material_is_one(tmp_path):
 
 def test_a_tagged_face_inside_is_no_surface():
     outside = ON_FACE.any(axis=1)
-    assert surface_points(TAGGED).tolist() == np.flatnonzero(outside).tolist()
+    assert find_surface_points(TAGGED).tolist() == np.flatnonzero(outside).tolist()
     tangents = np.pad(~ON_FACE & outside[:, None], ((0, 0), (0, 3)))
-    assert along_surface(TAGGED) == pytest.approx(tangents.astype(float), abs=1e-6)
+    assert compute_tangent_projection(TAGGED) == pytest.approx(tangents.astype(float), abs=1e-6)
 
 
 def test_a_shell_with_nodes_of_its_own_is_surface():
     fin = [[0, 1, len(X)]]
     mesh = meshio.Mesh([*POINTS, [0, -2, 0]], [("hexahedron", SOLIDS), ("triangle", fin)])
-    assert len(X) in surface_points(mesh)
-    assert along_surface(mesh)[-1] == pytest.approx([0, 1, 1, 0, 0, 0])
+    assert len(X) in find_surface_points(mesh)
+    assert compute_tangent_projection(mesh)[-1] == pytest.approx([0, 1, 1, 0, 0, 0])

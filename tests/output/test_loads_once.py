@@ -13,13 +13,13 @@ from tests.support.sweeps import SPEEDS, build_sweep_job, curve
 
 @pytest.fixture
 def computed_speeds(monkeypatch):
-    speeds, compute = [], operating_points.engine_cycle
+    speeds, compute = [], operating_points.compute_engine_cycle
 
     def count(engine, speed_rpm, *others):
         speeds.append(speed_rpm)
         return compute(engine, speed_rpm, *others)
 
-    monkeypatch.setattr(operating_points, "engine_cycle", count)
+    monkeypatch.setattr(operating_points, "compute_engine_cycle", count)
     return speeds
 
 

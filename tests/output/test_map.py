@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from femfatigue.mesh.vtk import vtk_grid
+from femfatigue.mesh.vtk import build_vtk_grid
 from femfatigue.output.figures import map as map_module
 from femfatigue.output.figures.map import draw_map
 from femfatigue.output.figures.style import render_figure
@@ -107,7 +107,7 @@ def test_no_node_is_thinned_to_look_safer(cells):
     factors[low] = random.uniform(0.5, 4, 300)
     factors[low[:30]] = np.nan
     factors[5000] = 8.5
-    whole, _ = triangulate_surface(vtk_grid(mesh), factors)
+    whole, _ = triangulate_surface(build_vtk_grid(mesh), factors)
     thin = thin_surface(whole, 2000, np.array([5000]))
     assert 1000 < len(thin.triangles) + len(thin.dots) <= 2000
     assert thin.lowest[(thin.points == mesh.points[5000]).all(axis=1)].tolist() == [8.5]

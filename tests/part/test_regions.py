@@ -11,7 +11,7 @@ import pytest
 import femfatigue
 from femfatigue import InputError
 from femfatigue.assessment.prepare import prepare_job
-from femfatigue.mesh.surface import along_surface
+from femfatigue.mesh.surface import compute_tangent_projection
 from tests.support import bar
 from tests.support.bar import MESH, NODE_IDS, TENSION, X, edit
 from tests.support.cli import command
@@ -189,7 +189,7 @@ def test_residual_follows_a_curved_surface(kind):
     plane = np.eye(3) - normal[:, :, None] * normal[:, None]
     face = (y == 0) & (x % 16 > 0) & (z % 4 > 0)
     expected = plane[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
-    np.testing.assert_allclose(along_surface(mesh)[face], expected[face], atol=0.02)
+    np.testing.assert_allclose(compute_tangent_projection(mesh)[face], expected[face], atol=0.02)
 
 
 def test_the_documented_regions_are_valid(job):
@@ -327,8 +327,10 @@ def test_a_factor_outside_its_table_is_pointed_there():
 def test_a_block_task_can_be_sent_away(job):
     region(job, "rolled", LEFT, "residual_stress_mpa = [-50, 0, 0, 0, 0, 0]")
     with prepare_job(femfatigue.load_job(job)) as prepared:
-        group = prepared.layout.patches[-1]
-        sent = pickle.dumps(prepared.task.for_nodes(prepared.local, group.zone, group.points))
-        stress = prepared.superposition.unit_stress(group.points, group.side)
+        group = prepared.region_map.groups[-1]
+        sent = pickle.dumps(
+            prepared.assessor.for_nodes(prepared.node_properties, group.properties, group.points)
+        )
+        stress = prepared.superposition.unit_stress(group.points, group.interface_material)
     expected = bar.crossland(-50 - TENSION, -50 + TENSION)[X <= 6]
     np.testing.assert_allclose(pickle.loads(sent)(stress)["sf_min"], expected, 1e-4)

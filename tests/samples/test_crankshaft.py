@@ -8,7 +8,7 @@ import pyvista
 
 import femfatigue
 from femfatigue.assessment.prepare import prepare_job
-from femfatigue.conditions.operating_points import condition_loads
+from femfatigue.conditions.operating_points import compute_condition_loads
 from femfatigue.job import load_job
 from tests.support.paths import SAMPLE_MODELS, TESTS
 
@@ -29,7 +29,7 @@ def job():
 
 @pytest.fixture(scope="module")
 def cycles(job):
-    return {condition.name: condition_loads(job, condition) for condition in job.condition}
+    return {condition.name: compute_condition_loads(job, condition) for condition in job.condition}
 
 
 @pytest.fixture(scope="module")
@@ -104,7 +104,7 @@ def test_superposition_equals_a_direct_solve(prepared, unit_stress, cycles):
     assert min(pin_forces) < -1000 < 1000 < max(pin_forces)
 
     rows = np.searchsorted(prepared.model.node_ids, direct["node_ids"])
-    factors = prepared.task.conditions[direct["condition"]].factors[:, step]
+    factors = prepared.assessor.conditions[direct["condition"]].factors[:, step]
     superposed = np.einsum("ncs,c->ns", unit_stress[rows], factors)
     expected = np.array(direct["stress_mpa"])
     assert abs(superposed - expected).max() < 0.005 * abs(expected).max()
@@ -113,7 +113,7 @@ def test_superposition_equals_a_direct_solve(prepared, unit_stress, cycles):
 @pytest.mark.parametrize("condition", CONDITIONS)
 @pytest.mark.parametrize("journal", [1, 2, 3, 4, 5])
 def test_a_journal_carries_its_shaft_torque(prepared, cycles, section_torques, journal, condition):
-    integrated = section_torques[journal - 1] @ prepared.task.conditions[condition].factors
+    integrated = section_torques[journal - 1] @ prepared.assessor.conditions[condition].factors
     expected = cycles[condition].loads[f"shaft{journal}_torque"]
     assert abs(integrated - expected).max() < 0.05 * abs(expected).max()
 

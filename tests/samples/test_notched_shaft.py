@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import femfatigue
-from femfatigue.conditions.operating_points import condition_loads
+from femfatigue.conditions.operating_points import compute_condition_loads
 from femfatigue.job import load_job
 from femfatigue_readers import read
 from tests.support.paths import SAMPLE_MODELS
@@ -84,7 +84,7 @@ def test_stress_concentration_in_torsion(solved):
 
 def test_the_torque_lags_the_bending_by_a_quarter_cycle():
     job = load_job(SAMPLE / "job.toml")
-    loads = condition_loads(job, job.condition[0]).loads
+    loads = compute_condition_loads(job, job.condition[0]).loads
     angle = np.radians(np.arange(0, 360, 5))
     assert loads["bending"] == pytest.approx(250 * np.sin(angle), abs=1e-3)
     assert loads["torque"] == pytest.approx(200 - 300 * np.cos(angle), abs=1e-3)

@@ -10,7 +10,7 @@ import pyvista
 
 import femfatigue
 from femfatigue import Analysis, Channel, Condition, InputError, Region, Temperature
-from femfatigue._core.tensors import deviators
+from femfatigue._core.tensors import compute_deviators
 from femfatigue.assessment.prepare import prepare_job
 from femfatigue.criteria import registry
 from femfatigue.output.text.explanation import format_formula_line
@@ -94,7 +94,7 @@ def test_the_drawings_match_the_kernels(job, tmp_path):
     job = job.replace(analysis=Analysis(criteria=["matake", "dang_van", "sines", "haigh"]))
     fields = femfatigue.run(job).fields
     for point, node in explained(job, range(0, len(bar.X), 5)):
-        path, loop, step = deviators(node.stress), node.dang_van, node.critical_step
+        path, loop, step = compute_deviators(node.stress), node.dang_van, node.critical_step
         reached = loop.shear + loop.sensitivity * loop.hydrostatic
         drawn = {
             "shear_amplitude": node.shear.radius,

@@ -14,5 +14,5 @@ def crankshaft():
     """Unit stresses (nodes, cases, 6), each condition's loads (cases, steps), and the steel."""
     job = femfatigue.load_job(JOB)
     with prepare_job(job) as plan:
-        factors = {name: cycle.factors for name, cycle in plan.task.conditions.items()}
+        factors = {name: cycle.factors for name, cycle in plan.assessor.conditions.items()}
         return plan.superposition.unit_stress(plan.points), factors, job.material

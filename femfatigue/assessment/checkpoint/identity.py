@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from femfatigue._version import __version__
 from femfatigue.job import Job
-from femfatigue.job.in_memory import open_checksums
+from femfatigue.job.in_memory import list_open_file_checksums
 
 Identity: TypeAlias = dict[str, dict[str, str]]
 """`versions` by package, the `job`'s values by key, and the `inputs`' checksums by path."""
@@ -25,7 +25,9 @@ def build_identity(job: Job, inputs: Sequence[dict[str, str]]) -> Identity:
     return {
         "versions": {"femfatigue": __version__} | {n: version(n) for n in ("numpy", "numba")},
         "job": dict(_flatten("", job.model_dump(by_alias=True, exclude_none=True))),
-        "inputs": {each["path"]: each["sha256"] for each in (*inputs, *open_checksums(job))},
+        "inputs": {
+            each["path"]: each["sha256"] for each in (*inputs, *list_open_file_checksums(job))
+        },
     }
 
 

@@ -93,7 +93,7 @@ class CheckpointExecutor:
                     yield _join_pieces(found)
                     continue
                 fields = next(finished)
-                follows = last and last.patch is block.patch and last.span.stop == block.span.start
+                follows = last and last.group is block.group and last.span.stop == block.span.start
                 self._add_finished(block, fields, bool(follows))
                 last = block
                 yield fields

@@ -66,7 +66,7 @@ class Connection:
 
 
 @contextmanager
-def connected(client: "Client | str") -> Iterator[Connection]:
+def connect_to_cluster(client: "Client | str") -> Iterator[Connection]:
     """Connect to a cluster, and check its workers.
 
     Args:

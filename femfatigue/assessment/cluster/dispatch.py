@@ -20,9 +20,9 @@ from femfatigue.assessment.cluster.connection import Connection, version_checked
 from femfatigue.assessment.cluster.messages import (
     Done,
     MissingOnWorker,
+    find_shared_stores,
     pack_bundle,
-    pack_order,
-    stores_of,
+    pack_setup,
 )
 from femfatigue.assessment.executor import Block
 from femfatigue.assessment.prepare import PreparedJob
@@ -71,8 +71,8 @@ class _Dispatch:
     ) -> None:
         self._cluster, self._connection = cluster, cluster.connection
         self._prepared, self._template = prepared, template
-        self._stores = stores_of(prepared, cluster.digests)
-        self._key, self._setup = uuid4().hex, pack_order(prepared, template, self._stores)
+        self._stores = find_shared_stores(prepared, cluster.digests)
+        self._key, self._setup = uuid4().hex, pack_setup(prepared, template, self._stores)
         self._setups_to_send = self._window
         self._waiting = deque(blocks)
         self._nodes_waiting = sum(len(block.points) for block in blocks)

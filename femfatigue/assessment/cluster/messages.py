@@ -33,7 +33,7 @@ class BlockProperties:
     nodes: NodeProperties
     node_count: int
 
-    def applied_to(self, template: BlockAssessor) -> BlockAssessor:
+    def build_assessor(self, template: BlockAssessor) -> BlockAssessor:
         """Fit the assessor of the pass to this block."""
         return template.for_nodes(self.nodes, self.regions, np.arange(self.node_count))
 
@@ -42,7 +42,7 @@ class BlockProperties:
 class PassSetup:
     """What all blocks of a pass share. Each worker keeps a copy."""
 
-    common: BlockAssessor
+    template: BlockAssessor
     stores: Mapping[Path, str]
     """The SHA-256 of each file, if all the stresses are in HDF5 stores."""
     superposition: bytes
@@ -54,8 +54,8 @@ class Item:
     """One block of a bundle."""
 
     points: IntArray
-    side: int | None
-    changes: BlockProperties
+    interface_material: int | None
+    properties: BlockProperties
     stress: FloatArray | None
     """(points, cases, 6) in MPa, unless the worker is to read it."""
 
@@ -75,7 +75,7 @@ class MissingOnWorker(Enum):
     STORE = auto()
 
 
-def stores_of(prepared: PreparedJob, digests: Mapping[str, str]) -> dict[Path, str]:
+def find_shared_stores(prepared: PreparedJob, digests: Mapping[str, str]) -> dict[Path, str]:
     """Find the HDF5 stores that the workers may read themselves.
 
     Args:
@@ -94,7 +94,7 @@ def stores_of(prepared: PreparedJob, digests: Mapping[str, str]) -> dict[Path, s
     return {results.files[0]: digests[str(results.files[0])] for results in opened}
 
 
-def pack_order(prepared: PreparedJob, template: BlockAssessor, stores: Mapping[Path, str]) -> bytes:
+def pack_setup(prepared: PreparedJob, template: BlockAssessor, stores: Mapping[Path, str]) -> bytes:
     """Pickle the `PassSetup` of the pass that `template` assesses."""
     superposition = _pack(prepared.superposition, with_files=True) if stores else b""
     return _pack(PassSetup(template, stores, superposition))
@@ -106,8 +106,10 @@ def pack_bundle(
     """Pickle an `Item` for each block. Without `with_stress`, the worker reads the stresses."""
     items = []
     for block in blocks:
-        points, interface_material = block.points, block.patch.side
-        properties = BlockProperties(block.patch.zone, prepared.local.select(points), len(points))
+        points, interface_material = block.points, block.group.interface_material
+        properties = BlockProperties(
+            block.group.properties, prepared.node_properties.select(points), len(points)
+        )
         stress = (
             prepared.superposition.unit_stress(points, interface_material) if with_stress else None
         )

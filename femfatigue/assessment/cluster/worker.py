@@ -99,10 +99,10 @@ def assess_bundle(key: str, setup: bytes | None, bundle: bytes) -> Done | Missin
             if (superposition := known.open_superposition()) is None:
                 return MissingOnWorker.STORE
             start = time.perf_counter()
-            stress = superposition.unit_stress(item.points, item.side)
+            stress = superposition.unit_stress(item.points, item.interface_material)
             if not known.is_unchanged():
                 return MissingOnWorker.STORE
-        parts.append(item.changes.applied_to(known.setup.common)(stress))
+        parts.append(item.properties.build_assessor(known.setup.template)(stress))
         seconds += time.perf_counter() - start
     return Done(parts, seconds)
 

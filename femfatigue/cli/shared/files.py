@@ -10,7 +10,7 @@ import typer
 from femfatigue._core.errors import InputError
 from femfatigue._core.paths import expand_home
 from femfatigue.job import Model
-from femfatigue.job.values import ResultFile
+from femfatigue.job.values import ResultPath
 from femfatigue_readers.results import COMPONENTS
 
 SIX_FILES = "Six component exports are one result: xx=FILE yy=FILE ... xz=FILE."
@@ -28,9 +28,9 @@ Sheet = Annotated[
 ]
 
 
-def parse_result_files(arguments: Sequence[Path]) -> list[ResultFile]:
+def parse_result_files(arguments: Sequence[Path]) -> list[ResultPath]:
     """Return the result files. Six `xx=FILE` arguments in a row are joined into one result."""
-    files: list[ResultFile] = []
+    files: list[ResultPath] = []
     components: dict[str, Path] = {}
     for argument in arguments:
         name, equals, rest = str(argument).partition("=")

@@ -72,7 +72,7 @@ def _broadcast_curves(curve: FloatArray, nodes: int) -> FloatArray:
     return curves
 
 
-def damage_of(
+def compute_damage(
     conditions: Sequence[tuple[FloatArray, Loads | None]],
     repeats: Sequence[float],
     curve: FloatArray,
@@ -109,7 +109,7 @@ def damage_of(
 def sign_von_mises(
     stress: FloatArray, loads: Loads | None, curve: FloatArray, table: DamageTable
 ) -> FloatArray:
-    """Return the signed von Mises stress that `damage_of` counts for one condition at one node.
+    """Return the signed von Mises stress that `compute_damage` counts in one condition of a node.
 
     Args:
         stress: (1, channels, 6) unit stresses with `loads`, or (1, steps, 6) without, in MPa.

@@ -36,7 +36,7 @@ class DamageTable(NamedTuple):
     """(kinks, 4) where the slope falls: the ratio, the damage, and the slope before and after."""
 
 
-def damage_table(cycles_at: Callable[[FloatArray], FloatArray], harmless: float) -> DamageTable:
+def tabulate_damage(cycles_at: Callable[[FloatArray], FloatArray], harmless: float) -> DamageTable:
     """Tabulate an S-N curve. A cycle does a damage of 1 at most: the part breaks in that cycle.
 
     Args:

@@ -254,7 +254,7 @@ def _fill_worst_planes(
         out[4, node], out[5, node], out[6, node] = best.normal
 
 
-def worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneCriterion) -> WorstPlane:
+def find_worst_plane(stress: FloatArray, loads: Loads | None, form: PlaneCriterion) -> WorstPlane:
     """Find each node's worst plane for one criterion.
 
     Args:

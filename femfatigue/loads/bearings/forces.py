@@ -24,7 +24,7 @@ _MODELS = {
 }
 
 
-def load_names(count: int) -> list[str]:
+def list_bearing_load_names(count: int) -> list[str]:
     """Return the load names of `count` bearings: bearing1_vertical, bearing1_horizontal, ..."""
     return [f"bearing{number}_{axis}" for number in range(1, count + 1) for axis in AXES]
 
@@ -63,7 +63,7 @@ def compute_bearing_loads(
     upward_and_right += influence.tangential.T @ (1j * force.imag * turn)
 
     rows = np.stack([-upward_and_right.real, upward_and_right.imag], axis=1)
-    names = load_names(len(bearings.positions_mm))
+    names = list_bearing_load_names(len(bearings.positions_mm))
     loads = dict(zip(names, rows.reshape(len(names), -1), strict=True))
     notes = (*influence.notes, *_describe_bearing_model(bearings))
     files = () if bearings.unit_cases is None else list_reaction_files(bearings.unit_cases)

@@ -8,7 +8,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue._core.notes import Note
-from femfatigue.loads.bearings.forces import load_names
+from femfatigue.loads.bearings.forces import list_bearing_load_names
 from femfatigue.loads.cycle import LoadCycle
 from femfatigue.loads.spec.bearings import Bearings
 
@@ -27,10 +27,14 @@ class BearingLoads:
     """(steps, bearings, 2) the vertical and the horizontal load."""
 
     @classmethod
-    def of(cls, condition: str, speed_rpm: float, cycle: LoadCycle, bearings: Bearings) -> Self:
+    def from_cycle(
+        cls, condition: str, speed_rpm: float, cycle: LoadCycle, bearings: Bearings
+    ) -> Self:
         """Take the bearing loads out of the engine's cycle at one condition and speed."""
         assert cycle.angle_deg is not None, "an engine's cycle has angles"
-        columns = [cycle.loads[name] for name in load_names(len(bearings.positions_mm))]
+        columns = [
+            cycle.loads[name] for name in list_bearing_load_names(len(bearings.positions_mm))
+        ]
         loads_n = np.column_stack(columns).reshape(cycle.steps, -1, 2)
         return cls(condition, speed_rpm, cycle.angle_deg, loads_n)
 
@@ -65,7 +69,7 @@ class Extreme:
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class LoadCaseSelection:
     """The load cases in order of speed and angle, and the extremes that the cases represent."""
 
     cases: tuple[Instant, ...]
@@ -102,7 +106,7 @@ class Selection:
 
 def select_cases(
     points: Iterable[BearingLoads], cycle_deg: float, angle_deg: float, load_percent: float
-) -> Selection:
+) -> LoadCaseSelection:
     """Find each bearing's extreme loads, and merge neighbouring extremes into load cases.
 
     The instant of one extreme may represent another extreme that is close in angle and in load. The
@@ -140,7 +144,7 @@ def select_cases(
         extremes.append(
             Extreme(bearing + 1, DIRECTIONS[direction], load_n, instants[k], case + 1, lost_n)
         )
-    return Selection(tuple(instants[k] for k in kept), tuple(extremes), peak_n)
+    return LoadCaseSelection(tuple(instants[k] for k in kept), tuple(extremes), peak_n)
 
 
 def _split_by_direction(loads_n: FloatArray) -> FloatArray:

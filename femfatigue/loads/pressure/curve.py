@@ -16,7 +16,7 @@ from femfatigue.loads.pressure.closed_part import fill_open_part
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.angles import counts_rows, rank_as_angle
 from femfatigue_readers.units import BAR_PER_UNIT as BAR_PER_UNIT
-from femfatigue_readers.units import pressure_unit_spelt, split_unit
+from femfatigue_readers.units import parse_pressure_unit, split_unit
 
 PressureUnit = Literal["bar", "Pa", "kPa", "MPa", "psi"]
 
@@ -96,7 +96,7 @@ def read_pressure(
     is_high = pressure > _GAS_EXCHANGE_SHARE_OF_PEAK * peak_bar
     notes = NoteLog((*table.notes, *warn_of_angle_gap(table, angle, is_high[:-1] | is_high[1:])))
     written = table.units[index] or split_unit(table.names[index], _parse_unit_with_gauge)[1]
-    if written and pressure_unit_spelt(written) is None:
+    if written and parse_pressure_unit(written) is None:
         notes.warn(
             "unknown_pressure_unit",
             f"The heading of {table.label(index)} states the unknown unit '{written}', so the "
@@ -245,7 +245,7 @@ def _is_other_quantity(unit: str) -> bool:
 
 def _parse_unit_with_gauge(written: str) -> str | None:
     """Return the pressure unit that `written` spells, ignoring a suffix such as "gauge"."""
-    return pressure_unit_spelt(written) or pressure_unit_spelt(_GAUGE.sub("", written))
+    return parse_pressure_unit(written) or parse_pressure_unit(_GAUGE.sub("", written))
 
 
 def find_pressure_unit(
@@ -264,7 +264,7 @@ def find_pressure_unit(
     """
     written = table.units[index]
     word = written or split_unit(f"_{table.names[index]}", _parse_unit_with_gauge)[1]
-    stated, scale = pressure_unit_spelt(word), _parse_unit_with_gauge(word)
+    stated, scale = parse_pressure_unit(word), _parse_unit_with_gauge(word)
     place, units = f"{table.path}: {table.label(index)}", ", ".join(get_args(PressureUnit))
     if _is_other_quantity(written):
         raise InputError(f"{place} is in '{written}', not a pressure. Check pressure_column.")

@@ -22,7 +22,7 @@ _NOMINAL_LOSS = 0.02
 
 
 @dataclass(frozen=True)
-class Critical:
+class CriticalSpeed:
     """One resonance inside the range of the conditions' speeds."""
 
     mode: int
@@ -47,7 +47,7 @@ class Critical:
         return self.share >= SHARE_THAT_MATTERS
 
 
-def orders_of(engine: Engine) -> FloatArray:
+def list_orders(engine: Engine) -> FloatArray:
     """Return the order of each harmonic that the angle steps resolve, up to `HIGHEST_ORDER`."""
     orders = np.arange(1, (len(engine.angle_deg) + 1) // 2) * 360 / engine.cycle_deg
     return orders[orders <= HIGHEST_ORDER]
@@ -55,7 +55,7 @@ def orders_of(engine: Engine) -> FloatArray:
 
 def find_critical_speeds(
     chain: Chain, modes: Sequence[Mode], excitation: Excitation
-) -> list[Critical]:
+) -> list[CriticalSpeed]:
     """Find every resonance between the lowest and the highest speed of the conditions.
 
     Args:
@@ -73,7 +73,7 @@ def find_critical_speeds(
     found = []
     for number, mode in enumerate(modes, 1):
         band = max(mode.damping_ratio, _NARROWEST_BAND)
-        for harmonic, order in enumerate(orders_of(excitation.engine).tolist(), 1):
+        for harmonic, order in enumerate(list_orders(excitation.engine).tolist(), 1):
             speed = float(60 * mode.resonance_hz / order)
             if mode.damping_ratio >= 1 or not assessed.min() <= speed <= assessed.max():
                 continue
@@ -84,14 +84,14 @@ def find_critical_speeds(
             share = float(torque[shaft] / largest[shaft]) if largest[shaft] else 0.0
             is_near = bool(np.abs(assessed / speed - 1).min() <= band)
             found.append(
-                Critical(
+                CriticalSpeed(
                     number, order, speed, band, shaft + 1, float(torque[shaft]), share, is_near
                 )
             )
     return sorted(found, key=lambda critical: critical.speed_rpm)
 
 
-def warn_of_missed_resonances(criticals: Iterable[Critical]) -> list[Note]:
+def warn_of_missed_resonances(criticals: Iterable[CriticalSpeed]) -> list[Note]:
     """Return at most one warning, naming the strongest resonances that no condition is near."""
     by_torque = sorted(criticals, key=lambda critical: -critical.torque_nm)
     missed = [

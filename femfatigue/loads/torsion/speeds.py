@@ -7,7 +7,7 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.chain import Chain
-from femfatigue.loads.torsion.critical import Critical, orders_of
+from femfatigue.loads.torsion.critical import CriticalSpeed, list_orders
 from femfatigue.loads.torsion.excitation import Excitation
 from femfatigue.loads.torsion.response import compute_steady_response
 
@@ -42,7 +42,7 @@ class SpeedResponse:
 
 
 def compute_speed_response(
-    chain: Chain, excitation: Excitation, criticals: Sequence[Critical]
+    chain: Chain, excitation: Excitation, criticals: Sequence[CriticalSpeed]
 ) -> SpeedResponse:
     """Compute the vibration over the whole range of the conditions' speeds.
 
@@ -60,7 +60,7 @@ def compute_speed_response(
     bands = (critical.speed_rpm * (1 + critical.band * _ACROSS_BAND) for critical in visible)
     speeds = np.concatenate([given, np.linspace(given[0], given[-1], _EVEN_SPEEDS), *bands])
     speeds = np.unique(speeds.clip(given[0], given[-1]))
-    orders = orders_of(excitation.engine)
+    orders = list_orders(excitation.engine)
     orders = orders[orders <= max([USUAL_TOP_ORDER, *(critical.order for critical in visible)])]
 
     totals, by_order, heat = [], [], []

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from femfatigue._version import __version__
-from femfatigue.loads.bearings.forces import load_names
-from femfatigue.loads.bearings.selection import Extreme, Instant, Selection
+from femfatigue.loads.bearings.forces import list_bearing_load_names
+from femfatigue.loads.bearings.selection import Extreme, Instant, LoadCaseSelection
 from femfatigue.output.data.table import write_rows
 from femfatigue.studies.bearings import BearingStudy
 
@@ -35,16 +35,16 @@ def summarise_bearings(study: BearingStudy) -> dict[str, Any]:
     }
 
 
-def write_load_cases(path: Path, selection: Selection) -> None:
+def write_load_cases(path: Path, selection: LoadCaseSelection) -> None:
     """Write a CSV row for each load case, with the loads on all bearings in N."""
     rows = _format_cases(selection)
     conditions = (case.condition for case in selection.cases)
     write_rows(path, [rows[0], *(row.values() for row in rows)], conditions)
 
 
-def _format_cases(selection: Selection) -> list[dict[str, Any]]:
+def _format_cases(selection: LoadCaseSelection) -> list[dict[str, Any]]:
     """List the load cases, rounded because CalculiX reads only 20 characters of a number."""
-    names = load_names(len(selection.peak_n))
+    names = list_bearing_load_names(len(selection.peak_n))
     return [
         {"case": number}
         | _format_instant(case)

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from femfatigue._core.arrays import shortest
+from femfatigue._core.arrays import shorten_float
 from femfatigue._core.checksums import hash_file
 from femfatigue._core.notes import Note
 from femfatigue._version import __version__
@@ -121,7 +121,7 @@ def _format_sweep(result: Assessment, curve: SpeedCurve) -> dict[str, Any]:
         "speed_rpm": list(curve.speeds_rpm),
         "criteria": {
             name: {
-                "safety_factor": [shortest(factor) for factor in curve.factor[:, column]],
+                "safety_factor": [shorten_float(factor) for factor in curve.factor[:, column]],
                 "node_id": result.fields["node_id"][curve.point[:, column]].tolist(),
             }
             for column, name in enumerate(result.criteria)

@@ -3,19 +3,19 @@
 from pathlib import Path
 from typing import Any
 
-from femfatigue.loads.torsion.critical import Critical, orders_of
+from femfatigue.loads.torsion.critical import CriticalSpeed, list_orders
 from femfatigue.loads.torsion.modes import Mode
 from femfatigue.loads.torsion.speeds import USUAL_TOP_ORDER, VISIBLE_SHARE, SpeedResponse
 from femfatigue.output.data.table import write_columns
-from femfatigue.studies.torsion import Firing, TorsionStudy
+from femfatigue.studies.torsion import FiringResult, TorsionStudy
 
 
 def list_usual_orders(study: TorsionStudy) -> list[float]:
     """Return the engine's orders up to `USUAL_TOP_ORDER`, which tables and plots always show."""
-    return [order for order in orders_of(study.engine).tolist() if order <= USUAL_TOP_ORDER]
+    return [order for order in list_orders(study.engine).tolist() if order <= USUAL_TOP_ORDER]
 
 
-def list_shown_criticals(firing: Firing) -> list[Critical]:
+def list_shown_criticals(firing: FiringResult) -> list[CriticalSpeed]:
     """Return the critical speeds, less the many of high order that hardly show in the response."""
     return [c for c in firing.criticals if c.order <= USUAL_TOP_ORDER or c.share >= VISIBLE_SHARE]
 
@@ -48,7 +48,7 @@ def _format_mode(study: TorsionStudy, number: int, mode: Mode) -> dict[str, Any]
     }
 
 
-def _format_firing(firing: Firing) -> dict[str, Any]:
+def _format_firing(firing: FiringResult) -> dict[str, Any]:
     response = firing.response
     summary = {
         "conditions": firing.conditions,
@@ -81,7 +81,7 @@ def _format_firing(firing: Firing) -> dict[str, Any]:
     }
 
 
-def name_speed_table(firing: Firing) -> str:
+def name_speed_table(firing: FiringResult) -> str:
     """Return the file name of the speed table, which names any misfiring cylinders."""
     misfire = "_".join(["_misfire", *map(str, firing.misfiring)]) if firing.misfiring else ""
     return f"torsion{misfire}.csv"

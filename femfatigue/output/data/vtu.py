@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue._core.arrays import Fields
-from femfatigue.mesh.vtk import vtk_cells
+from femfatigue.mesh.vtk import list_vtk_cells
 
 if TYPE_CHECKING:
     import meshio
@@ -47,7 +47,7 @@ def write_vtu(
         regions: The regions' names, stored likewise as `region.<name>`.
         scalars: The field that a viewer shows first.
     """
-    types, offsets, connectivity = vtk_cells(mesh)
+    types, offsets, connectivity = list_vtk_cells(mesh)
     compress = len(mesh.points) <= MAX_POINTS_TO_COMPRESS
     compressor = ' compressor="vtkZLibDataCompressor"' if compress else ""
     numbers = {

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue.loads.bearings.selection import BearingLoads, Selection
+from femfatigue.loads.bearings.selection import BearingLoads, LoadCaseSelection
 from femfatigue.output.figures.style import GREY, INK, escape_text, make_figure
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def draw_bearing_polar(
-    bearing: int, points: Sequence[BearingLoads], selection: Selection
+    bearing: int, points: Sequence[BearingLoads], selection: LoadCaseSelection
 ) -> "Figure":
     """Draw the path of one bearing's load vector, and mark the load cases of its extremes.
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from femfatigue._core.arrays import Fields, FloatArray
-from femfatigue.mesh.vtk import vtk_grid
+from femfatigue.mesh.vtk import build_vtk_grid
 from femfatigue.output.figures.style import INK, escape_text, make_figure
 from femfatigue.output.scene.camera import (
     choose_camera_axes,
@@ -40,7 +40,7 @@ def draw_map(mesh: "meshio.Mesh", fields: Fields, summary: dict[str, Any]) -> "F
         fields: The run's point fields, of which `sf_min` and `node_id` are used.
         summary: The content of `summary.json`.
     """
-    whole, drawn = triangulate_surface(vtk_grid(mesh), fields["sf_min"])
+    whole, drawn = triangulate_surface(build_vtk_grid(mesh), fields["sf_min"])
     spots = summary["hotspots"]
     rows = np.array([np.argmax(fields["node_id"] == spot["node_id"]) for spot in spots], int)
     surface = thin_surface(whole, MAX_TRIANGLES, np.flatnonzero(np.isin(drawn, rows)))

@@ -8,7 +8,7 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.speeds import SpeedResponse
 from femfatigue.output.data.torsion import list_usual_orders
 from femfatigue.output.figures.style import COLOURS, GREY, INK, make_figure
-from femfatigue.studies.torsion import Firing, TorsionStudy
+from femfatigue.studies.torsion import FiringResult, TorsionStudy
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -43,7 +43,7 @@ def draw_mode_shapes(study: TorsionStudy) -> "Figure":
     return figure.update_xaxes(dtick=1)
 
 
-def draw_campbell(study: TorsionStudy, firing: Firing) -> "Figure":
+def draw_campbell(study: TorsionStudy, firing: FiringResult) -> "Figure":
     """Draw the Campbell diagram: the frequency of each order and each mode against speed."""
     figure = make_figure(f"Orders and modes{firing.label}", _SPEED, "Frequency (Hz)")
     span = np.array(firing.speed_range_rpm)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femfatigue._core.arrays import FloatArray, shortest
+from femfatigue._core.arrays import FloatArray, shorten_float
 from femfatigue.output.figures.style import INK
 from femfatigue.output.folder.replace import write_together
 from femfatigue.output.scene.camera import choose_camera_axes, format_hotspot_label, place_labels
@@ -60,7 +60,7 @@ def _build_plotter(saved: SavedResult, off_screen: bool) -> Any:
     axes, px_per_length = _aim(plotter, surface.points)
     places = np.asarray(saved.grid.points)[saved.hotspots]
     labels = [
-        format_hotspot_label(rank, shortest(factors[point]), point not in drawn)
+        format_hotspot_label(rank, shorten_float(factors[point]), point not in drawn)
         for rank, point in enumerate(saved.hotspots, start=1)
     ]
     offsets = place_labels(places @ axes[:2].T * px_per_length, labels, _FONT_PX)

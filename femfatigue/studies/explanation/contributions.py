@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue._core.tensors import deviators, tensors, von_mises
+from femfatigue._core.tensors import compute_deviators, expand_to_matrices, von_mises
 from femfatigue.conditions.histories import StateSequence
 from femfatigue.model.superposition import Superposition
 from femfatigue.studies.explanation.governing_case import GoverningCase
@@ -54,9 +54,14 @@ def split_equivalent_stress(
     stresses = np.array(at_step)
     if dang_van is None:
         whole = stresses.sum(axis=0)
-        shares = 3 * deviators(stresses) @ deviators(whole) / (float(von_mises(whole)) or 1.0)
+        shares = (
+            3
+            * compute_deviators(stresses)
+            @ compute_deviators(whole)
+            / (float(von_mises(whole)) or 1.0)
+        )
     else:
-        sensitivity, about_centre = dang_van[1], tensors(stresses - np.array(centres))
+        sensitivity, about_centre = dang_van[1], expand_to_matrices(stresses - np.array(centres))
         low, _, high = np.linalg.eigh(about_centre.sum(axis=0))[1].T
         shear = (about_centre @ high @ high - about_centre @ low @ low) / 2
         shares = shear + sensitivity * stresses[:, :3].mean(axis=1)
@@ -68,7 +73,7 @@ def _iter_parts(
     step: int, superposition: Superposition, case: GoverningCase
 ) -> Iterator[tuple[str, float | None, FloatArray]]:
     """Yield each part's name, its load at the step, and its (steps, 6) stress in MPa."""
-    cycle, cases = case.assessed.cycle, case.unit_stress[0]
+    cycle, cases = case.assessed.history, case.unit_stress[0]
     if isinstance(cycle, StateSequence):
         yield superposition.describe(int(cycle.columns[step])), None, cases[cycle.columns]
     else:

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femfatigue._core.arrays import FloatArray, shortest
+from femfatigue._core.arrays import FloatArray, shorten_float
 from femfatigue._core.notes import Note
-from femfatigue.assessment.damage import node_life
+from femfatigue.assessment.damage import compute_node_life
 from femfatigue.assessment.prepare import PreparedJob
-from femfatigue.life.node_cycles import Counted, NodeLife
-from femfatigue.life.warnings import life_warnings_at_node
+from femfatigue.life.node_cycles import CountedCycles, NodeLife
+from femfatigue.life.warnings import check_node_life
 from femfatigue.part.regions import NodeGroup
 
 _CLASSES = 32
@@ -59,24 +59,22 @@ class Damage:
 
 def explain_damage(prepared: PreparedJob, point: int) -> Damage | None:
     """Explain the damage at the point with this index. A job without `[life]` gives None."""
-    if (duty := prepared.task.duty) is None:
+    if (duty := prepared.assessor.duty) is None:
         return None
-    life = node_life(prepared, point)
+    life = compute_node_life(prepared, point)
     fields = life.fields
-    total = shortest(fields["damage"][0])
+    total = shorten_float(fields["damage"][0])
     curve = _sample_sn_curve(life)
     highest = max(each.equivalent.max(initial=0.0) for each in life.conditions.values())
     edges = np.linspace(0, min(highest, curve[0, 0]) or life.limit_mpa, _CLASSES + 1)
 
-    found = life_warnings_at_node(
-        duty.life, life, _find_highest_von_mises(prepared, point, life.patch)
-    )
+    found = check_node_life(duty.life, life, _find_highest_von_mises(prepared, point, life.group))
     notes = tuple(note.at(f"Node {prepared.model.node_ids[point]}") for note in found)
 
-    def summarise(name: str, counted: Counted) -> ConditionDamage:
-        pairs = zip(duty.stages, duty.repeats, strict=True)
+    def summarise(name: str, counted: CountedCycles) -> ConditionDamage:
+        pairs = zip(duty.cycles, duty.repeats, strict=True)
         repeats = sum(count for stage, count in pairs if stage.condition == name)
-        damage = shortest(fields.get(f"damage.{name}", fields["damage"])[0])
+        damage = shorten_float(fields.get(f"damage.{name}", fields["damage"])[0])
         # np.histogram sums up across classes, which would drown the small ones in rounding.
         classes = np.digitize(counted.equivalent, edges[1:-1])
         cycles, damages = (
@@ -88,12 +86,12 @@ def explain_damage(prepared: PreparedJob, point: int) -> Damage | None:
 
     return Damage(
         damage=total,
-        life_repeats=shortest(fields["life_repeats"][0]),
+        life_repeats=shorten_float(fields["life_repeats"][0]),
         method=duty.life.method,
         miner=duty.life.miner,
         mean_stress=duty.life.mean_stress,
         normal=None if life.normal is None else life.normal.astype(np.float64),
-        side=life.patch.named_side,
+        side=life.group.named_material,
         conditions=tuple(summarise(*each) for each in life.conditions.items()),
         class_edges_mpa=edges,
         knee_mpa=life.limit_mpa * life.curve.ratios[0],
@@ -106,9 +104,13 @@ def explain_damage(prepared: PreparedJob, point: int) -> Damage | None:
 
 def _find_highest_von_mises(prepared: PreparedJob, point: int, group: NodeGroup) -> float:
     points = np.array([point])
-    assessor = replace(prepared.task, duty=None).for_nodes(prepared.local, group.zone, points)
+    assessor = replace(prepared.assessor, duty=None).for_nodes(
+        prepared.node_properties, group.properties, points
+    )
     return float(
-        assessor(prepared.superposition.unit_stress(points, group.side))["von_mises_max"][0]
+        assessor(prepared.superposition.unit_stress(points, group.interface_material))[
+            "von_mises_max"
+        ][0]
     )
 
 

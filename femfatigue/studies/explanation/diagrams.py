@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
-from femfatigue._core.tensors import tensors
+from femfatigue._core.tensors import expand_to_matrices
 from femfatigue.criteria import Criterion
 from femfatigue.criteria.critical_plane import MATAKE
 from femfatigue.criteria.dang_van import DANG_VAN, compute_dang_van_sensitivity
@@ -73,7 +73,7 @@ def trace_shear_path(case: GoverningCase, stress: FloatArray, criterion: Criteri
     normal /= np.linalg.norm(normal)
     first = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
     axes = np.array([first, np.cross(normal, first)]) / np.linalg.norm(first)
-    path = tensors(stress) @ normal @ axes.T
+    path = expand_to_matrices(stress) @ normal @ axes.T
     centre = find_centre_weights(path) @ path
     radius = float(np.linalg.norm(path - centre, axis=1).max())
     return ShearPath(plane, normal, axes, path, centre, radius)
@@ -90,7 +90,7 @@ def trace_dang_van_loop(
         weights: (steps,) such that `weights @ stress` is the centre of the deviator's smallest
             ball.
     """
-    principal = np.linalg.eigvalsh(tensors(stress - weights @ stress))
+    principal = np.linalg.eigvalsh(expand_to_matrices(stress - weights @ stress))
     return DangVanLoop(
         hydrostatic=stress[:, :3].mean(axis=1),
         shear=(principal[:, 2] - principal[:, 0]) / 2,

@@ -8,11 +8,11 @@ import numpy as np
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note, NoteLog
-from femfatigue._core.tensors import deviators, von_mises
+from femfatigue._core.tensors import compute_deviators, von_mises
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.checks.results import check_node_yield
 from femfatigue.conditions.histories import SuperposedHistory
-from femfatigue.material import temperature_factor
+from femfatigue.material import compute_temperature_factor
 from femfatigue.studies.explanation import diagrams
 from femfatigue.studies.explanation.ball import find_centre_weights
 from femfatigue.studies.explanation.contributions import Contribution, split_equivalent_stress
@@ -83,19 +83,21 @@ def _explain_point(prepared: PreparedJob, point: int, extremes: NodeExtremes) ->
     if not lowest:
         raise InputError(f"Node {node_id} is not assessed in this job. Choose another node.")
     formulas = {
-        each.name: work_out_formula(each, *lowest[each.name]) for each in prepared.task.criteria
+        each.name: work_out_formula(each, *lowest[each.name]) for each in prepared.assessor.criteria
     }
     factor, case = lowest["min"]
-    criterion = next(each for each in prepared.task.criteria if lowest[each.name] == (factor, case))
-    cycle, stress = case.assessed.cycle, case.build_history()
-    weights = find_centre_weights(deviators(stress))
+    criterion = next(
+        each for each in prepared.assessor.criteria if lowest[each.name] == (factor, case)
+    )
+    cycle, stress = case.assessed.history, case.build_history()
+    weights = find_centre_weights(compute_deviators(stress))
     loop = diagrams.trace_dang_van_loop(case, stress, weights)
     is_static = criterion.is_static
     step = int(von_mises(stress).argmax()) if is_static else loop.critical_step
     split = None if is_static else (weights, loop.sensitivity)
     notes = NoteLog(prepared.notes)
     for group, von_mises_mpa in extremes.von_mises_mpa.items():
-        notes.extend(check_node_yield(group.zone.strength, von_mises_mpa, node_id))
+        notes.extend(check_node_yield(group.properties.strength, von_mises_mpa, node_id))
     return Explanation(
         node_id=node_id,
         position=tuple(prepared.mesh.points[point].tolist()) if prepared.model.located else None,
@@ -124,14 +126,14 @@ def _explain_point(prepared: PreparedJob, point: int, extremes: NodeExtremes) ->
 
 def _describe_node(prepared: PreparedJob, point: int, case: GoverningCase) -> Iterator[str]:
     """Yield a sentence for each thing that is particular to this node."""
-    zone, side = case.group.zone, case.group.named_side
+    zone, side = case.group.properties, case.group.named_material
     if case.region:
         yield f"{case.region} sets the strength here."
     if side is not None:
         yield f"The node lies between materials. The side of material {side} governs."
-    if prepared.local.celsius is not None:
-        celsius = prepared.local.celsius[[point]]
-        factor = take_scalar(temperature_factor(zone.material, celsius))
+    if prepared.node_properties.celsius is not None:
+        celsius = prepared.node_properties.celsius[[point]]
+        factor = take_scalar(compute_temperature_factor(zone.material, celsius))
         yield f"At {celsius[0]:.4g} °C the fatigue limits are multiplied by {factor:.4f}."
     if support := case.support:
         gradient = take_scalar(support["stress_gradient"])

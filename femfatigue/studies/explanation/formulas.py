@@ -75,7 +75,7 @@ def work_out_formula(criterion: Criterion, factor: float, case: GoverningCase) -
                 numbers = _SYMBOL.sub(lambda found: _format_number(symbols[found[0]]), formula)
                 lines.append(Line(symbol, formula, numbers, value))
     assessed = case.assessed
-    place = assessed.condition, assessed.cycle.speed_rpm, case.region, case.group.named_side
+    place = assessed.condition, assessed.history.speed_rpm, case.region, case.group.named_material
     return Formula(criterion.name, factor, *place, inputs, tuple(lines), " ".join(remarks))
 
 

@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, FloatArray, IntArray, shortest
+from femfatigue._core.arrays import Fields, FloatArray, IntArray, shorten_float
 from femfatigue._core.errors import InputError, suggest
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.prepare import PreparedJob
@@ -41,12 +41,14 @@ class GoverningCase:
     @property
     def region(self) -> str | None:
         """The region as a message names it, such as "Region 'fillet'", or None."""
-        return self.group.zone.place
+        return self.group.properties.place
 
     @property
     def parts(self) -> tuple[FloatArray, FloatArray | None]:
         """The varying stress, and the (1, 6) constant stress or None, in MPa."""
-        return split_constant_stress(self.assessed.cycle, self.unit_stress, self.assessor.residual)
+        return split_constant_stress(
+            self.assessed.history, self.unit_stress, self.assessor.residual
+        )
 
     @property
     def holds_steady(self) -> bool:
@@ -55,7 +57,7 @@ class GoverningCase:
 
     def build_history(self) -> FloatArray:
         """Return the (steps, 6) stress history in MPa."""
-        (stress, steady), loads = self.parts, self.assessed.cycle.loads
+        (stress, steady), loads = self.parts, self.assessed.history.loads
         varying = stress[0] if loads is None else loads.factors.T @ stress[0]
         return np.asarray(varying + (0.0 if steady is None else steady), np.float64)
 
@@ -63,7 +65,7 @@ class GoverningCase:
         """Return the criteria's fields for constant stress + multiplier × varying stress."""
         stress, steady = self.parts
         return assess(
-            criteria, self.strength, stress * multiplier, self.assessed.cycle.loads, steady
+            criteria, self.strength, stress * multiplier, self.assessed.history.loads, steady
         )
 
 
@@ -92,32 +94,40 @@ def find_governing_cases(
     Returns:
         The extremes of each point. They are empty for a point that the job does not assess.
     """
-    template = replace(prepared.task, duty=None)
+    template = replace(prepared.assessor, duty=None)
     if condition is not None:
         if condition not in template.conditions:
             hint = suggest(str(condition), template.conditions)
             raise InputError(f"The job has no condition '{condition}'. {hint}")
         template = replace(template, conditions={condition: template.conditions[condition]})
     groups = []
-    for group in prepared.layout.patches:
+    for group in prepared.region_map.groups:
         if len(rows := np.flatnonzero(_count_among(points, group.points))):
             groups.append(
-                (group, rows, prepared.superposition.unit_stress(points[rows], group.side))
+                (
+                    group,
+                    rows,
+                    prepared.superposition.unit_stress(points[rows], group.interface_material),
+                )
             )
     names = ["min", *(criterion.name for criterion in template.criteria)]
     extremes = [NodeExtremes() for _ in points]
-    for assessed in template.stages():
+    for assessed in template.cycles():
         for_cycle = replace(template, batch=(assessed,))
         for group, rows, cases in groups:
-            fields = for_cycle.for_nodes(prepared.local, group.zone, points[rows])(cases)
+            fields = for_cycle.for_nodes(prepared.node_properties, group.properties, points[rows])(
+                cases
+            )
             refuse_overflow(fields, prepared.model.node_ids[points[rows]])
             for k, row in enumerate(rows):
-                assessor = for_cycle.for_nodes(prepared.local, group.zone, points[[row]])
+                assessor = for_cycle.for_nodes(
+                    prepared.node_properties, group.properties, points[[row]]
+                )
                 case = GoverningCase(assessed, group, assessor, cases[[k]])
                 lowest, highest = extremes[row].lowest, extremes[row].von_mises_mpa
                 highest[group] = max(highest.get(group, 0.0), float(fields["von_mises_max"][k]))
                 for name in names:
-                    factor = shortest(fields[f"sf_{name}"][k])
+                    factor = shorten_float(fields[f"sf_{name}"][k])
                     if name not in lowest or factor < lowest[name][0]:
                         lowest[name] = factor, case
     return extremes
@@ -128,7 +138,7 @@ def _count_among(points: IntArray, ascending: IntArray) -> IntArray:
     return np.searchsorted(ascending, points, "right") - np.searchsorted(ascending, points)
 
 
-def point_of(job: Job, prepared: PreparedJob, node: int) -> int:
+def find_point(job: Job, prepared: PreparedJob, node: int) -> int:
     """Return the point index of the node with the solver's number `node`.
 
     Raises:
@@ -150,14 +160,16 @@ def point_of(job: Job, prepared: PreparedJob, node: int) -> int:
 
 
 def _explain_missing_factor(job: Job, prepared: PreparedJob, point: IntArray) -> str:
-    number = 0 if prepared.layout.numbers is None else prepared.layout.numbers[point[0]]
+    number = 0 if prepared.region_map.numbers is None else prepared.region_map.numbers[point[0]]
     if number and (region := job.region[number - 1]).exclude:
         return f"region '{region.name}' excludes it. Take the node out of that region"
     lacking = np.flatnonzero(~np.isfinite(prepared.superposition.unit_stress(point)[0]).all(axis=1))
     if len(lacking):
         case = prepared.superposition.describe(int(lacking[0]))
         return f"it has no stress in {case}. Export its stress, or choose another node"
-    if prepared.local.celsius is not None and np.isnan(prepared.local.celsius[point[0]]):
+    if prepared.node_properties.celsius is not None and np.isnan(
+        prepared.node_properties.celsius[point[0]]
+    ):
         return "it has no temperature. Check the file and case in [temperature]"
     if job.analysis.nodes != "all":
         return 'it is not on the surface. Set analysis.nodes = "all" to assess it'

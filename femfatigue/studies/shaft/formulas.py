@@ -93,7 +93,7 @@ METHODS = {
 }
 
 
-def notch_factor(kt: float, q: float) -> float:
+def compute_notch_factor(kt: float, q: float) -> float:
     """Return the notch factor Kf from the stress concentration Kt and the notch sensitivity q."""
     return 1 + q * (kt - 1)
 

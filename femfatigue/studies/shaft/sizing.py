@@ -7,7 +7,7 @@ from femfatigue._core.errors import InputError
 from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.material.classes import CLASSES
 from femfatigue.material.factors import Factors
-from femfatigue.material.part_limits import strength_of
+from femfatigue.material.part_limits import derive_strength
 from femfatigue.material.spec import Material
 from femfatigue.material.strength import Strength
 from femfatigue.studies.shaft.formulas import METHODS, Moments, compute_factor, iterate_diameter
@@ -55,7 +55,7 @@ def size_shaft(
 
     def strength_at(diameter: float) -> Strength:
         sized = Factors(diameter_mm=diameter) if material.factors.size is None else None
-        return strength_of(material.with_factors(sized))
+        return derive_strength(material.with_factors(sized))
 
     has_yield = material.yield_strength_mpa is not None
     results, notes = [], _check_material(material)

@@ -19,7 +19,7 @@ from femfatigue.studies.staircase.statistics import (
 )
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.angles import drop_row_index
-from femfatigue_readers.units import MPA_PER_UNIT, split_unit, unit_spelt
+from femfatigue_readers.units import MPA_PER_UNIT, parse_stress_unit, split_unit
 
 _COLUMNS = {
     "stress": ("stress", "amplitude", "stress_amplitude"),
@@ -138,7 +138,7 @@ def _find_column(table: Table, role: str) -> int | None:
 
 
 def _stands_for(name: str, role: str) -> bool:
-    stem = split_unit(name, unit_spelt)[0]
+    stem = split_unit(name, parse_stress_unit)[0]
     return re.sub(r"[\s-]+", "_", stem.lower().rstrip("?")) in _COLUMNS[role]
 
 
@@ -175,9 +175,9 @@ def _read_cycles(table: Table, column: int) -> FloatArray:
 
 def _find_mpa_per_unit(table: Table, column: int, given: str | None) -> float:
     """Return the MPa per unit of the stress column, whose unit must be stated without conflict."""
-    suffix = split_unit(table.names[column], unit_spelt)[1]
+    suffix = split_unit(table.names[column], parse_stress_unit)[1]
     stated = filter(None, (table.units[column], suffix, given))
-    units = sorted({unit_spelt(unit) or unit for unit in stated})
+    units = sorted({parse_stress_unit(unit) or unit for unit in stated})
     place = f"{table.path}, {table.label(column)}"
     if not units:
         raise InputError(

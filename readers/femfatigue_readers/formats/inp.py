@@ -18,7 +18,7 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.limits import INCLUDES, LINE_BYTES, NESTING, check_limit
 from femfatigue_readers.mesh.cell_types import add_cell_types
 from femfatigue_readers.mesh.numbering import Numbering
-from femfatigue_readers.named_arrays import reporting_damage, results_from
+from femfatigue_readers.named_arrays import build_results, report_damage
 from femfatigue_readers.notes import NoteLog
 from femfatigue_readers.results import IndexArray, Results
 
@@ -36,7 +36,7 @@ def read(path: Path) -> Results:
     add_cell_types()
     deck = _Deck(path.name)
     included: list[Path] = []
-    with reporting_damage(path):
+    with report_damage(path):
         for file, number, line in _read_lines(path, (), included):
             try:
                 deck.add_line(line)
@@ -74,7 +74,7 @@ def read(path: Path) -> Results:
         ascending = numbering.ids[order]
         for members in deck.sets.values():
             mesh.point_sets[members.name] = np.sort(order[members.mark_members(ascending)])
-        return results_from(
+        return build_results(
             path, mesh, [], node_ids=numbering.ids, warnings=list(deck.notes), companions=included
         )
 

@@ -8,9 +8,9 @@ import meshio
 import numpy as np
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 from femfatigue_readers.tables import Table
-from femfatigue_readers.units import MPA_PER_UNIT, unit_spelt
+from femfatigue_readers.units import MPA_PER_UNIT, parse_stress_unit
 
 _COMPONENT = re.compile(r"(?:(?:normal|shear)?stress|sigma|sig|tau|[stστ])?([xyz123]{1,2})")
 _MAX_WHOLE_NUMBER = 2**53
@@ -25,18 +25,18 @@ class HeldStress:
     """
 
     def __init__(
-        self, general: FloatArray, by_material: Mapping[int, FloatArray] | None = None
+        self, general: Float64Array, by_material: Mapping[int, Float64Array] | None = None
     ) -> None:
-        self._arrays: dict[int | None, FloatArray] = {None: general}
+        self._arrays: dict[int | None, Float64Array] = {None: general}
         self._arrays.update((by_material or {}).items())
 
-    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+    def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         """Return the (points, 6) stresses of one case."""
         return np.asarray(self._arrays[material][points, case])
 
     def stress_block(
         self, cases: Sequence[int], points: IndexArray, material: int | None
-    ) -> FloatArray:
+    ) -> Float64Array:
         """Return the (points, cases, 6) stresses of several cases."""
         return np.asarray(self._arrays[material][points[:, None], np.asarray(cases)])
 
@@ -45,7 +45,7 @@ class HeldStress:
         self._arrays = {}
 
 
-def make_point_cloud(count: int, points: FloatArray | None) -> meshio.Mesh:
+def make_point_cloud(count: int, points: Float64Array | None) -> meshio.Mesh:
     """Return a mesh of `count` points and no cells. Without (count, 3) `points`, all are NaN."""
     return meshio.Mesh(np.full((count, 3), np.nan) if points is None else points, [])
 
@@ -77,7 +77,7 @@ def find_stress_unit(table: Table, column: int) -> str | None:
     written = table.units[column]
     if not written:
         return None
-    unit = unit_spelt(written)
+    unit = parse_stress_unit(written)
     if unit is None:
         raise ReadError(
             f"{table.path}, {table.label(column)}: '{written}' is not a known unit of stress. "

@@ -18,17 +18,17 @@ from numpy.typing import NDArray
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.hdf5 import open_hdf5
 from femfatigue_readers.io.limits import NESTING, check_limit
-from femfatigue_readers.io.linked import with_linked
+from femfatigue_readers.io.linked import list_linked_files
 from femfatigue_readers.mesh.cell_types import add_cell_types
 from femfatigue_readers.named_arrays import (
     Array,
     Place,
     Step,
     average_to_points,
-    reporting_damage,
-    results_from,
+    build_results,
+    report_damage,
 )
-from femfatigue_readers.named_arrays.numbers import material_numbers
+from femfatigue_readers.named_arrays.numbers import find_material_numbers
 from femfatigue_readers.results import Results
 
 _TENSOR6 = ("xx", "xy", "xz", "yy", "yz", "zz")
@@ -47,9 +47,9 @@ def read(
         component_order: The order of the array's components, if the file does not name them.
     """
     add_cell_types()
-    with reporting_damage(path):
+    with report_damage(path):
         file = _XdmfFile(path)
-        return results_from(
+        return build_results(
             path,
             file.mesh,
             file.read_steps(),
@@ -120,7 +120,7 @@ class _XdmfFile:
 
     def add_materials(self) -> None:
         """Give the cells any material numbers of the first grid that has arrays."""
-        materials = material_numbers(
+        materials = find_material_numbers(
             {
                 attribute.get("Name", ""): self.read_item(attribute.findall("DataItem")[0]).ravel()
                 for grid in self.root.findall(".//Grid/Attribute/..")[:1]
@@ -217,9 +217,11 @@ class _XdmfFile:
             raise ReadError(
                 f"{self.path}: the data file {file} is missing. Copy the data file too."
             )
-        with reporting_damage(file):
+        with report_damage(file):
             if file.resolve() not in self.companions:
-                self.companions |= dict.fromkeys(with_linked(file) if key else [file.resolve()])
+                self.companions |= dict.fromkeys(
+                    list_linked_files(file) if key else [file.resolve()]
+                )
             if key:
                 with open_hdf5(file) as hdf5_file:
                     return np.asarray(hdf5_file[key]).reshape(shape)

@@ -67,7 +67,7 @@ class ByteFile:
             length = min(2 * length, CHUNK_BYTES)
         return -1
 
-    def whole_lines(self, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
+    def iter_whole_lines(self, start: int, stop: int) -> Iterator[tuple[int, bytes]]:
         """Yield the bytes from `start` to `stop` as (offset, text) pieces of whole lines."""
         while start < stop:
             text = self.read(start, min(CHUNK_BYTES, stop - start))
@@ -137,6 +137,6 @@ def _unpack(path: Path, copy: IO[bytes], *, is_gzip: bool) -> None:
         ) from error
 
 
-def scratch_file(path: Path) -> ByteFile:
+def make_scratch_file(path: Path) -> ByteFile:
     """Make room for data derived from `path`: in memory while small, then in a temporary file."""
     return ByteFile(path, tempfile.SpooledTemporaryFile(_SCRATCH_IN_MEMORY))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
-def real_array(values: ArrayLike, name: str, error: type[ValueError]) -> NDArray[Any]:
+def require_real_array(values: ArrayLike, name: str, error: type[ValueError]) -> NDArray[Any]:
     """Turn a caller's values into an array of real numbers.
 
     Args:

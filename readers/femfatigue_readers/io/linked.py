@@ -7,7 +7,7 @@ from femfatigue_readers.io.hdf5 import open_hdf5
 from femfatigue_readers.io.limits import check_unpacked
 
 
-def with_linked(path: Path) -> list[Path]:
+def list_linked_files(path: Path) -> list[Path]:
     """List an HDF5 file and, at any depth, the files of its external links and virtual datasets.
 
     A dataset that was never written takes no room on disk, yet reads as an array of any size. Call

@@ -4,10 +4,12 @@ from itertools import product
 
 import numpy as np
 
-from femfatigue_readers.results import FloatArray
+from femfatigue_readers.results import Float64Array
 
 
-def extrapolate_to_nodes(values: FloatArray, points: FloatArray, nodes: FloatArray) -> FloatArray:
+def extrapolate_to_nodes(
+    values: Float64Array, points: Float64Array, nodes: Float64Array
+) -> Float64Array:
     """Fit a polynomial to each cell's values by least squares, and evaluate it at the cell's nodes.
 
     The polynomial has as many terms as the points determine, at most those of a 20-node brick.
@@ -27,5 +29,5 @@ def extrapolate_to_nodes(values: FloatArray, points: FloatArray, nodes: FloatArr
         at_points, at_nodes = ((x[:, None] ** powers[kept]).prod(axis=2) for x in (points, nodes))
         if np.linalg.matrix_rank(at_points, tol=1e-4) == kept.sum():
             break
-    extrapolated: FloatArray = at_nodes @ np.linalg.pinv(at_points) @ values
+    extrapolated: Float64Array = at_nodes @ np.linalg.pinv(at_points) @ values
     return extrapolated

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.mesh.midside import midside_nodes
+from femfatigue_readers.mesh.midside import find_midside_nodes
 from femfatigue_readers.mesh.numbering import Numbering
 from femfatigue_readers.notes import HasNotes, Note, NoteLog
-from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
+from femfatigue_readers.results import Case, Float64Array, IndexArray, Results
 
 POSITION_TOLERANCE = 1e-4
 """The distance within which two nodes coincide, as a fraction of the model's size.
@@ -41,7 +41,7 @@ class Match(HasNotes):
         cases: Sequence[Case],
         points: slice | NDArray[np.integer[Any]],
         material: int | None = None,
-    ) -> FloatArray:
+    ) -> Float64Array:
         """Read a file's stresses at points of the model.
 
         Args:
@@ -56,7 +56,7 @@ class Match(HasNotes):
         if self.rows is None:
             return results.stress_block(cases, points, material)
 
-        def fetch(rows: IndexArray) -> FloatArray:
+        def fetch(rows: IndexArray) -> Float64Array:
             ascending, back = np.unique(rows[rows >= 0], return_inverse=True)
             block = np.full((len(rows), len(cases), 6), np.nan)
             block[rows >= 0] = results.stress_block(cases, ascending, material)[back]
@@ -133,7 +133,7 @@ def match_nodes(results: Results, model: Results, names: tuple[Path, Path]) -> M
         )
     if np.array_equal(rows, np.arange(given)):
         return Match(notes=tuple(notes))
-    midside = midside_nodes(model.mesh.cells if rows.min() < 0 else ())
+    midside = find_midside_nodes(model.mesh.cells if rows.min() < 0 else ())
     midside = midside[((rows[midside] >= 0) == [False, True, True]).all(axis=1)]
     if len(midside):
         notes.assume(
@@ -206,5 +206,5 @@ def _count_extra_nodes(rows: IndexArray, results: Results, model: Results, by_nu
     return int(unused.sum())
 
 
-def _format_position(point: FloatArray) -> str:
+def _format_position(point: Float64Array) -> str:
     return f"({', '.join(f'{value:g}' for value in point)})"

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     import meshio
 
 
-def points_of_material(mesh: "meshio.Mesh", material: int) -> NDArray[np.bool_]:
+def find_material_points(mesh: "meshio.Mesh", material: int) -> NDArray[np.bool_]:
     """Return (points,) True at each point of an element with the number `material`."""
     inside = np.zeros(len(mesh.points), np.bool_)
     for nodes, materials in _list_cell_materials(mesh):
@@ -17,10 +17,10 @@ def points_of_material(mesh: "meshio.Mesh", material: int) -> NDArray[np.bool_]:
     return inside
 
 
-def points_between_materials(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
+def find_interface_points(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
     """Return (points,) True where elements of different materials meet."""
     shared = np.zeros(len(mesh.points), np.bool_)
-    if len(materials_of(mesh)) > 1:
+    if len(list_materials(mesh)) > 1:
         one_material = np.zeros(len(mesh.points), np.int64)
         for nodes, materials in _list_cell_materials(mesh):
             one_material[nodes] = materials[:, np.newaxis]
@@ -29,7 +29,7 @@ def points_between_materials(mesh: "meshio.Mesh") -> NDArray[np.bool_]:
     return shared
 
 
-def materials_of(mesh: "meshio.Mesh") -> list[int]:
+def list_materials(mesh: "meshio.Mesh") -> list[int]:
     """Return the material numbers that the elements carry, in ascending order."""
     return sorted(
         {int(n) for _, materials in _list_cell_materials(mesh) for n in np.unique(materials)}

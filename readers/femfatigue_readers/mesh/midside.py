@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 if TYPE_CHECKING:
     import meshio
@@ -28,7 +28,7 @@ EDGES: dict[str, tuple[tuple[int, int], ...]] = {
 }
 
 
-def midside_nodes(cells: Iterable["meshio.CellBlock"]) -> IndexArray:
+def find_midside_nodes(cells: Iterable["meshio.CellBlock"]) -> IndexArray:
     """List the midside nodes of the cells, each with the two corners of its edge.
 
     Returns:
@@ -50,12 +50,12 @@ def midside_nodes(cells: Iterable["meshio.CellBlock"]) -> IndexArray:
     return once
 
 
-def fill_midside(values: FloatArray, midside: IndexArray) -> FloatArray:
+def fill_midside(values: Float64Array, midside: IndexArray) -> Float64Array:
     """Give each midside node that has no value the mean value of its two corners.
 
     Args:
         values: (points, ...) nodal values. A node has no value if all its entries are NaN.
-        midside: (k, 3) point indices from `midside_nodes`.
+        midside: (k, 3) point indices from `find_midside_nodes`.
 
     Returns:
         A filled copy of `values`. A midside node stays NaN if either corner is NaN.

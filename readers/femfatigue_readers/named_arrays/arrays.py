@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import COMPONENTS, FloatArray
+from femfatigue_readers.results import COMPONENTS, Float64Array
 
 
 class Place(IntEnum):
@@ -63,7 +63,7 @@ class Step:
 
 def average_to_points(
     count: int, blocks: Sequence[tuple[meshio.CellBlock, NDArray[Any]]]
-) -> FloatArray:
+) -> Float64Array:
     """Average cell values to the points.
 
     Only the cells of the highest dimension count, because the faces and edges that carry boundary

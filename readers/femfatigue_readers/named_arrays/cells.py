@@ -5,7 +5,7 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from femfatigue_readers.named_arrays.damage import damaged
+from femfatigue_readers.named_arrays.damage import make_damage_error
 
 # For each shape: the three corners that span a right-handed frame at corner 0, and the order of
 # the nodes that mirrors the cell.
@@ -28,13 +28,13 @@ def check_cells(path: Path, mesh: meshio.Mesh) -> None:
     """Refuse a mesh that is empty or whose cells use missing points. Pad 2-D points to 3-D."""
     points = np.asarray(mesh.points, np.float64)
     if not len(points):
-        raise damaged(path, "the mesh has no points")
+        raise make_damage_error(path, "the mesh has no points")
     if not np.isfinite(points).all():
-        raise damaged(path, "a point has no finite position")
+        raise make_damage_error(path, "a point has no finite position")
     mesh.points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
     for cells in mesh.cells:
         if len(cells) and not 0 <= cells.data.min() <= cells.data.max() < len(points):
-            raise damaged(path, f"a {cells.type} cell uses a node that is not listed")
+            raise make_damage_error(path, f"a {cells.type} cell uses a node that is not listed")
 
 
 def turn_right_side_out(mesh: meshio.Mesh) -> None:

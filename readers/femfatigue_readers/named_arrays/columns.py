@@ -8,7 +8,7 @@ import numpy as np
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.named_arrays.tensors import Tensor
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import COMPONENTS, FloatArray
+from femfatigue_readers.results import COMPONENTS, Float64Array
 from femfatigue_readers.tables.component_names import split_component_names
 
 _MATRIX = ("xx", "xy", "xz", "xy", "yy", "yz", "xz", "yz", "zz")
@@ -33,7 +33,7 @@ def needs_order(tensor: Tensor) -> bool:
 
 def load_stress(
     path: Path, tensor: Tensor, stated: tuple[str | None, ...], *, plane: bool
-) -> tuple[FloatArray, list[Note]]:
+) -> tuple[Float64Array, list[Note]]:
     """Load a tensor as a stress.
 
     Args:
@@ -75,7 +75,9 @@ def load_stress(
     return stress, notes
 
 
-def _refuse_plane_matrix(path: Path, tensor: Tensor, values: FloatArray, tolerance: float) -> None:
+def _refuse_plane_matrix(
+    path: Path, tensor: Tensor, values: Float64Array, tolerance: float
+) -> None:
     """Refuse four columns whose middle two are equal, as in the xx xy yx yy of FEniCS."""
     are_equal = not (np.abs(values[:, 1] - values[:, 2]) > tolerance).any()
     if are_equal and (np.abs(values[:, 1:]) > tolerance).any():

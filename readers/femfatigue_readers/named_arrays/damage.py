@@ -7,7 +7,7 @@ from pathlib import Path
 from femfatigue_readers.errors import ReadError
 
 
-def damaged(path: Path, problem: str) -> ReadError:
+def make_damage_error(path: Path, problem: str) -> ReadError:
     """Make the error for a file that is cut off or damaged. `problem` says what was found."""
     return ReadError(
         f"{path}: the file is cut off or damaged ({problem}). "
@@ -16,7 +16,7 @@ def damaged(path: Path, problem: str) -> ReadError:
 
 
 @contextmanager
-def reporting_damage(path: Path) -> Iterator[None]:
+def report_damage(path: Path) -> Iterator[None]:
     """Turn the exceptions of parsers and of malformed arrays into a `ReadError`."""
     try:
         yield
@@ -28,4 +28,4 @@ def reporting_damage(path: Path) -> Iterator[None]:
             "Set PYTHONUTF8=1, or rename the file and its folders."
         ) from error
     except Exception as error:  # HDF5, netCDF, XML and VTK share no narrower base class
-        raise damaged(path, f"{type(error).__name__}: {error}") from error
+        raise make_damage_error(path, f"{type(error).__name__}: {error}") from error

@@ -9,20 +9,20 @@ import numpy as np
 from femfatigue_readers.named_arrays.arrays import Place
 from femfatigue_readers.named_arrays.tensors import Tensor
 from femfatigue_readers.notes import Note, NoteLog
-from femfatigue_readers.results import FloatArray
+from femfatigue_readers.results import Float64Array
 
 _RELATIVE_TOLERANCE = 1e-6
 _GAUSS_POINT_COUNTS = (4, 8, 27)
 
 
-def take_fingerprint(stress: FloatArray) -> FloatArray:
+def take_fingerprint(stress: Float64Array) -> Float64Array:
     """Reduce (points, 6) stresses to six numbers that differ whenever the stresses do."""
     weights = np.random.default_rng(0).standard_normal(len(stress))
-    fingerprint: FloatArray = np.einsum("p,pc->c", weights, np.nan_to_num(stress))
+    fingerprint: Float64Array = np.einsum("p,pc->c", weights, np.nan_to_num(stress))
     return fingerprint
 
 
-def note_duplicates(tensors: Sequence[Tensor], fingerprints: Sequence[FloatArray]) -> list[Note]:
+def note_duplicates(tensors: Sequence[Tensor], fingerprints: Sequence[Float64Array]) -> list[Note]:
     """Warn about cases that are equal, or that may be the Gauss points of a single case.
 
     Args:

@@ -17,7 +17,7 @@ from femfatigue_readers.mesh.element_kinds import (
 from femfatigue_readers.named_arrays.arrays import Place
 from femfatigue_readers.named_arrays.tensors import Tensor
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import FloatArray
+from femfatigue_readers.results import Float64Array
 
 _CALCULIX_NAMES = ("S", "STRESS")
 """The names under which converters of `.frd` files write the stress."""
@@ -51,7 +51,7 @@ class ElementKinds:
                 "solid elements."
             )
 
-    def mask_unassessed(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
+    def mask_unassessed(self, tensor: Tensor, stress: Float64Array) -> list[Note]:
         """Set the stress to NaN at the nodes that cannot be assessed.
 
         Args:
@@ -71,7 +71,7 @@ class ElementKinds:
             notes += self._mask_shells(stress)
         return notes
 
-    def _mask_joints(self, tensor: Tensor, stress: FloatArray) -> list[Note]:
+    def _mask_joints(self, tensor: Tensor, stress: Float64Array) -> list[Note]:
         if not (count := int(self._joints.sum())):
             return []
         joints = f"Beams, springs or dashpots are attached at {count:,} of the nodes. "
@@ -88,7 +88,7 @@ class ElementKinds:
         )
         return [Note.warning("diluted_stress", text)]
 
-    def _mask_shells(self, stress: FloatArray) -> list[Note]:
+    def _mask_shells(self, stress: Float64Array) -> list[Note]:
         # Beside stressed solids, shells with nothing but zeros were given no result.
         if not np.nan_to_num(stress[self._on_surfaces]).any():
             is_unloaded = (stress == 0).any() and not np.nan_to_num(stress).any()

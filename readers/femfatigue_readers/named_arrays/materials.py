@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.mesh.materials import (
-    materials_of,
-    points_between_materials,
-    points_of_material,
+    find_interface_points,
+    find_material_points,
+    list_materials,
 )
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 
 class MaterialPoints:
@@ -31,14 +31,14 @@ class MaterialPoints:
             if cells.dim == dimension:
                 self._main_cells.cells.append(cells)
                 self._main_cells.cell_data.setdefault("material", []).append(numbers)
-        self.numbers = materials_of(self._main_cells)
+        self.numbers = list_materials(self._main_cells)
         # A mask is made on first use, since a mesh may have a material for each cell.
         self._inside: dict[int, NDArray[np.bool_]] = {}
-        self.on_interface = points_between_materials(self._main_cells)
+        self.on_interface = find_interface_points(self._main_cells)
 
     def mask_outside(
-        self, material: int | None, points: IndexArray, stress: FloatArray
-    ) -> FloatArray:
+        self, material: int | None, points: IndexArray, stress: Float64Array
+    ) -> Float64Array:
         """Set the stress to NaN at the points outside a material.
 
         Args:
@@ -51,7 +51,7 @@ class MaterialPoints:
         """
         if material is not None:
             if (inside := self._inside.get(material)) is None:
-                inside = self._inside[material] = points_of_material(self._main_cells, material)
+                inside = self._inside[material] = find_material_points(self._main_cells, material)
             if self.on_interface[inside].any():
                 raise ReadError(
                     f"{self._path}: material {material} shares nodes with another, and the "

@@ -18,17 +18,17 @@ _MATERIAL_NAMES = ("material", "materialid", "materialids", "ansysmaterialtype")
 Arrays = Mapping[str, NDArray[Any]]
 
 
-def node_numbers(point_data: Arrays) -> IndexArray | None:
+def find_node_numbers(point_data: Arrays) -> IndexArray | None:
     """Return the (points,) node numbers among a mesh's point arrays, or None."""
-    return whole_numbers(point_data, _NODE_NAMES)
+    return find_whole_numbers(point_data, _NODE_NAMES)
 
 
-def material_numbers(cell_data: Arrays) -> IndexArray | None:
+def find_material_numbers(cell_data: Arrays) -> IndexArray | None:
     """Return the (cells,) material numbers among the arrays of a cell block, or None."""
-    return whole_numbers(cell_data, _MATERIAL_NAMES)
+    return find_whole_numbers(cell_data, _MATERIAL_NAMES)
 
 
-def whole_numbers(arrays: Arrays, names: tuple[str, ...]) -> IndexArray | None:
+def find_whole_numbers(arrays: Arrays, names: tuple[str, ...]) -> IndexArray | None:
     """Find an array of whole numbers by its name.
 
     Args:

@@ -14,7 +14,7 @@ from femfatigue_readers.named_arrays.cells import check_cells, turn_right_side_o
 from femfatigue_readers.named_arrays.columns import load_stress, needs_order, parse_order
 from femfatigue_readers.named_arrays.duplicates import note_duplicates, take_fingerprint
 from femfatigue_readers.named_arrays.elements import ElementKinds
-from femfatigue_readers.named_arrays.numbers import node_numbers
+from femfatigue_readers.named_arrays.numbers import find_node_numbers
 from femfatigue_readers.named_arrays.others import store_field
 from femfatigue_readers.named_arrays.stress import StoredStress
 from femfatigue_readers.named_arrays.tensors import (
@@ -45,7 +45,7 @@ _FREECAD = Note.warning(
 )
 
 
-def results_from(
+def build_results(
     path: Path,
     mesh: meshio.Mesh,
     steps: Iterable[Step],
@@ -89,7 +89,7 @@ def results_from(
         raise
     turn_right_side_out(mesh)
     if node_ids is None:
-        node_ids = node_numbers(mesh.point_data)
+        node_ids = find_node_numbers(mesh.point_data)
     if node_ids is not None and len(np.unique(node_ids)) != len(mesh.points):
         notes.warn("repeated_node_numbers", "The node numbers repeat, so they are not used.")
         node_ids = None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.mesh.materials import points_of_material
+from femfatigue_readers.mesh.materials import find_material_points
 from femfatigue_readers.results import IndexArray, Results
 from femfatigue_readers.store.stress import StoreInput, find_refusal
 
@@ -70,7 +70,7 @@ def _sample_inner_points(source: StoreInput) -> dict[int, IndexArray]:
     def find_points(number: int) -> IndexArray:
         results, rows = source.results, source.match.rows
         if "material" in results.mesh.cell_data:
-            inside = points_of_material(results.mesh, number)
+            inside = find_material_points(results.mesh, number)
         elif find_refusal(results, results.cases[0], number):
             inside = np.zeros(len(results.node_ids), np.bool_)
         else:

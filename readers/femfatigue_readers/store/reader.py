@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.hdf5 import open_hdf5
-from femfatigue_readers.io.linked import with_linked
-from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
+from femfatigue_readers.io.linked import list_linked_files
+from femfatigue_readers.results import Case, Float64Array, IndexArray, Results
 from femfatigue_readers.store.fields import read_fields
 from femfatigue_readers.store.layout import (
     FORMAT,
@@ -60,7 +60,7 @@ def _build_results(path: Path, file: h5py.File) -> Results:
             f"{path}: the store has format version {version}, and this femfatigue reads up to "
             f"{FORMAT_VERSION}. Upgrade femfatigue, or convert the solver's files again."
         )
-    files = with_linked(path)
+    files = list_linked_files(path)
     contents = get_json(file, "contents")
     unit, sources = contents["stress_unit"], contents["sources"]
     if version < 1 or unit not in (None, *MPA_PER_UNIT):
@@ -128,7 +128,7 @@ class _StoredFile:
             raise ValueError(f"{self.stress.name} has the shape {self.stress.shape}")
         self._loaded: dict[int, _StoredMaterial] = {}
 
-    def read_block(self, cases: IndexArray, points: IndexArray, number: int | None) -> FloatArray:
+    def read_block(self, cases: IndexArray, points: IndexArray, number: int | None) -> Float64Array:
         """Read (points, cases, 6) stresses. Both lists of indices ascend without repeats."""
         block = _read_stresses(self.stress, cases, points)
         if number is not None:
@@ -168,12 +168,12 @@ class StoreStress:
         self._parts = parts
         self._starts = np.cumsum([0, *(part.cases for part in parts)])
 
-    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+    def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         return self.stress_block([case], points, material)[:, 0]
 
     def stress_block(
         self, cases: Sequence[int], points: IndexArray, material: int | None
-    ) -> FloatArray:
+    ) -> Float64Array:
         if not (points[1:] > points[:-1]).all():
             ascending, back = np.unique(points, return_inverse=True)
             return self.stress_block(cases, ascending, material)[back]
@@ -196,7 +196,7 @@ class StoreStress:
         self._file.close()
 
 
-def _read_stresses(stress: h5py.Dataset, cases: IndexArray, points: IndexArray) -> FloatArray:
+def _read_stresses(stress: h5py.Dataset, cases: IndexArray, points: IndexArray) -> Float64Array:
     """Read (points, cases, 6) stresses, with one read for each stretch of neighbouring chunks.
 
     Each run of consecutive cases is read as a slice, because HDF5 is ten times slower at selecting

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.mesh.matching import Match
-from femfatigue_readers.mesh.materials import points_of_material
-from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
+from femfatigue_readers.mesh.materials import find_material_points
+from femfatigue_readers.results import Case, Float64Array, IndexArray, Results
 from femfatigue_readers.store.layout import NODES_PER_CHUNK, create_stress, put_array, put_json
 
 _NODES_PER_BLOCK = 32 * NODES_PER_CHUNK
@@ -36,7 +36,7 @@ class StoreInput:
         """The number of points in the store."""
         return len(self.results.node_ids if self.match.rows is None else self.match.rows)
 
-    def stress(self, case: Case, points: IndexArray, material: int | None = None) -> FloatArray:
+    def stress(self, case: Case, points: IndexArray, material: int | None = None) -> Float64Array:
         """Read (n, 6) stresses of `case` at (n,) points of the store, in the store's unit."""
         return self.match.stress(self.results, [case], points, material)[:, 0] * self.scale
 
@@ -73,7 +73,7 @@ def _copy_stresses(
         fill("<f8")
 
 
-def fits_float32(stress: FloatArray) -> bool:
+def fits_float32(stress: Float64Array) -> bool:
     """Tell whether each value is a float32, or has at most the six digits that a float32 keeps."""
     with np.errstate(over="ignore"):
         size = np.abs(stress[(stress.astype(np.float32) != stress) & ~np.isnan(stress)])
@@ -121,7 +121,7 @@ def _find_material_points(source: StoreInput, material: int) -> NDArray[np.bool_
     mesh = source.results.mesh
     if "material" not in mesh.cell_data:
         return np.ones(source.points, np.bool_)
-    touched = points_of_material(mesh, material)
+    touched = find_material_points(mesh, material)
     rows = source.match.rows
     return touched if rows is None else touched[rows] | (rows < 0)
 

@@ -88,7 +88,7 @@ def convert(
         ReadError: A file cannot be read, or the files do not fit together.
         OSError: The store cannot be written.
     """
-    paths = [path for each in files for path in registry.paths_of(each)]
+    paths = [path for each in files for path in registry.list_paths(each)]
     store = expand_home(store)
     if ".." in store.parts:  # absent/../a.h5 would pass for a new file
         store = store.parent.resolve() / store.name
@@ -98,7 +98,7 @@ def convert(
     with _write_atomically(store, expand_home(scratch or store.parent)) as file:
         model = None
         for number, each in enumerate(files, 1):
-            path = registry.paths_of(each)[0]
+            path = registry.list_paths(each)[0]
             with registry.read(
                 each, stress_array=stress_array, component_order=component_order, sheet=sheet
             ) as results:

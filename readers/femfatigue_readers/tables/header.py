@@ -5,7 +5,7 @@ from pathlib import Path
 
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.tables.cells import DOTTED_DATE, Row, looks_numeric
-from femfatigue_readers.units import pressure_unit_spelt
+from femfatigue_readers.units import parse_pressure_unit
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[\[(]((?:[^\[\]()]|\([^\[\]()]*\))*)[\])]")
 _FORCE = r"([kM]?N|daN|kgf?|kp|lb[fs]?|kips?|klbf?|tf|ton(ne)?s?)"
@@ -27,7 +27,7 @@ _SYMBOL = re.compile(r"[IOo][1-9]\d*|[lIOo]+\d?")
 
 def is_unit(cell: str) -> bool:
     """Tell whether a cell holds a unit, such as "kN", "rpm" or any text in brackets."""
-    return bool(_UNIT.fullmatch(cell) or pressure_unit_spelt(cell))
+    return bool(_UNIT.fullmatch(cell) or parse_pressure_unit(cell))
 
 
 def is_quantity(cell: str) -> bool:

@@ -100,7 +100,7 @@ class Table(HasNotes):
         return replace(self, notes=(*self.notes, note.at(self.title)))
 
 
-def table_of(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
+def build_table(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
     """Build a table from columns in memory.
 
     Args:

@@ -16,7 +16,7 @@ import numpy as np
 import pressure
 
 import femfatigue_readers
-from femfatigue.conditions.operating_points import condition_loads
+from femfatigue.conditions.operating_points import compute_condition_loads
 from femfatigue.job import load_job
 
 SAMPLE = Path(__file__).resolve().parents[1]
@@ -27,7 +27,9 @@ DIRECT_CONDITION, DIRECT_ANGLE_DEG = "max_power", 20
 def write_direct_solve(mesh: fe_tools.TetMesh, work: Path, target: Path) -> None:
     """Solve all the loads of one crank angle at once; keep the peaks and every 50th node."""
     job = load_job(SAMPLE / "job.toml")
-    cycle = condition_loads(job, next(c for c in job.condition if c.name == DIRECT_CONDITION))
+    cycle = compute_condition_loads(
+        job, next(c for c in job.condition if c.name == DIRECT_CONDITION)
+    )
     [step] = np.flatnonzero(cycle.angle_deg == DIRECT_ANGLE_DEG)
     loads = {name: float(cycle.loads[name][step]) for case in cases.UNIT_CASES for name in case}
     solved = fe_tools.solve(work / "direct.inp", cases.deck(mesh, [loads]))

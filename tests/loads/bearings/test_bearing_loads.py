@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from femfatigue import Bearings, InputError
-from femfatigue.loads import engine_cycle
+from femfatigue.loads import compute_engine_cycle
 from femfatigue.loads.bearings.influence import compute_throw_influence
 from tests.support.engines import AREA, ENGINE, FIRED, RADIUS, ROD, constant_pressure
 from tests.support.notes import note
@@ -90,7 +90,7 @@ def test_bearing_loads_balance_the_applied_forces_and_moments(kind, delays):
         **kind,
     )
     engine = ENGINE.replace(firing_order=None, firing_angles_deg=delays, bearings=bearings)
-    cycle = engine_cycle(engine, 2500, FIRED)
+    cycle = compute_engine_cycle(engine, 2500, FIRED)
     squared = (2500 * np.pi / 30) ** 2
     forces, places = [], []
     for k, delay in enumerate(delays):
@@ -119,7 +119,7 @@ def single(masses=NO_MASSES, **keys):
 
 
 def test_gas_pushes_down_and_the_leaning_rod_to_the_side_of_the_pin():
-    cycle = engine_cycle(single(), 1000, constant_pressure(11))
+    cycle = compute_engine_cycle(single(), 1000, constant_pressure(11))
     gas = 10e5 * AREA
     assert_allclose(cycle.loads["bearing1_vertical"], 0.75 * gas)
     assert_allclose(cycle.loads["bearing2_vertical"], 0.25 * gas)
@@ -130,11 +130,11 @@ def test_gas_pushes_down_and_the_leaning_rod_to_the_side_of_the_pin():
 def test_a_crank_mass_pulls_up_at_the_top_and_a_counterweight_cancels_it():
     masses = {"crank_masses": [{"mass_kg": 2, "radius_mm": 50}], "counterweights": []}
     rpm = 100 * 30 / np.pi  # 2 kg at 0.05 m and 100 rad/s pull with 1000 N.
-    loads = engine_cycle(single(masses), rpm, constant_pressure(1)).loads
+    loads = compute_engine_cycle(single(masses), rpm, constant_pressure(1)).loads
     assert_allclose(loads["bearing1_vertical"][[0, 90, 180]], [-750, 0, 750], atol=1e-9)
     assert_allclose(loads["bearing2_horizontal"][[0, 90, 270]], [0, 250, -250], atol=1e-9)
     masses["counterweights"] = [{"mass_kg": 1, "radius_mm": 100}]
-    loads = engine_cycle(single(masses), rpm, constant_pressure(1)).loads
+    loads = compute_engine_cycle(single(masses), rpm, constant_pressure(1)).loads
     assert_allclose([loads["bearing1_vertical"], loads["bearing1_horizontal"]], 0, atol=1e-9)
 
 
@@ -145,7 +145,7 @@ def test_a_v_twin_pushes_along_the_axis_of_the_cylinder_that_fires():
         bank_angles_deg=[-45, 45],
         cylinder_throws=[1, 1],
     )
-    loads = engine_cycle(twin, 1000, FIRED).loads
+    loads = compute_engine_cycle(twin, 1000, FIRED).loads
     part = 0.75 * (FIRED.pressure_bar[0] - 1) * 1e5 * AREA / np.sqrt(2)
     assert_allclose(loads["bearing1_vertical"][[0, 450]], [part, part])
     assert_allclose(loads["bearing1_horizontal"][[0, 450]], [part, -part])
@@ -155,9 +155,9 @@ def test_typed_rows_that_do_not_sum_to_one_warn_and_are_used_as_they_are():
     radial = HALVES.copy()
     radial[1, 4] = 0.05
     keys = KINDS[3] | NO_MASSES | {"positions_mm": POSITIONS}
-    exact = engine_cycle(ENGINE.replace(bearings=keys), 1200, FIRED)
+    exact = compute_engine_cycle(ENGINE.replace(bearings=keys), 1200, FIRED)
     keys["radial_matrix"] = radial.tolist()
-    cycle = engine_cycle(ENGINE.replace(bearings=keys), 1200, FIRED)
+    cycle = compute_engine_cycle(ENGINE.replace(bearings=keys), 1200, FIRED)
     (warning,) = set(cycle.notes) - set(exact.notes)
     assert (warning.code, warning.where) == ("influence_row_sum", "engine.bearings.radial_matrix")
     assert "row 2 sums to 1.0500" in warning.text
@@ -167,7 +167,7 @@ def test_typed_rows_that_do_not_sum_to_one_warn_and_are_used_as_they_are():
 
 def test_masses_that_are_left_out_warn():
     engine = ENGINE.replace(bearings={"positions_mm": POSITIONS, "crank_masses": [], **KINDS[0]})
-    warning = note(engine_cycle(engine, 1200, FIRED), "missing_rotating_masses")
+    warning = note(compute_engine_cycle(engine, 1200, FIRED), "missing_rotating_masses")
     assert "has no counterweights" in warning
     assert "crank_masses" not in warning
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from femfatigue import Bearings, InputError
-from femfatigue.loads import engine_cycle
+from femfatigue.loads import compute_engine_cycle
 from femfatigue.loads.bearings.influence import compute_throw_influence
 from tests.support.engines import ENGINE, FIRED
 from tests.support.frd import write_frd
@@ -70,7 +70,7 @@ def test_hybrid_matrix_reproduces_the_reactions_of_a_direct_solve(tmp_path):
         },
     )
     engine = ENGINE.replace(firing_order=None, firing_angles_deg=[0, 480], bearings=bearings)
-    cycle = engine_cycle(engine, 2500, FIRED)
+    cycle = compute_engine_cycle(engine, 2500, FIRED)
     assert "influence_row_sum" not in codes(cycle)
     assert tmp_path / "unit.frd" in cycle.files
 

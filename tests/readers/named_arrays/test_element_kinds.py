@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from vtkmodules.vtkFiltersSources import vtkCellTypeSource
 
 import femfatigue
-from femfatigue.mesh.surface import surface_points
-from femfatigue.mesh.vtk import vtk_grid
+from femfatigue.mesh.surface import find_surface_points
+from femfatigue.mesh.vtk import build_vtk_grid
 from femfatigue_readers import ReadError, from_arrays, read
 from tests.support.cells import unit_cell
 from tests.support.grids import stress_at
@@ -85,11 +85,11 @@ def test_lagrange_cells_fill_the_cube_and_keep_their_nodes(tmp_path, shape, orde
     grid.save(tmp_path / "a.vtu")
     results = read(tmp_path / "a.vtu")
     assert_allclose(results.stress(1), stress_at(grid.points))
-    ours = vtk_grid(results.mesh)
+    ours = build_vtk_grid(results.mesh)
     for cell in ours.cell:  # in a straight cell, position is linear in the reference coordinates
         local = np.reshape(cell.GetParametricCoords(), (-1, 3))
         linear = np.column_stack([local, np.ones(len(local))])
         assert_allclose(linear @ np.linalg.pinv(linear) @ cell.points, cell.points, atol=1e-6)
     assert np.abs(ours.compute_cell_sizes()["Volume"]).sum() == pytest.approx(1, rel=1e-5)
     on_face = np.flatnonzero(np.isin(grid.points.round(5), (0, 1)).any(axis=1))
-    assert set(on_face) <= set(surface_points(results.mesh))
+    assert set(on_face) <= set(find_surface_points(results.mesh))

@@ -5,7 +5,7 @@ import pytest
 
 from femfatigue_readers import ReadError
 from femfatigue_readers.tables import read_table
-from femfatigue_readers.units import pressure_unit_spelt, unit_spelt
+from femfatigue_readers.units import parse_pressure_unit, parse_stress_unit
 from tests.support.notes import note
 
 
@@ -177,6 +177,6 @@ def test_a_sheet_by_name_or_number(tmp_path):
 
 def test_spellings_of_units():
     for written in ("N/mm²", "N / mm**2", "N·mm⁻²", "N_mm2", "N/mm^2 (MPa)", "MPA"):
-        assert unit_spelt(written) == "MPa"
-    assert unit_spelt("N/m^2 (MPa)") is None
-    assert pressure_unit_spelt("barg") is None
+        assert parse_stress_unit(written) == "MPa"
+    assert parse_stress_unit("N/m^2 (MPa)") is None
+    assert parse_pressure_unit("barg") is None

@@ -25,7 +25,7 @@ from femfatigue_readers.formats.point_cloud import (
 )
 from femfatigue_readers.formats.stress_table.components import find_components
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import COMPONENTS, Case, FloatArray, IndexArray, Results
+from femfatigue_readers.results import COMPONENTS, Case, Float64Array, IndexArray, Results
 from femfatigue_readers.tables import Table, read_table
 
 _NODE = re.compile(r"nodenumber|knotennummer")
@@ -46,8 +46,8 @@ class _Export:
 
     table: Table
     nodes: IndexArray | None
-    points: FloatArray | None
-    values: FloatArray
+    points: Float64Array | None
+    values: Float64Array
     unit: str | None
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 
 def choose_worse_sides(
-    point: IndexArray, stress: FloatArray, where: str
+    point: IndexArray, stress: Float64Array, where: str
 ) -> tuple[IndexArray, list[Note]]:
     """Choose for each point the row with the highest von Mises stress in any case.
 

@@ -10,7 +10,7 @@ from femfatigue_readers.formats.ansys_text.scan import ListingScan, NodeRows
 from femfatigue_readers.formats.point_cloud import HeldStress, make_point_cloud
 from femfatigue_readers.io.limits import check_unpacked
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import FloatArray, IndexArray, Results
+from femfatigue_readers.results import Float64Array, IndexArray, Results
 
 
 def read_listing(path: Path, text: str) -> Results:
@@ -36,7 +36,7 @@ def read_listing(path: Path, text: str) -> Results:
     node_ids = np.unique(np.concatenate([rows.nodes for rows in scan.stress.values()]))
     sides = len({material for _, material in scan.stress})
     check_unpacked(path, 6 * 8 * len(node_ids) * len(cases) * sides, len(text))
-    by_material: dict[int | None, FloatArray] = {}
+    by_material: dict[int | None, Float64Array] = {}
     for (case, material), rows in scan.stress.items():
         if material not in by_material:
             by_material[material] = np.full((len(node_ids), len(cases), 6), np.nan)
@@ -66,7 +66,7 @@ def read_listing(path: Path, text: str) -> Results:
     )
 
 
-def _sort_by_node(path: Path, rows: NodeRows, remedy: str) -> tuple[IndexArray, FloatArray]:
+def _sort_by_node(path: Path, rows: NodeRows, remedy: str) -> tuple[IndexArray, Float64Array]:
     """Return the ascending node numbers and their (nodes, width) values.
 
     A node may repeat only with the same values. `remedy` ends the error message otherwise.
@@ -83,7 +83,7 @@ def _sort_by_node(path: Path, rows: NodeRows, remedy: str) -> tuple[IndexArray, 
     return nodes, values[first]
 
 
-def _merge_materials(sides: list[FloatArray], where: str) -> tuple[FloatArray, list[Note]]:
+def _merge_materials(sides: list[Float64Array], where: str) -> tuple[Float64Array, list[Note]]:
     """Merge the materials' (points, cases, 6) stresses. A shared node takes its worse side."""
     if len(sides) == 1:
         return sides[0], []
@@ -93,7 +93,7 @@ def _merge_materials(sides: list[FloatArray], where: str) -> tuple[FloatArray, l
     return stress[rows], notes
 
 
-def _find_coordinates(path: Path, rows: NodeRows, node_ids: IndexArray) -> FloatArray | None:
+def _find_coordinates(path: Path, rows: NodeRows, node_ids: IndexArray) -> Float64Array | None:
     """Return the (points, 3) coordinates of the nodes, or None if the file has no NLIST."""
     if not rows.nodes:
         return None

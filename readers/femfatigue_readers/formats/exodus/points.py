@@ -14,7 +14,7 @@ from functools import cached_property
 import meshio
 import numpy as np
 
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 from femfatigue_readers.tables.component_names import split_component_names
 
 
@@ -53,18 +53,18 @@ class WorstPoints:
     def __init__(
         self,
         variables: dict[str, list[int]],
-        read: Callable[[int, int], FloatArray],
+        read: Callable[[int, int], Float64Array],
         steps: int,
         mesh: meshio.Mesh,
     ) -> None:
         self._variables, self._read, self._steps, self._mesh = variables, read, steps, mesh
 
-    def load(self, component: str, step: int) -> FloatArray:
+    def load(self, component: str, step: int) -> Float64Array:
         """Return (points, 1) one component in one step, NaN where no element has a value."""
         cell, point = self._chosen_points
         return np.where(cell >= 0, self._read_points(component, step)[cell, point], np.nan)[:, None]
 
-    def _read_points(self, component: str, step: int) -> FloatArray:
+    def _read_points(self, component: str, step: int) -> Float64Array:
         """Return (cells, integration points) one component in one step."""
         return np.column_stack([self._read(number, step) for number in self._variables[component]])
 
@@ -91,7 +91,7 @@ class WorstPoints:
             start += len(block)
         return cell, score.argmax(axis=1)[cell]
 
-    def _square_von_mises(self, step: int) -> FloatArray:
+    def _square_von_mises(self, step: int) -> Float64Array:
         """Return (cells, points) the square of the von Mises stress."""
         squares, trace = np.zeros(1), np.zeros(1)
         for component in self._variables:

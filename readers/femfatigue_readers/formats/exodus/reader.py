@@ -19,18 +19,18 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.exodus.points import WorstPoints, group_points
 from femfatigue_readers.io.hdf5 import open_hdf5
 from femfatigue_readers.io.limits import CASES, check_limit
-from femfatigue_readers.io.linked import with_linked
+from femfatigue_readers.io.linked import list_linked_files
 from femfatigue_readers.mesh.cell_types import add_cell_types
 from femfatigue_readers.named_arrays import (
     Array,
     Place,
     Step,
     average_to_points,
-    reporting_damage,
-    results_from,
+    build_results,
+    report_damage,
 )
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import FloatArray, Results
+from femfatigue_readers.results import Float64Array, Results
 
 _HEX20 = [*range(12), *range(16, 20), *range(12, 16)]
 # meshio's name for each (first three letters of the element type, number of nodes).
@@ -75,7 +75,7 @@ def read(
         component_order: The order of the components, if the file does not name them.
     """
     add_cell_types()
-    with reporting_damage(path), _open_netcdf(path) as (variables, title, files):
+    with report_damage(path), _open_netcdf(path) as (variables, title, files):
         mesh, blocks = _read_mesh(path, variables)
         written_by_vtk = _VTK_TITLE in str(title)
         ids = None if written_by_vtk else np.arange(1, len(mesh.points) + 1)
@@ -86,7 +86,7 @@ def read(
         steps = _read_steps(variables, mesh, blocks)
         if written_by_vtk:
             steps = (Step(list(_rejoin_vtk_tensors(step.arrays)), step.time) for step in steps)
-        return results_from(
+        return build_results(
             path,
             mesh,
             steps,
@@ -129,7 +129,7 @@ def _open_netcdf(path: Path) -> Iterator[tuple[Variables, object, list[Path]]]:
             return
 
     with open_hdf5(path) as file:
-        yield file, file.attrs.get("title"), with_linked(path)
+        yield file, file.attrs.get("title"), list_linked_files(path)
 
 
 def _read_mesh(path: Path, variables: Variables) -> tuple[meshio.Mesh, dict[int, meshio.CellBlock]]:
@@ -181,7 +181,7 @@ def _read_element_type(connect: Any) -> str:
     return kind.decode() if isinstance(kind, bytes) else str(kind)
 
 
-def _is_in_vtk_order(cells: FloatArray) -> bool:
+def _is_in_vtk_order(cells: Float64Array) -> bool:
     """Tell from (cells, nodes, 3) coordinates whether quadratic cells are in VTK's node order.
 
     meshio and vtkExodusIIWriter put the midside nodes of the top edges where Exodus has the midside
@@ -198,12 +198,12 @@ def _read_steps(
 ) -> Iterator[Step]:
     """Yield each time step, with its nodal and element variables as arrays."""
 
-    def read_nodal(number: int, step: int) -> FloatArray:
+    def read_nodal(number: int, step: int) -> Float64Array:
         if "vals_nod_var" in variables:
             return _mask_unwritten(variables["vals_nod_var"][step, number - 1])
         return _mask_unwritten(variables[f"vals_nod_var{number}"][step])
 
-    def read_blocks(number: int, step: int) -> Iterator[tuple[meshio.CellBlock, FloatArray]]:
+    def read_blocks(number: int, step: int) -> Iterator[tuple[meshio.CellBlock, Float64Array]]:
         for block, cells in blocks.items():
             stored = variables.get(f"vals_elem_var{number}eb{block}")
             yield (
@@ -211,10 +211,10 @@ def _read_steps(
                 _mask_unwritten(np.full(len(cells), np.nan) if stored is None else stored[step]),
             )
 
-    def average_cells(number: int, step: int) -> FloatArray:
+    def average_cells(number: int, step: int) -> Float64Array:
         return average_to_points(len(mesh.points), list(read_blocks(number, step)))
 
-    def read_cells(number: int, step: int) -> FloatArray:
+    def read_cells(number: int, step: int) -> Float64Array:
         return np.concatenate([values[:, 0] for _, values in read_blocks(number, step)])
 
     times = variables["time_whole"][:] if "time_whole" in variables else ()
@@ -248,7 +248,7 @@ def _rejoin_vtk_tensors(arrays: Sequence[Array]) -> Iterator[Array]:
     VTK gives any six columns these names, whatever their true order, so the names are dropped.
     """
 
-    def load(columns: Sequence[Array]) -> FloatArray:
+    def load(columns: Sequence[Array]) -> Float64Array:
         return np.column_stack([column.load() for column in columns])
 
     start = 0
@@ -263,7 +263,7 @@ def _rejoin_vtk_tensors(arrays: Sequence[Array]) -> Iterator[Array]:
             start += 1
 
 
-def _mask_unwritten(column: Any) -> FloatArray:
+def _mask_unwritten(column: Any) -> Float64Array:
     """Return (rows, 1) the values, with NaN for each value that was never written."""
     values = np.asarray(column, np.float64)[:, np.newaxis]
     return np.where(np.abs(values) < _UNWRITTEN, values, np.nan)

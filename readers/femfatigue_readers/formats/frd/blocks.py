@@ -84,7 +84,7 @@ def read_rows(file: ByteFile, block: Block, columns: int) -> Iterator[NDArray[np
 def _read_whole_rows(file: ByteFile, block: Block, columns: int) -> Iterator[tuple[int, bytes]]:
     """Yield the offset and text of each piece of an ASCII block, with no row split between two."""
     carried = b""
-    for start, text in file.whole_lines(block.start, block.stop):
+    for start, text in file.iter_whole_lines(block.start, block.stop):
         is_last = start + len(text) >= block.stop
         start, text, carried = start - len(carried), carried + text, b""
         if columns > VALUES_PER_LINE and not is_last:
@@ -103,7 +103,7 @@ def read_element_words(file: ByteFile, block: Block) -> Words:
     if block.is_binary:
         return np.frombuffer(file.read(block.start, block.stop - block.start), "<i4")
     pieces, nodes_due = [np.empty(0, np.int32)], 0
-    for start, text in file.whole_lines(block.start, block.stop):
+    for start, text in file.iter_whole_lines(block.start, block.stop):
         words = np.empty(len(text) // 3, np.int32)
         count, nodes_due, bad_line = parse_elements(
             np.frombuffer(text, np.uint8), block.id_width, nodes_due, words

@@ -11,7 +11,7 @@ from femfatigue_readers.formats.frd.index import ResultBlock
 from femfatigue_readers.formats.frd.mesh import refuse_unknown_node
 from femfatigue_readers.io.files import ByteFile
 from femfatigue_readers.mesh.numbering import Numbering
-from femfatigue_readers.results import Case, Field, FloatArray
+from femfatigue_readers.results import Case, Field, Float64Array
 
 
 def list_nodal_fields(
@@ -41,7 +41,7 @@ def list_nodal_fields(
     return fields
 
 
-def _read_field(file: ByteFile, numbering: Numbering, result: ResultBlock) -> FloatArray:
+def _read_field(file: ByteFile, numbering: Numbering, result: ResultBlock) -> Float64Array:
     """Return the (points, components) values of a block, with NaN at the nodes that it omits."""
     values = np.full((len(numbering.ids), len(result.components)), np.nan)
     listed, count = np.zeros(len(values), np.bool_), 0

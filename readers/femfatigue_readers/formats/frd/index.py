@@ -239,7 +239,7 @@ class _Scanner:
             if end < 0:
                 raise self.file.cut_off(f"in {what}")
             # A lost end mark would otherwise swallow the next result unnoticed.
-            for offset, text in self.file.whole_lines(start, end + 1):
+            for offset, text in self.file.iter_whole_lines(start, end + 1):
                 if (found := text.find(b"100C")) >= 0:
                     raise self.file.damaged(offset + found, f"the end of {what} is missing")
         self.offset = end + 1

@@ -19,7 +19,7 @@ from femfatigue_readers.formats.frd.unassessed import find_unassessed
 from femfatigue_readers.io.files import ByteFile
 from femfatigue_readers.io.jit import Words
 from femfatigue_readers.mesh.cell_types import add_cell_types
-from femfatigue_readers.mesh.materials import points_between_materials
+from femfatigue_readers.mesh.materials import find_interface_points
 from femfatigue_readers.mesh.numbering import Numbering
 from femfatigue_readers.notes import Note, NoteLog
 
@@ -104,7 +104,7 @@ def read_mesh(file: ByteFile, index: BlockIndex) -> FrdMesh:
         text = "The file has no elements, so the nodes are taken as a point cloud."
         notes.warn("point_cloud", text, file.path.name)
 
-    on_interface = points_between_materials(mesh) & ~unassessed
+    on_interface = find_interface_points(mesh) & ~unassessed
     if on_interface.any():
         notes.warn(
             "interface_averaged",

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.io.jit import Words, compiled, inlined
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 Text: TypeAlias = NDArray[np.uint8]
 
@@ -159,7 +159,7 @@ def _parse_usual_number(text: Text, at: int) -> float:
 
 
 @compiled
-def parse_rows(text: Text, id_width: int, ids: Words, values: FloatArray) -> tuple[int, int]:
+def parse_rows(text: Text, id_width: int, ids: Words, values: Float64Array) -> tuple[int, int]:
     """Parse the ' -1' records of a block of nodes or nodal results.
 
     A row of more than six values continues in ' -2' lines, which leave the node's number blank.

@@ -16,9 +16,9 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.frd.blocks import FLOAT64, Block, make_row_dtype, read_rows
 from femfatigue_readers.formats.frd.index import ResultBlock
 from femfatigue_readers.formats.frd.mesh import FrdMesh, refuse_unknown_node
-from femfatigue_readers.io.files import ByteFile, scratch_file
-from femfatigue_readers.mesh.materials import points_of_material
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.io.files import ByteFile, make_scratch_file
+from femfatigue_readers.mesh.materials import find_material_points
+from femfatigue_readers.results import Float64Array, IndexArray
 
 _COMPONENTS = ["SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX"]
 _SYNONYMS = {"SXZ": "SZX", "SYX": "SXY", "SZY": "SYZ"}
@@ -77,13 +77,13 @@ class FrdStress:
         self._model = model
         self._results = results
         self._columns = [_find_column_order(file, result) for result in results]
-        self._scratch = scratch_file(file.path)
+        self._scratch = make_scratch_file(file.path)
         self._lock = threading.Lock()
         self._tables: dict[int, _StressRows] = {}
         self._last_rows: NDArray[np.int32] | None = None
         self._in_material: dict[int, NDArray[np.bool_]] = {}
 
-    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+    def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         """Return the (points, 6) stresses of one case in the file's unit, NaN without a result."""
         with np.errstate(invalid="ignore"):  # Converting a signalling NaN to 64 bits would warn.
             stress = self._read_stored(case, points)
@@ -99,7 +99,7 @@ class FrdStress:
         self._file.close()
         self._scratch.close()
 
-    def _read_stored(self, case: int, points: IndexArray) -> FloatArray:
+    def _read_stored(self, case: int, points: IndexArray) -> Float64Array:
         """Return (points, 6) stresses, with the components in the order of the file."""
         table, ids = self._open_rows(case), self._model.numbering.ids
         if table.row_of_point is None and len(table) == len(ids):
@@ -154,7 +154,7 @@ class FrdStress:
     def _mark_material_points(self, material: int) -> NDArray[np.bool_]:
         """Mark a material's points. Refuse a material that shares nodes with another."""
         if material not in self._in_material:
-            inside = points_of_material(self._model.mesh, material)
+            inside = find_material_points(self._model.mesh, material)
             if (inside & self._model.on_interface).any():
                 raise ReadError(
                     f"{self._file.path}: CalculiX has already averaged the stresses of material "

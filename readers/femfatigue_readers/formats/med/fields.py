@@ -18,7 +18,7 @@ from femfatigue_readers.io.limits import COMPONENTS_OF_FIELD, check_limit
 from femfatigue_readers.mesh.gauss_points import extrapolate_to_nodes
 from femfatigue_readers.named_arrays import Array, Place, Step, average_to_points
 from femfatigue_readers.notes import Note
-from femfatigue_readers.results import FloatArray
+from femfatigue_readers.results import Float64Array
 
 NODE_ORDERS = {"H27": [*range(20), 24, 22, 21, 23, 20, 25, 26], "TR7": [*range(6)], "SE4": [0, 1]}
 """The nodes that meshio's cell takes from MED's, where the two cells differ."""
@@ -138,7 +138,7 @@ class FieldReader:
         rule = next((rules[key] for key in rules if key.strip() == name), None)
         return rule if rule is not None and rule.attrs["NBR"] > 1 else None
 
-    def _load(self, name: str, state: h5py.Group, width: int) -> FloatArray:
+    def _load(self, name: str, state: h5py.Group, width: int) -> Float64Array:
         """Return (points, width) a field's values at the nodes. Cell values are averaged."""
         if "NOE" in state:
             return self._read_values(state["NOE"], self._point_count, 1, width)[:, 0]
@@ -166,7 +166,7 @@ class FieldReader:
             f"that are not assessed ({', '.join(state)}). Write the stresses of solid elements."
         )
 
-    def _mixes_layers(self, name: str, values: FloatArray) -> bool:
+    def _mixes_layers(self, name: str, values: Float64Array) -> bool:
         """Tell whether (cells, nodes, width) values are really bottom, middle and top in turn.
 
         Code_Aster writes the three values of each layer into the places of the element's nodes,
@@ -184,7 +184,7 @@ class FieldReader:
         varies = spread > 1e-6 * np.abs(normals).max()
         return bool(varies and np.abs(top + bottom - 2 * middle).max() < 1e-6 * spread)
 
-    def _read_values(self, support: h5py.Group, count: int, nodes: int, width: int) -> FloatArray:
+    def _read_values(self, support: h5py.Group, count: int, nodes: int, width: int) -> Float64Array:
         """Return (count, nodes, width) values at each cell's nodes, NaN outside the profiles."""
         values = np.full((count, nodes, width), np.nan)
         for profile, data in support.items():

@@ -15,9 +15,9 @@ from meshio.med._med import med_to_meshio_type
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.med.fields import NODE_ORDERS, FieldReader, decode_name
 from femfatigue_readers.io.hdf5 import open_hdf5
-from femfatigue_readers.io.linked import with_linked
+from femfatigue_readers.io.linked import list_linked_files
 from femfatigue_readers.mesh.cell_types import add_cell_types
-from femfatigue_readers.named_arrays import reporting_damage, results_from
+from femfatigue_readers.named_arrays import build_results, report_damage
 from femfatigue_readers.results import Results
 
 _CELL_TYPES = {
@@ -43,8 +43,8 @@ def read(
         component_order: The order of the field's components, if the file does not name them.
     """
     add_cell_types()
-    with reporting_damage(path), open_hdf5(path) as file:
-        files = with_linked(path)
+    with report_damage(path), open_hdf5(path) as file:
+        files = list_linked_files(path)
         if not {"INFOS_GENERALES", "ENS_MAA"} & set(file):
             raise ReadError(f"{path}: this HDF5 file is not a MED file. Check its name.")
         names = list(file.get("ENS_MAA", ()))
@@ -67,7 +67,7 @@ def read(
         mesh.point_sets = _read_groups(families, group, len(points), blocks)
         ids = group["NOE/NUM"][()].astype(np.int64) if "NUM" in group["NOE"] else None
         fields = FieldReader(path, file, points.shape, blocks)
-        return results_from(
+        return build_results(
             path,
             mesh,
             fields.read_steps(),

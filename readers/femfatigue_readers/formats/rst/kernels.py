@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femfatigue_readers.io.jit import Words, compiled, inlined
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 Table: TypeAlias = NDArray[Any]
 
@@ -163,11 +163,11 @@ def _turn_back(a: float, b: float, ab: float, ac: float, bc: float, degrees: flo
 @compiled
 def add_corners(
     corners: IndexArray,
-    stress: FloatArray,
+    stress: Float64Array,
     strides: IndexArray,
-    angles: FloatArray,
+    angles: Float64Array,
     angle_strides: IndexArray,
-    sums: FloatArray,
+    sums: Float64Array,
 ) -> None:
     """Turn the elements' corner stresses into global axes, and add them to `sums`.
 

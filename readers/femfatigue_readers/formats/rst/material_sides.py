@@ -8,7 +8,7 @@ import meshio
 import numpy as np
 
 from femfatigue_readers.formats.rst.elements import SolidGroup
-from femfatigue_readers.mesh.midside import midside_nodes
+from femfatigue_readers.mesh.midside import find_midside_nodes
 from femfatigue_readers.results import IndexArray
 
 
@@ -66,7 +66,7 @@ class MaterialSides:
                 # An absent midside node becomes the side after the last, and is dropped below.
                 sides[sides < 0] = len(self.points)
                 blocks.append(meshio.CellBlock(group.shape.quadratic, sides))
-        midside = midside_nodes(blocks)
+        midside = find_midside_nodes(blocks)
         self.midside = midside[midside[:, 0] < len(self.points)]
 
 

@@ -14,7 +14,7 @@ from femfatigue_readers.formats.rst.records import decode_text
 from femfatigue_readers.io.limits import NODES, check_limit
 from femfatigue_readers.mesh.cell_types import add_cell_types
 from femfatigue_readers.mesh.numbering import Numbering
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 _NODE_COMPONENT, _ELEMENT_COMPONENT = 1, 2
 
@@ -76,7 +76,7 @@ def read_mesh(
     return mesh, ids, points
 
 
-def _read_nodes(file: RstFile) -> FloatArray:
+def _read_nodes(file: RstFile) -> Float64Array:
     """Return (nodes, 4) the number, x, y and z of each node."""
     records, at = file.records, file.geometry.get_pointer(27)
     check_limit(file.path, file.geometry[4], NODES)

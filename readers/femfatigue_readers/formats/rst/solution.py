@@ -9,7 +9,7 @@ import numpy as np
 
 from femfatigue_readers.formats.rst.elements import SolidGroup
 from femfatigue_readers.formats.rst.kernels import Table, add_corners
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 STRESS, PLASTIC_STRAIN, _ANGLES = 2, 6, 9  # positions in an element's index of records
 _ELEMENTS_PER_CHUNK = 1 << 13
@@ -52,7 +52,11 @@ def _mark_without_angles(index: Table) -> Table:
 
 
 def add_stresses(
-    group: SolidGroup, result_set: int, elements: IndexArray, corners: IndexArray, sums: FloatArray
+    group: SolidGroup,
+    result_set: int,
+    elements: IndexArray,
+    corners: IndexArray,
+    sums: Float64Array,
 ) -> None:
     """Add the corner stresses of some elements to `sums`, in global axes and the file's unit.
 
@@ -102,7 +106,7 @@ def _read_indexes(
 
 def _read_values(
     group: SolidGroup, starts: IndexArray, offsets: Table, width: int
-) -> tuple[FloatArray, IndexArray]:
+) -> tuple[Float64Array, IndexArray]:
     """Return (elements, width) the values of one record of each element, and their counts.
 
     An offset of -n stands for n zeros, which the file does not store.

@@ -11,9 +11,9 @@ from femfatigue_readers.formats.rst.elements import SolidGroup
 from femfatigue_readers.formats.rst.headers import RstFile
 from femfatigue_readers.formats.rst.material_sides import MaterialSides
 from femfatigue_readers.formats.rst.solution import add_stresses
-from femfatigue_readers.io.files import scratch_file
+from femfatigue_readers.io.files import make_scratch_file
 from femfatigue_readers.mesh.midside import fill_midside
-from femfatigue_readers.results import FloatArray, IndexArray
+from femfatigue_readers.results import Float64Array, IndexArray
 
 _ROW_BYTES = 6 * 8
 _MAX_GAP_ROWS = 1024  # Reading this many unwanted rows costs less than skipping them.
@@ -41,11 +41,11 @@ class RstStress:
         self._parts, self._solids, self._sides = parts, solids, sides
         self._sets, self._scale = sets, scale
         self._lock = threading.Lock()
-        self._averages = scratch_file(parts[0].path)
+        self._averages = make_scratch_file(parts[0].path)
         self._start_of_case: dict[int, int] = {}
         self._side_of_point: dict[int | None, IndexArray] = {}
 
-    def stress(self, case: int, points: IndexArray, material: int | None) -> FloatArray:
+    def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         """Return the (points, 6) stresses of one case in global axes, NaN without a result."""
         with self._lock:
             if material not in self._side_of_point:
@@ -73,7 +73,7 @@ class RstStress:
         for part in self._parts:
             part.records.close()
 
-    def _average(self, result_set: int, elements: list[IndexArray] | None = None) -> FloatArray:
+    def _average(self, result_set: int, elements: list[IndexArray] | None = None) -> Float64Array:
         """Return (sides, 6) the mean stress at each side, over `elements` or over all elements."""
         for part in self._parts:
             part.records.check_unchanged()
@@ -102,7 +102,7 @@ class RstStress:
             chosen[points] = ranked[best]
         return chosen
 
-    def _compute_shared_peaks(self) -> FloatArray:
+    def _compute_shared_peaks(self) -> Float64Array:
         """Return each shared side's highest squared von Mises stress, or -1 without a result."""
         shared, midside = self._sides.shared, self._sides.midside
         needed = np.union1d(shared, midside[np.isin(midside[:, 0], shared), 1:])

@@ -14,7 +14,7 @@ from femfatigue_readers.formats.point_cloud import (
 from femfatigue_readers.formats.stress_table.columns import Columns, find_columns
 from femfatigue_readers.io.limits import CASES, check_limit
 from femfatigue_readers.notes import Note, NoteLog
-from femfatigue_readers.results import Case, FloatArray, IndexArray, Results
+from femfatigue_readers.results import Case, Float64Array, IndexArray, Results
 from femfatigue_readers.tables import Table, read_table
 from femfatigue_readers.tables.limits import STRESS_ROWS
 
@@ -127,7 +127,7 @@ def _name_case(case: Case) -> str:
 
 def _find_coordinates(
     table: Table, columns: Columns, first: IndexArray, point: IndexArray
-) -> FloatArray | None:
+) -> Float64Array | None:
     """Return the (points, 3) coordinates, or None if the table has none.
 
     `first` is the first row of each point, and `point` is the point of each row.

@@ -11,7 +11,7 @@ from femfatigue_readers.formats.stress_table.components import find_components
 from femfatigue_readers.results import COMPONENTS
 from femfatigue_readers.tables import Table
 from femfatigue_readers.tables.angles import ANGLE, rank_as_angle
-from femfatigue_readers.units import split_unit, unit_spelt
+from femfatigue_readers.units import parse_stress_unit, split_unit
 
 _NAMES = {
     "point": r"(point|node|knoten|punkt)(id|no|nr|number|nummer|label)?|n?id",
@@ -74,7 +74,7 @@ def find_columns(table: Table) -> Columns:
             f"of numbers are {names}. {_EXAMPLE}"
         )
     stress = [found[component] for component in COMPONENTS]
-    suffixes = [split_unit(name, unit_spelt)[1] for name in table.names]
+    suffixes = [split_unit(name, parse_stress_unit)[1] for name in table.names]
     stated = replace(table, units=tuple(u or s for u, s in zip(table.units, suffixes, strict=True)))
     units = [find_stress_unit(stated, column) for column in stress]
     for column, unit in zip(stress, units, strict=True):

@@ -6,7 +6,7 @@ from femfatigue_readers.formats.point_cloud import parse_component_name
 from femfatigue_readers.named_arrays.meaning import names_stress
 from femfatigue_readers.results import COMPONENTS
 from femfatigue_readers.tables.component_names import split_component_names
-from femfatigue_readers.units import split_unit, unit_spelt
+from femfatigue_readers.units import parse_stress_unit, split_unit
 
 
 def find_components(names: Sequence[str]) -> list[str | None]:
@@ -20,7 +20,7 @@ def find_components(names: Sequence[str]) -> list[str | None]:
     Returns:
         One of `COMPONENTS` for each name, or None for any other name, such as a strain's.
     """
-    bare = [split_unit(name, unit_spelt)[0] for name in names]
+    bare = [split_unit(name, parse_stress_unit)[0] for name in names]
     plain = [parse_component_name(name) for name in bare]
     if set(COMPONENTS) <= set(plain):
         return plain

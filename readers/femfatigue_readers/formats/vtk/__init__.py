@@ -7,7 +7,7 @@ from femfatigue_readers.errors import ReadError
 from femfatigue_readers.formats.vtk.files import list_checked_files, read_steps
 from femfatigue_readers.formats.vtk.model import JoinedMesh
 from femfatigue_readers.mesh.cell_types import add_cell_types
-from femfatigue_readers.named_arrays import Step, reporting_damage, results_from
+from femfatigue_readers.named_arrays import Step, build_results, report_damage
 from femfatigue_readers.results import Results
 
 
@@ -22,7 +22,7 @@ def read(
         component_order: The order of the array's components, if the file does not name them.
     """
     add_cell_types()
-    with reporting_damage(path):
+    with report_damage(path):
         files = list_checked_files(path)
         remaining_steps = read_steps(path)
         time, pieces = next(remaining_steps)
@@ -38,7 +38,7 @@ def read(
                     )
                 yield Step(model.list_arrays(step_pieces), step_time)
 
-        return results_from(
+        return build_results(
             path,
             model.mesh,
             check_steps(),

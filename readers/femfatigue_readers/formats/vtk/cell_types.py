@@ -10,7 +10,7 @@ from meshio._vtk_common import vtk_to_meshio_type
 from vtkmodules.vtkCommonCore import vtkIdList
 
 from femfatigue_readers.errors import ReadError
-from femfatigue_readers.named_arrays import damaged
+from femfatigue_readers.named_arrays import make_damage_error
 from femfatigue_readers.results import IndexArray
 
 _POLYHEDRON = 42
@@ -60,5 +60,5 @@ def translate_cell(path: Path, code: int, count: int, example: Any) -> tuple[str
             "Apply ParaView's Tetrahedralize filter and save the result."
         )
     if meshio._common.num_nodes_per_cell.get(name, count) != count:
-        raise damaged(path, f"a {name} cell has {count} nodes")
+        raise make_damage_error(path, f"a {name} cell has {count} nodes")
     return name, np.array([order])

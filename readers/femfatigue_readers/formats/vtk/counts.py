@@ -14,8 +14,8 @@ import numpy as np
 
 from femfatigue_readers.io.hdf5 import open_hdf5
 from femfatigue_readers.io.limits import CASES, COMPONENTS_OF_FIELD, check_limit, check_unpacked
-from femfatigue_readers.io.linked import with_linked
-from femfatigue_readers.named_arrays import damaged
+from femfatigue_readers.io.linked import list_linked_files
+from femfatigue_readers.named_arrays import make_damage_error
 
 _XML_COUNT = re.compile(rb"""NumberOf(\w{1,20})\s*=\s*["']\s*([-+]?\d{1,99})""")
 _LEGACY_COUNTS = re.compile(
@@ -38,7 +38,7 @@ def check_counts(path: Path) -> list[Path]:
         The file, and any other files that hold its data.
     """
     if path.suffix.lower() in (".vtkhdf", ".hdf"):
-        files = with_linked(path)
+        files = list_linked_files(path)
         _compare_with_size(path, _find_hdf_counts(path), sum(file.stat().st_size for file in files))
         return files
     if size := path.stat().st_size:
@@ -52,7 +52,7 @@ def check_counts(path: Path) -> list[Path]:
 def _compare_with_size(path: Path, counts: list[int], file_bytes: int) -> None:
     """Refuse a negative count, and a count that is too large for the size of the file."""
     if min(counts, default=0) < 0:
-        raise damaged(path, f"a header gives a count of {min(counts)}")
+        raise make_damage_error(path, f"a header gives a count of {min(counts)}")
     check_unpacked(path, _VALUE_BYTES * max(counts, default=0), file_bytes)
 
 
@@ -94,11 +94,11 @@ def _check_blocks(path: Path, data: mmap.mmap, appended: int) -> None:
     for at, encoded in places:
         (blocks,) = read_words(at, 1, encoded)
         if blocks * word.itemsize > len(data):
-            raise damaged(path, f"an array has {blocks:,} blocks")
+            raise make_damage_error(path, f"an array has {blocks:,} blocks")
         if blocks:
             _, block_bytes, last_block_bytes, *packed = read_words(at, 3 + blocks, encoded)
             if sum(packed) > len(data):
-                raise damaged(path, "an array is longer than the file")
+                raise make_damage_error(path, "an array is longer than the file")
             check_unpacked(
                 path, max(block_bytes * (blocks - 1), last_block_bytes or block_bytes), len(data)
             )

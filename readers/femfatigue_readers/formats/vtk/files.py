@@ -23,7 +23,7 @@ from femfatigue_readers.formats.vtk.counts import check_counts
 from femfatigue_readers.formats.vtk.legacy import check_legacy
 from femfatigue_readers.io.hdf5 import open_hdf5
 from femfatigue_readers.io.limits import NODES, check_limit, check_unpacked
-from femfatigue_readers.named_arrays import damaged, reporting_damage
+from femfatigue_readers.named_arrays import make_damage_error, report_damage
 
 Pieces = list[pv.UnstructuredGrid]
 _VTK_LOG = threading.RLock()  # VTK has one log, in which two readers would mix their errors.
@@ -54,7 +54,7 @@ def list_checked_files(path: Path, parents: tuple[Path, ...] = ()) -> list[Path]
             f"{parents[-1]}: the file lists {path.name}, which puts one {suffix} file inside "
             "another or inside itself. List the data files directly."
         )
-    with reporting_damage(path):
+    with report_damage(path):
         if not suffix.startswith((".pv", ".vtm")):
             return check_counts(path)
         names = (
@@ -82,7 +82,7 @@ def _read_collection_steps(path: Path) -> Iterator[tuple[float | None, Pieces]]:
         step = steps.setdefault((time, repeats[time, part]), {})
         step[part] = _locate_member(path, entry.attrib["file"])
     if not steps:
-        raise damaged(path, "it lists no files")
+        raise make_damage_error(path, "it lists no files")
     # Steps may list their parts in any order, and two parts may differ only in their position.
     rank: dict[object, int] = {}
     for (time, _), files in steps.items():
@@ -112,7 +112,7 @@ def _read_hdf_steps(path: Path) -> Iterator[tuple[float | None, Pieces]]:
 
 def _read_pieces(path: Path) -> Pieces:
     """Read the pieces of a file that holds a single step."""
-    with reporting_damage(path):
+    with report_damage(path):
         if path.suffix.lower() == ".pvtu":
             sources = [piece.attrib["Source"] for piece in ElementTree.parse(path).iter("Piece")]
             return [
@@ -132,7 +132,7 @@ def _read_vtu_pieces(path: Path) -> Pieces:
     with path.open("rb") as stream:
         stream.seek(max(0, path.stat().st_size - 4096))
         if b"</VTKFile>" not in stream.read():
-            raise damaged(path, "it does not end with </VTKFile>")
+            raise make_damage_error(path, "it does not end with </VTKFile>")
     reader = vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(path))
     with _raise_vtk_errors(path):
@@ -184,4 +184,4 @@ def _raise_vtk_errors(path: Path) -> Iterator[None]:
     with _VTK_LOG, pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as catcher:
         yield
     for event in catcher.events:
-        raise damaged(path, "VTK: " + re.sub(r"\s+", " ", event.alert)[:200])
+        raise make_damage_error(path, "VTK: " + re.sub(r"\s+", " ", event.alert)[:200])

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from femfatigue_readers.named_arrays import damaged
+from femfatigue_readers.named_arrays import make_damage_error
 
 _OPEN_HEADER = re.compile(
     rb"\n(POINT_DATA|SCALARS|LOOKUP_TABLE|FIELD|TENSORS6?|VECTORS|CELLS|CELL_TYPES|POINTS"
@@ -32,15 +32,15 @@ def check_legacy(path: Path) -> None:
     """
     with path.open("rb") as stream:
         if not stream.read(64).lstrip().lower().startswith(b"# vtk datafile"):
-            raise damaged(path, "it does not start with # vtk DataFile")
+            raise make_damage_error(path, "it does not start with # vtk DataFile")
         stream.seek(max(0, path.stat().st_size - 512))
         tail = stream.read()
     if not tail.rstrip(b" \t").endswith(b"\n"):
-        raise damaged(path, "its last line has no end")
+        raise make_damage_error(path, "its last line has no end")
     if _OPEN_HEADER.search(tail):
-        raise damaged(path, "its last heading has no data")
+        raise make_damage_error(path, "its last heading has no data")
     if _crashes_vtk(path):
-        raise damaged(path, "VTK's reader crashes on it")
+        raise make_damage_error(path, "VTK's reader crashes on it")
 
 
 def _crashes_vtk(path: Path) -> bool:

@@ -14,8 +14,12 @@ from numpy.typing import NDArray
 
 from femfatigue_readers.formats.vtk.cell_types import translate_cell
 from femfatigue_readers.formats.vtk.files import Pieces
-from femfatigue_readers.named_arrays import Array, Place, average_to_points, damaged
-from femfatigue_readers.named_arrays.numbers import material_numbers, node_numbers, whole_numbers
+from femfatigue_readers.named_arrays import Array, Place, average_to_points, make_damage_error
+from femfatigue_readers.named_arrays.numbers import (
+    find_material_numbers,
+    find_node_numbers,
+    find_whole_numbers,
+)
 from femfatigue_readers.notes import Note
 from femfatigue_readers.results import IndexArray
 
@@ -41,7 +45,7 @@ class JoinedMesh:
 
     def __init__(self, path: Path, pieces: Pieces) -> None:
         if not pieces:
-            raise damaged(path, "it holds no points")
+            raise make_damage_error(path, "it holds no points")
         self._path, self._pieces = path, pieces
         self.notes: list[Note] = []
         points = np.concatenate([np.asarray(piece.points, np.float64) for piece in pieces])
@@ -63,7 +67,9 @@ class JoinedMesh:
                 "values."
             )
             self.notes.append(Note.warning("ghost_points", text, path.name))
-        materials = material_numbers(_gather_common_arrays([piece.cell_data for piece in pieces]))
+        materials = find_material_numbers(
+            _gather_common_arrays([piece.cell_data for piece in pieces])
+        )
         if materials is not None and self._cell_rows:
             self.mesh.cell_data["material"] = [materials[rows] for rows in self._cell_rows]
 
@@ -148,7 +154,7 @@ class JoinedMesh:
                 piece_nodes.size
                 and not 0 <= piece_nodes.min() <= piece_nodes.max() < piece.n_points
             ):
-                raise damaged(self._path, "a cell uses a point that is not listed")
+                raise make_damage_error(self._path, "a cell uses a point that is not listed")
             nodes.append(self._joined_index[piece_nodes + offset])
             sizes.append(np.diff(pv.convert_array(piece.GetCells().GetOffsetsArray())))
         if not nodes:
@@ -179,7 +185,9 @@ def _has_same_cells(a: pv.UnstructuredGrid, b: pv.UnstructuredGrid) -> bool:
     """Tell whether two pieces have the same cells and, if both have any, the same node numbers."""
     if a.n_points != b.n_points or not np.array_equal(a.cell_connectivity, b.cell_connectivity):
         return False
-    first, second = (node_numbers(_gather_common_arrays([piece.point_data])) for piece in (a, b))
+    first, second = (
+        find_node_numbers(_gather_common_arrays([piece.point_data])) for piece in (a, b)
+    )
     return first is None or second is None or np.array_equal(first, second)
 
 
@@ -188,9 +196,9 @@ def _join_points(pieces: Pieces, points: NDArray[np.float64]) -> IndexArray:
     if len(pieces) == 1 and _GHOST not in pieces[0].point_data:
         return np.arange(len(points))
     arrays = _gather_common_arrays([piece.point_data for piece in pieces])
-    numbers = node_numbers(arrays)
+    numbers = find_node_numbers(arrays)
     if numbers is None:
-        numbers = whole_numbers(arrays, ("globalids", "globalpointids", "vtkoriginalpointids"))
+        numbers = find_whole_numbers(arrays, ("globalids", "globalpointids", "vtkoriginalpointids"))
     if numbers is None:
         # Points that coincide within one piece are the two sides of a contact or a crack.
         _, place = np.unique(points + 0.0, axis=0, return_inverse=True)

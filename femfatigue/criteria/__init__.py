@@ -5,7 +5,7 @@ relatives share. To add a criterion, define its `Criterion` in a new file, as `d
 and add one line to `registry.py`.
 """
 
-from femfatigue.criteria.assess import assess, find_measure_owner
+from femfatigue.criteria.assess import assess
 from femfatigue.criteria.base import MAX_SAFETY_FACTOR, Criterion
 from femfatigue.criteria.cautions import list_criterion_assumptions, list_criterion_warnings
 from femfatigue.criteria.registry import DEFAULT_CRITERIA, register_criterion, select
@@ -15,7 +15,6 @@ __all__ = [
     "MAX_SAFETY_FACTOR",
     "Criterion",
     "assess",
-    "find_measure_owner",
     "list_criterion_assumptions",
     "list_criterion_warnings",
     "register_criterion",

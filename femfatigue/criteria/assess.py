@@ -91,15 +91,6 @@ def add_constant_stress(
     return np.concatenate([stress, steady[:, None]], axis=1), loads.with_constant
 
 
-def find_measure_owner(field: str, criteria: Sequence[Criterion]) -> str | None:
-    """Return the name of the first criterion that writes this field, or None if none does.
-
-    With several conditions, the field's value comes from the condition in which that criterion has
-    its lowest factor.
-    """
-    return next((criterion.name for criterion in criteria if field in criterion.fields), None)
-
-
 def _compute_factors(
     criteria: Sequence[Criterion], strength: Strength, stress: FloatArray, loads: Loads | None
 ) -> Fields:

@@ -16,6 +16,7 @@ from femfatigue.assessment.result import NodeCounts
 from femfatigue.checks import check_job
 from femfatigue.checks.stress_scan import scan_stresses
 from femfatigue.checks.subjects import JobFacts
+from femfatigue.checks.unit_cases import check_unit_cases
 from femfatigue.conditions.build import build_histories, compute_load_cycles
 from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.criteria import select
@@ -116,8 +117,18 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
         node_properties = build_node_properties(job, conditions, superposition, files, notes)
         points, without_temperature = _split_by_temperature(stressed, node_properties)
         groups = _narrow_groups(region_map.groups, points)
+        unit_cases = check_unit_cases(job, files.model, superposition)
         facts = JobFacts(
-            job, loads, cycles, conditions, files, superposition, scan, groups, without_temperature
+            job,
+            loads,
+            cycles,
+            conditions,
+            files,
+            superposition,
+            scan,
+            groups,
+            without_temperature,
+            unit_cases,
         )
         excluded = len(wanted) - len(kept)
         all_notes = NoteLog(_list_strength_notes(job.region, groups, node_properties, excluded))

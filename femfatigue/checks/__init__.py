@@ -10,6 +10,7 @@ from femfatigue.checks import channels, results, stresses
 from femfatigue.checks.subjects import JobFacts, ResultFacts
 
 BEFORE_ASSESSING: tuple[Callable[[JobFacts], Iterable[Note]], ...] = (
+    channels.check_unit_loads,
     channels.check_resonances,
     channels.check_loads_vary,
     channels.check_preload_is_added,

@@ -11,6 +11,11 @@ from femfatigue.checks.subjects import JobFacts
 from femfatigue.conditions.excitation import list_resonance_warnings
 
 
+def check_unit_loads(facts: JobFacts) -> Iterator[Note]:
+    """Pass on what the measurement of the FE cases found; see the package `unit_cases`."""
+    yield from facts.unit_cases.notes
+
+
 def check_resonances(facts: JobFacts) -> Iterator[Note]:
     """Warn of a torsional resonance that lies between the speeds of the job's conditions."""
     yield from list_resonance_warnings(facts.loads)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue.checks.stress_scan import StressScan
+from femfatigue.checks.unit_cases import UnitCaseReport
 from femfatigue.conditions.histories import AnyCondition
 from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import Job
@@ -31,6 +32,8 @@ class JobFacts:
     """The nodes that are assessed, grouped by their strength."""
     without_temperature: IntArray
     """The points that have a stress but no temperature."""
+    unit_cases: UnitCaseReport
+    """The load that each FE case of a crankshaft was measured to carry."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from femfatigue.job.spec.condition import Condition, SweepCurve
 from femfatigue.job.spec.job import Analysis, Job, Model, Output
 from femfatigue.job.spec.life import Life
 from femfatigue.job.spec.region import Region, Temperature
+from femfatigue.job.spec.shaft import Shaft
 from femfatigue.loads import Engine, Torsion
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Model",
     "Output",
     "Region",
+    "Shaft",
     "SweepCurve",
     "Temperature",
     "Torsion",

@@ -38,6 +38,11 @@ class Note:
         """A note that the user should read, although the verdict stands."""
         return cls(code, "warning", text, where)
 
+    @classmethod
+    def reservation(cls, code: str, text: str, where: str | None = None) -> "Note":
+        """A note that the factors may be too high, or may not cover the part."""
+        return cls(code, "reservation", text, where)
+
     def at(self, place: str | None) -> "Note":
         """The same note with a wider place in front of its own, such as the condition."""
         where = ", ".join(filter(None, (place, self.where))) or None

@@ -17,6 +17,7 @@ from femfatigue.job.spec.condition import Condition
 from femfatigue.job.spec.life import Life
 from femfatigue.job.spec.proportions import check_condition, check_engine
 from femfatigue.job.spec.region import Region, Temperature
+from femfatigue.job.spec.shaft import Shaft
 from femfatigue.job.values import MM_PER_UNIT, ComponentOrder, LengthUnit
 from femfatigue.loads import Engine
 from femfatigue.material import Material
@@ -37,6 +38,8 @@ class Model(JobTable):
     """The unit of the coordinates. Notch support and `temperature.length_unit` need this key."""
     sheet: SheetKey | None = None
     """The sheet of each stress table that is a workbook: its name, or its number counted from 1."""
+    shaft: Shaft | None = None
+    """The crankshaft's axis, pins and journals, if they are not to be found from the mesh."""
 
 
 class Analysis(JobTable):

@@ -1,0 +1,181 @@
+"""What the job declares that each FE case carries, and how the job's throws lie on the mesh."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray
+from femfatigue.checks.unit_cases.measure import ShaftLoads
+from femfatigue.checks.unit_cases.shaft import compute_angle_misses, get_crank_radius
+from femfatigue.job import Job
+from femfatigue.mesh.shaft_shape import Cylinder
+from femfatigue.model.superposition import Superposition
+
+Kind = Literal["radial", "tangential", "mass", "shaft", "speed_squared", "other"]
+
+
+@dataclass(frozen=True)
+class DeclaredCase:
+    """One FE case of one channel."""
+
+    channel: int
+    load: str
+    key: str
+    column: int
+    size: float
+    """The declared load. For a `negative_case` it is minus the channel's unit_load."""
+    kind: Kind
+    number: int
+    """The throw of a pin force, or the mass or shaft of a torque, counted from 1."""
+
+    @property
+    def is_pin_force(self) -> bool:
+        return self.kind in ("radial", "tangential")
+
+    @property
+    def unit(self) -> str:
+        units = {"mass": "N·m", "shaft": "N·m", "speed_squared": "rad²/s²", "other": ""}
+        return units.get(self.kind, "N")
+
+
+def list_declared_cases(job: Job, superposition: Superposition) -> list[DeclaredCase]:
+    """Every case of every channel, in the job's order."""
+    declared = []
+    for channel, term in enumerate(superposition.terms, start=1):
+        load, size = str(term.channel.load), term.channel.unit_load
+        kind, number = _classify_load(job, load)
+        declared.append(DeclaredCase(channel, load, "case", term.column, size, kind, number))
+        if (column := term.negative_column) is not None:
+            declared.append(
+                DeclaredCase(channel, load, "negative_case", column, -size, kind, number)
+            )
+    return declared
+
+
+def _classify_load(job: Job, load: str) -> tuple[Kind, int]:
+    if found := re.fullmatch(r"pin(\d+)_(radial|tangential)", load):
+        cylinder, cylinders = int(found[1]), job.engine.cylinders if job.engine else ()
+        throw = cylinders[cylinder - 1].throw if 0 < cylinder <= len(cylinders) else cylinder
+        return "radial" if found[2] == "radial" else "tangential", throw
+    if found := re.fullmatch(r"(mass|shaft)(\d+)_torque", load):
+        return "mass" if found[1] == "mass" else "shaft", int(found[2])
+    return "speed_squared" if load == "speed_squared" else "other", 0
+
+
+@dataclass(frozen=True, eq=False)
+class Orientation:
+    """Which end the job counts its throws from, and which way the shaft turns."""
+
+    loads: ShaftLoads
+    is_whole: bool
+    """Whether the mesh has one pin for each of the job's throws."""
+    is_reversed: bool
+    """Whether throw 1 is the last pin along the shape's axis."""
+    sense: float
+    """1 if the shaft turns right-handed about the shape's axis, else -1."""
+
+    @property
+    def rotation(self) -> FloatArray:
+        return self.sense * self.loads.shape.axis
+
+    @property
+    def pins(self) -> list[Cylinder]:
+        """The mesh's pins, by throw."""
+        return list(self.loads.shape.pins[:: -1 if self.is_reversed else 1])
+
+    def get_pin(self, throw: int) -> int:
+        """The place along the axis, from 0, of the pin of a throw."""
+        return len(self.pins) - throw if self.is_reversed else throw - 1
+
+    def get_throw(self, pin: int) -> int:
+        """The reverse of `get_pin`."""
+        return len(self.pins) - pin if self.is_reversed else pin + 1
+
+    def find_pin(self, case: DeclaredCase) -> int:
+        """The pin that a case should load. In a part of the shaft, that is its most loaded pin."""
+        if self.is_whole:
+            return self.get_pin(case.number)
+        return int(np.linalg.norm(self.loads.pin_force[:, case.column], axis=1).argmax())
+
+    def resolve_force(self, case: DeclaredCase, pin: int) -> tuple[float, float]:
+        """The force on a pin in N: along the case's own positive direction, and across it."""
+        cylinder, force = self.loads.shape.pins[pin], self.loads.pin_force[pin, case.column]
+        outward = cylinder.offset / get_crank_radius(cylinder)
+        radial, tangential = -force @ outward, force @ np.cross(self.rotation, outward)
+        return (radial, tangential) if case.kind == "radial" else (tangential, radial)
+
+
+def find_mass_throws(job: Job, mass: int) -> list[int]:
+    """The throws whose cylinders drive a mass of the torsional chain."""
+    if job.engine is None or job.engine.torsion is None:
+        return []
+    pairs = zip(job.engine.cylinders, job.engine.torsion.cylinder_masses, strict=True)
+    return sorted({cylinder.throw for cylinder, own in pairs if own == mass})
+
+
+def find_flywheel_side(loads: ShaftLoads, cases: Sequence[DeclaredCase]) -> int:
+    """1 if the cases' torque leaves the shaft at the far end of the axis, -1 if at the near end.
+
+    Returns 0 if no case tells.
+    """
+    votes = 0.0
+    for case in cases:
+        if case.kind in ("tangential", "mass") and loads.is_known(case.column):
+            first, last = abs(loads.torque[[0, -1], case.column])
+            votes += (last - first) / max(first, last, 1e-300)
+    return int(np.sign(votes)) if abs(votes) > 0.3 else 0
+
+
+def measure_torque(
+    job: Job, orientation: Orientation, case: DeclaredCase, flywheel_side: int
+) -> float | None:
+    """The torque in N·m, in the sense of rotation, that a torque case applies to its own mass.
+
+    Returns None for a mass whose place on the mesh is not known.
+    """
+    loads, side = orientation.loads, flywheel_side or (-1 if orientation.is_reversed else 1)
+    throws = find_mass_throws(job, case.number) if case.kind == "mass" else []
+    if throws and orientation.is_whole:
+        pins = sorted(map(orientation.get_pin, throws))
+        return orientation.sense * loads.find_applied_torque(pins[0], pins[-1], case.column)
+    torsion = job.engine.torsion if job.engine else None
+    torques = [*loads.torque[:, case.column], *loads.end_torque[:, case.column]]
+    if case.kind == "mass" and orientation.is_whole:
+        if torsion is None or case.number > min(torsion.cylinder_masses):
+            return None
+        torques = [loads.torque[0 if side > 0 else -1, case.column]]
+    return -side * orientation.sense * float(max(torques, key=abs))
+
+
+def find_orientation(job: Job, loads: ShaftLoads, cases: Sequence[DeclaredCase]) -> Orientation:
+    """The orientation that most of the cases agree with, among those that the job leaves open."""
+    shape, stated = loads.shape, job.model.shaft if job.model else None
+    known = [case for case in cases if loads.is_known(case.column)]
+    throws = max((case.number for case in cases if case.is_pin_force), default=0)
+    throws = len(job.engine.throw_directions_deg) if job.engine else throws
+    is_whole = len(shape.pins) == throws >= max(c.number * c.is_pin_force for c in cases)
+    side, orders = find_flywheel_side(loads, cases), [False, True]
+    if stated is not None and stated.pins is not None:
+        orders = [bool(np.subtract(stated.pins[0], stated.pins[-1]) @ shape.axis > 0)]
+
+    def rate(orientation: Orientation) -> tuple[float, ...]:
+        places = signs = 0.0
+        for case in known:
+            if case.is_pin_force:
+                sizes = np.linalg.norm(loads.pin_force[:, case.column], axis=1)
+                places += sizes.argmax() == orientation.find_pin(case)
+                along, across = orientation.resolve_force(case, int(sizes.argmax()))
+                signs += np.sign(along * case.size) * (abs(along) > abs(across))
+            elif case.kind in ("mass", "shaft"):
+                signs += 0.9 * np.sign(
+                    (measure_torque(job, orientation, case, side) or 0) * case.size
+                )
+        misses = abs(compute_angle_misses(job, orientation.pins, orientation.rotation)).max()
+        return places, signs, -round(misses / 10), orientation.is_reversed == (side < 0)
+
+    senses = (1.0,) if stated else (1.0, -1.0)
+    return max((Orientation(loads, is_whole, *each) for each in product(orders, senses)), key=rate)

@@ -1,0 +1,143 @@
+"""The crankshaft's shape, as the job states it or as the mesh shows it, and its length unit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray
+from femfatigue._core.notes import Note
+from femfatigue.job import Job, Shaft
+from femfatigue.job.values import MM_PER_UNIT
+from femfatigue.mesh.elements import list_solid_blocks
+from femfatigue.mesh.shaft_shape import Cylinder, ShaftShape, find_shaft_shape
+from femfatigue_readers import Results
+
+_STROKE_TOLERANCE = 0.03
+_ANGLE_TOLERANCE_DEG = 5.0
+STATE_THE_SHAFT = (
+    "If the model is a crankshaft, state its axis, pins and journals in [model.shaft]."
+)
+
+
+class CannotCheck(Exception):
+    """The unit cases cannot be measured. The message says why, and what would help."""
+
+
+def find_shape(model: Results, stated: Shaft | None) -> ShaftShape:
+    """The shaft's axis, pins and journals. Raises `CannotCheck` if they cannot be found."""
+    if not model.located or not list_solid_blocks(model.mesh):
+        raise CannotCheck(
+            f"{model.path.name} has no solid elements. Name a file with the mesh as model.file."
+        )
+    axis = None if stated is None else np.array(stated.axis) / np.linalg.norm(stated.axis)
+    if stated is not None and axis is not None and stated.pins is not None:
+        return _build_stated_shape(stated, axis)
+    if (shape := find_shaft_shape(model.mesh, axis)) is None:
+        raise CannotCheck(f"No crank pin was found in the mesh. {STATE_THE_SHAFT}")
+    # A cam or an eccentric for a pump is off the axis too, but by less than the pins are.
+    radius = max(map(get_crank_radius, shape.pins))
+    return replace(shape, pins=tuple(p for p in shape.pins if get_crank_radius(p) > 0.8 * radius))
+
+
+def get_crank_radius(pin: Cylinder) -> float:
+    """The pin's distance from the shaft's axis."""
+    return float(np.linalg.norm(pin.offset))
+
+
+def _build_stated_shape(stated: Shaft, axis: FloatArray) -> ShaftShape:
+    assert stated.pins and stated.journals and stated.pin_length and stated.journal_length
+    first = np.array(stated.journals[0])
+    origin = first - (first @ axis) * axis
+
+    def place(centres: tuple[tuple[float, ...], ...], length: float) -> tuple[Cylinder, ...]:
+        along = (np.array(centres) - origin) @ axis
+        offsets = np.array(centres) - origin - np.outer(along, axis)
+        halves = along - length / 2, along + length / 2
+        cylinders = map(Cylinder, *halves, offsets, [length / 2] * len(along))
+        return tuple(sorted(cylinders, key=lambda each: each.start))
+
+    pins, journals = place(stated.pins, stated.pin_length), stated.journals
+    if min(map(get_crank_radius, pins)) < 1e-6 * stated.pin_length:
+        raise CannotCheck("A pin of model.shaft.pins lies on the axis. Give each pin's own centre.")
+    return ShaftShape(origin, axis, pins, place(journals, stated.journal_length))
+
+
+def choose_length_unit(job: Job, shape: ShaftShape) -> tuple[str, list[Note]]:
+    """The job's length unit or else the one that fits the stroke, with the notes on that choice."""
+    stroke = 2 * float(np.median([get_crank_radius(pin) for pin in shape.pins]))
+    unit, notes = job.model.length_unit if job.model else None, []
+    if job.engine is None:
+        if unit is None:
+            raise CannotCheck("The model's length unit is not known. Add model.length_unit.")
+        return unit, []
+    declared_mm = job.engine.stroke_mm
+    fitting = min(
+        MM_PER_UNIT, key=lambda name: abs(np.log(stroke * MM_PER_UNIT[name] / declared_mm))
+    )
+    if unit is None:
+        text = (
+            f"The job has no model.length_unit. The check of the unit cases takes '{fitting}', "
+            "which fits the engine's stroke best. No safety factor depends on this choice."
+        )
+        notes.append(Note.assumption("length_unit_from_stroke", text))
+    chosen = unit or fitting
+    if abs(stroke * MM_PER_UNIT[chosen] / declared_mm - 1) > _STROKE_TOLERANCE:
+        remedy = (
+            "The stroke is twice the crank radius. Correct engine.stroke_mm, or check the model."
+        )
+        if abs(stroke * MM_PER_UNIT[fitting] / declared_mm - 1) <= _STROKE_TOLERANCE:
+            remedy = f"The two agree in '{fitting}', so model.length_unit is likely wrong."
+        text = (
+            f"engine.stroke_mm is {declared_mm:g}, but the pins of the mesh give a stroke of "
+            f"{stroke * MM_PER_UNIT[chosen]:.4g} mm, with lengths in '{chosen}'. {remedy}"
+        )
+        notes.append(Note.reservation("stroke_mismatch", text))
+    return chosen, notes
+
+
+def compute_angle_misses(job: Job, pins: list[Cylinder], rotation: FloatArray) -> FloatArray:
+    """(throws,) by how many degrees each pin of the mesh leads the job's throw, seen from throw 1.
+
+    Args:
+        pins: The mesh's pins, by throw.
+        rotation: (3,) the unit direction about which the shaft turns right-handed.
+    """
+    if job.engine is None or len(job.engine.throw_directions_deg) != len(pins):
+        return np.zeros(len(pins))
+    offsets, declared = (
+        np.array([p.offset for p in pins]),
+        np.array(job.engine.throw_directions_deg),
+    )
+    angles = np.arctan2(np.cross(offsets[0], offsets) @ rotation, offsets @ offsets[0])
+    misses: FloatArray = (np.degrees(angles) - declared + declared[0] + 180) % 360 - 180
+    return misses
+
+
+def check_throws(job: Job, pins: list[Cylinder], rotation: FloatArray) -> Iterator[Note]:
+    """Compare the number and the angles of the mesh's throws with the engine's."""
+    if job.engine is None:
+        return
+    if len(pins) != (throws := len(job.engine.throw_directions_deg)):
+        counts = f"The mesh has {len(pins)} crank pins, and the engine has {throws} throws."
+        if len(pins) > throws:
+            text = f"{counts} Check engine.firing_order and cylinder_throws. {STATE_THE_SHAFT}"
+            yield Note.reservation("throw_mismatch", text)
+        else:
+            yield Note.warning(
+                "unit_cases_partly_checked",
+                f"{counts} The model is taken for a part of the shaft, so the throw angles, the "
+                "choice of pin and the path of the torque were not checked.",
+            )
+        return
+    misses = compute_angle_misses(job, pins, rotation)
+    if len(wrong := np.flatnonzero(abs(misses) > _ANGLE_TOLERANCE_DEG)):
+        listed = ", ".join(f"throw {k + 1} by {abs(misses[k]):.0f}°" for k in wrong)
+        cause = "Check the firing order, the bank angles and the numbering of the throws."
+        if abs(compute_angle_misses(job, pins, -rotation)).max() <= _ANGLE_TOLERANCE_DEG:
+            cause = (
+                "The angles fit the opposite sense of rotation. Either the firing order is "
+                "reversed, or all the tangential and torque cases have the wrong sign."
+            )
+        text = f"The mesh's throws differ from those that the engine needs: {listed}. {cause}"
+        yield Note.reservation("throw_mismatch", text)

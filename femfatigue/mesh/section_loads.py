@@ -1,0 +1,152 @@
+"""Find the force and the moment that a stress field carries through a section of a solid.
+
+The method is that of virtual work. Let W rise smoothly from 0 to 1 across a slab of the part.
+Moving the part rigidly by W times a unit shift, or a unit turn, strains that slab alone. The work
+of the stress in this strain is the force, or the moment, that the part beyond the slab exerts on
+the part before it. W is interpolated by the elements' shape functions, so no section is cut.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue.mesh.elements import Shape, list_solid_blocks
+from femfatigue_readers.results import Float64Array
+
+if TYPE_CHECKING:
+    import meshio
+
+_CELLS_AT_ONCE, _POINTS_AT_ONCE = 8192, 16384
+_AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+
+
+@dataclass(frozen=True, eq=False)
+class SectionLoads:
+    """What the part beyond each slab exerts on the part before it, in the model's axes.
+
+    The units are the stress unit times the second and the third power of the length unit. A load is
+    NaN if a node of its slab has no stress.
+    """
+
+    force: FloatArray
+    """(slabs, cases, 3)."""
+    moment: FloatArray
+    """(slabs, cases, 3) about the axis's origin."""
+
+
+def measure_section_loads(
+    mesh: "meshio.Mesh",
+    origin: FloatArray,
+    axis: FloatArray,
+    slabs: Sequence[tuple[float, float]],
+    read_stress: Callable[[IntArray], FloatArray],
+) -> SectionLoads:
+    """Integrate the stresses of several cases over slabs across an axis.
+
+    Args:
+        mesh: The model. Only its solid elements count.
+        origin: (3,) a point on the axis.
+        axis: (3,) the axis's unit direction.
+        slabs: Where each slab begins and ends, measured from `origin` along the axis.
+        read_stress: Gives the (points, cases, 6) stresses at ascending point indices.
+    """
+    points = np.asarray(mesh.points, np.float64) - origin
+    along = points @ axis
+    blocks = [
+        (shape, cells, *_find_extents(along, cells)) for shape, cells in list_solid_blocks(mesh)
+    ]
+    cases = read_stress(np.zeros(1, np.int64)).shape[1]
+    work = np.zeros((len(slabs), cases, 3, 4))
+    for slab, (start, end) in enumerate(slabs):
+        cut = [(shape, cells[(high > start) & (low < end)]) for shape, cells, low, high in blocks]
+        nodes, weights = _weigh_nodes(points, along, start, end, cut)
+        for first in range(0, len(nodes), _POINTS_AT_ONCE):
+            run = slice(first, first + _POINTS_AT_ONCE)
+            stress = read_stress(nodes[run])
+            sums = stress.reshape(len(stress), -1).T @ weights[run].reshape(len(stress), -1)
+            tensors = sums.reshape(cases, 6, 3, 4)[:, _AS_MATRIX]
+            work[slab] += np.einsum("cijjf->cif", tensors)
+    # work[..., i, 1 + k] is the integral of stress[i, j] d(W r[k])/dx[j].
+    turn = work[..., 1:]
+    moment = [turn[..., j, k] - turn[..., k, j] for j, k in ((2, 1), (0, 2), (1, 0))]
+    return SectionLoads(work[..., 0], np.stack(moment, axis=-1))
+
+
+def _find_extents(along: FloatArray, cells: IntArray) -> tuple[FloatArray, FloatArray]:
+    """The lowest and the highest position of each cell along the axis."""
+    low, high = along[cells[:, 0]], along[cells[:, 0]]
+    for column in cells.T[1:]:
+        position = along[column]
+        low, high = np.minimum(low, position), np.maximum(high, position)
+    return low, high
+
+
+def rise_across(along: FloatArray, start: float, end: float) -> FloatArray:
+    """W at these positions: 0 before `start`, 1 after `end`, and a half cosine between."""
+    rise: FloatArray = 0.5 - 0.5 * np.cos(np.pi * np.clip((along - start) / (end - start), 0, 1))
+    return rise
+
+
+def _weigh_nodes(
+    points: FloatArray,
+    along: FloatArray,
+    start: float,
+    end: float,
+    blocks: Sequence[tuple[Shape, IntArray]],
+) -> tuple[IntArray, FloatArray]:
+    """The nodes of a slab's cells, and the (nodes, 3, 4) integrals of N grad (W, W x, W y, W z)."""
+    is_used = np.zeros(len(points), np.bool_)
+    for _, cells in blocks:
+        is_used[cells] = True
+    nodes, place = np.flatnonzero(is_used), np.cumsum(is_used) - 1
+    motion = (
+        rise_across(along[nodes], start, end)[:, None] * np.c_[np.ones(len(nodes)), points[nodes]]
+    )
+    weights = np.zeros((12, len(nodes)))
+    for shape, cells in blocks:
+        local, shares = get_gauss_rule(shape)
+        slopes, values = (
+            shape.evaluate_slopes(local),
+            shape.evaluate_weights(local) * shares[:, None],
+        )
+        for first in range(0, len(cells), _CELLS_AT_ONCE):
+            own = place[cells[first : first + _CELLS_AT_ONCE]].T
+            fields = np.tensordot(slopes, np.c_[points[nodes], motion][own].transpose(0, 2, 1), 1)
+            jacobian, by_local = fields[:, :, :3], fields[:, :, 3:]
+            # The cofactors are the inverse Jacobian times the volume, and exist in collapsed cells.
+            cofactors = np.cross(jacobian[:, [1, 2, 0]], jacobian[:, [2, 0, 1]], axis=2)
+            sign = np.sign((cofactors[:, 0] * jacobian[:, 0]).sum(axis=(0, 1)))
+            gradients = np.einsum("qljc,qlfc->qjfc", cofactors, by_local) * sign
+            by_node = np.tensordot(values.T, gradients.reshape(len(local), 12, -1), 1)
+            for row in range(12):
+                weights[row] += np.bincount(own.ravel(), by_node[:, row].ravel(), len(nodes))
+    return nodes, weights.T.reshape(-1, 3, 4)
+
+
+def get_gauss_rule(shape: Shape) -> tuple[Float64Array, Float64Array]:
+    """The (n, 3) local coordinates and (n,) weights of a linear cell's full Gauss rule."""
+    line = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+    if len(shape.corners) == 4:
+        low = (5 - np.sqrt(5)) / 20
+        return low + (1 - 4 * low) * np.eye(4)[:, 1:], np.full(4, 1 / 24)
+    if len(shape.corners) == 6:
+        triangle = 1 / 6 + 0.5 * np.eye(3)[:, 1:]
+        return np.array([(*xy, z) for xy in triangle for z in line]), np.full(6, 1 / 12)
+    return np.array(list(product(line, repeat=3))), np.full(8, 1 / 8)
+
+
+def measure_cells(mesh: "meshio.Mesh") -> tuple[FloatArray, FloatArray]:
+    """The (cells, 3) centres and (cells,) volumes of the solid cells, by a one-point rule."""
+    points, centres, volumes = np.asarray(mesh.points, np.float64), [], []
+    for shape, cells in list_solid_blocks(mesh):
+        middle = shape.corners.mean(axis=0, keepdims=True)
+        rows = np.vstack([shape.evaluate_weights(middle), shape.evaluate_slopes(middle)[0]])
+        for first in range(0, len(cells), _CELLS_AT_ONCE):
+            centre, a, b, c = np.tensordot(rows, points[cells[first : first + _CELLS_AT_ONCE].T], 1)
+            centres.append(centre)
+            volumes.append(abs((np.cross(a, b) * c).sum(axis=1)) * get_gauss_rule(shape)[1].sum())
+    return np.concatenate(centres), np.concatenate(volumes)

@@ -1,6 +1,7 @@
 """`femfatigue inspect` shows what a result file holds."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,6 +18,7 @@ from femfatigue.cli.shared.files import (
 )
 from femfatigue.cli.shared.printing import print_notes, print_table
 from femfatigue.studies.file_contents import describe_file
+from femfatigue.studies.section_table import tabulate_section_loads
 from femfatigue_readers import Case, read
 
 
@@ -28,11 +30,27 @@ def inspect(
     stress_array: StressArray = None,
     component_order: ComponentOrder = None,
     sheet: Sheet = None,
+    axis: Annotated[
+        str | None,
+        typer.Option(metavar="X,Y,Z", help="Show each case's section loads along this direction."),
+    ] = None,
+    origin: Annotated[
+        str | None,
+        typer.Option(metavar="X,Y,Z", help="A point on that axis.", show_default="0,0,0"),
+    ] = None,
+    sections: Annotated[
+        int, typer.Option(min=1, max=1000, metavar="N", help="How many sections to show.")
+    ] = 8,
 ) -> None:
     """Show a result file's mesh, cases, unit, sets and stresses."""
     file, *others = parse_result_files(files)
     if others:
         raise InputError(f"Give one result file at a time. {SIX_FILES}")
+    if origin is not None and axis is None:
+        raise InputError("--origin is a point on the axis of the section loads. Give --axis too.")
+    direction, point = _parse_vector("--axis", axis), _parse_vector("--origin", origin)
+    if direction is not None and not max(map(abs, direction)) > 1e-100:
+        raise InputError(f"--axis {axis} has no direction. Give a direction such as 1,0,0.")
     with read(
         file,
         stress_array=stress_array,
@@ -40,11 +58,47 @@ def inspect(
         sheet=sheet,
     ) as results:
         contents = describe_file(results)
+        if direction is not None:
+            contents["section_loads"] = tabulate_section_loads(results, direction, point, sections)
     print_notes(results.notes)
     if as_json:
         typer.echo(json.dumps(contents, indent=2))
     else:
         _print_contents(contents)
+        if direction is not None:
+            _print_section_loads(contents["section_loads"], contents["stress_unit"])
+
+
+def _parse_vector(option: str, text: str | None) -> list[float] | None:
+    """Read three numbers. The letters x, y and z stand for the model's own directions."""
+    if text is None:
+        return None
+    if option == "--axis" and text.lower() in ("x", "y", "z"):
+        return [float(text.lower() == name) for name in "xyz"]
+    with suppress(ValueError):
+        values = [float(part) for part in text.split(",")]
+        if len(values) == 3 and all(abs(value) < 1e100 for value in values):
+            return values
+    raise InputError(f"{option} {text}: give three numbers between commas, such as 1,0,0.")
+
+
+def _print_section_loads(table: dict[str, Any], stress_unit: str | None) -> None:
+    unit = stress_unit or "the stress unit"
+    typer.echo(
+        "\nThe section loads are what the part beyond each section exerts on the part before it."
+        f"\nForces are in {unit} times length squared, and moments in {unit} times length cubed."
+        "\nMPa and mm give N and N mm. A step between two sections is a load or a support.\n"
+    )
+    rows = [["case", "position", "Fx", "Fy", "Fz", "Mx", "My", "Mz"]]
+    for case in table["cases"]:
+        name = str(Case(case["step"], case["increment"], case["name"]))
+        for position, force, moment in zip(
+            table["position"], case["force"], case["moment"], strict=True
+        ):
+            loads = [f"{value:z.4g}" for value in (*force, *moment)] if force else ["-"] * 6
+            rows.append([name, f"{position:z.4g}", *loads])
+            name = ""
+    print_table(rows, "<>>>>>>>")
 
 
 def _print_contents(contents: dict[str, Any]) -> None:

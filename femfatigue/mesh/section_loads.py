@@ -20,7 +20,7 @@ from femfatigue_readers.results import Float64Array
 if TYPE_CHECKING:
     import meshio
 
-_CELLS_AT_ONCE, _POINTS_AT_ONCE = 8192, 16384
+_CELLS_AT_ONCE, _POINTS_AT_ONCE = 2048, 8192
 _AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
@@ -59,17 +59,24 @@ def measure_section_loads(
     blocks = [
         (shape, cells, *_find_extents(along, cells)) for shape, cells in list_solid_blocks(mesh)
     ]
-    cases = read_stress(np.zeros(1, np.int64)).shape[1]
-    work = np.zeros((len(slabs), cases, 3, 4))
-    for slab, (start, end) in enumerate(slabs):
+    weighed = []
+    for start, end in slabs:
         cut = [(shape, cells[(high > start) & (low < end)]) for shape, cells, low, high in blocks]
-        nodes, weights = _weigh_nodes(points, along, start, end, cut)
-        for first in range(0, len(nodes), _POINTS_AT_ONCE):
-            run = slice(first, first + _POINTS_AT_ONCE)
-            stress = read_stress(nodes[run])
-            sums = stress.reshape(len(stress), -1).T @ weights[run].reshape(len(stress), -1)
-            tensors = sums.reshape(cases, 6, 3, 4)[:, _AS_MATRIX]
-            work[slab] += np.einsum("cijjf->cif", tensors)
+        weighed.append(_weigh_nodes(points, along, start, end, cut))
+
+    # One pass in the file's order serves all slabs.
+    is_needed = np.arange(len(points)) == 0
+    for nodes, _ in weighed:
+        is_needed[nodes] = True
+    needed, sums = np.flatnonzero(is_needed), np.zeros(1)
+    for first in range(0, len(needed), _POINTS_AT_ONCE):
+        run = needed[first : first + _POINTS_AT_ONCE]
+        stress, parts = read_stress(run).reshape(len(run), -1), []
+        for nodes, weights in weighed:
+            own = slice(*np.searchsorted(nodes, [run[0], run[-1] + 1]))
+            parts.append(stress[np.searchsorted(run, nodes[own])].T @ weights[own].reshape(-1, 12))
+        sums = sums + np.array(parts)
+    work = np.einsum("scijjf->scif", sums.reshape(len(slabs), -1, 6, 3, 4)[:, :, _AS_MATRIX])
     # work[..., i, 1 + k] is the integral of stress[i, j] d(W r[k])/dx[j].
     turn = work[..., 1:]
     moment = [turn[..., j, k] - turn[..., k, j] for j, k in ((2, 1), (0, 2), (1, 0))]
@@ -123,8 +130,8 @@ def _weigh_nodes(
             gradients = np.einsum("qljc,qlfc->qjfc", cofactors, by_local) * sign
             by_node = np.tensordot(values.T, gradients.reshape(len(local), 12, -1), 1)
             for row in range(12):
-                weights[row] += np.bincount(own.ravel(), by_node[:, row].ravel(), len(nodes))
-    return nodes, weights.T.reshape(-1, 3, 4)
+                np.add.at(weights[row], own.ravel(), by_node[:, row].ravel())
+    return nodes, np.ascontiguousarray(weights.T).reshape(-1, 3, 4)
 
 
 def get_gauss_rule(shape: Shape) -> tuple[Float64Array, Float64Array]:

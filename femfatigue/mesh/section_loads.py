@@ -20,7 +20,7 @@ from femfatigue_readers.results import Float64Array
 if TYPE_CHECKING:
     import meshio
 
-_CELLS_AT_ONCE, _POINTS_AT_ONCE = 2048, 8192
+_CELLS_AT_ONCE, _POINTS_AT_ONCE = 8192, 8192
 _AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
@@ -128,9 +128,10 @@ def _weigh_nodes(
             cofactors = np.cross(jacobian[:, [1, 2, 0]], jacobian[:, [2, 0, 1]], axis=2)
             sign = np.sign((cofactors[:, 0] * jacobian[:, 0]).sum(axis=(0, 1)))
             gradients = np.einsum("qljc,qlfc->qjfc", cofactors, by_local) * sign
-            by_node = np.tensordot(values.T, gradients.reshape(len(local), 12, -1), 1)
+            by_node = values.T @ gradients.reshape(len(local), 12, -1).swapaxes(0, 1)
+            indices = own.ravel()
             for row in range(12):
-                np.add.at(weights[row], own.ravel(), by_node[:, row].ravel())
+                weights[row] += np.bincount(indices, by_node[row].ravel(), len(nodes))
     return nodes, np.ascontiguousarray(weights.T).reshape(-1, 3, 4)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,6 +23,7 @@ from femfatigue.job import Job, load_job
 from femfatigue.job.in_memory import list_in_memory_checksums
 from femfatigue.output.data.summary import list_checksums, summarise
 from femfatigue.output.paraview.series import write_frames
+from femfatigue.output.text.verdict import describe_verdict
 from femfatigue.output.write_run import check_output, write_output
 from femfatigue.studies.animation import choose_animation
 from femfatigue.studies.engine import study_engine
@@ -45,7 +46,7 @@ class Result:
     """The content of `summary.json`."""
     mesh: "meshio.Mesh" = field(repr=False)
     notes: tuple[Note, ...] = field(default=(), repr=False)
-    """The assumptions and warnings, which `summary["notes"]` has as plain data."""
+    """The assumptions, warnings and reservations, which `summary["notes"]` has as plain data."""
 
 
 def run(
@@ -57,6 +58,7 @@ def run(
     report: bool = True,
     resume: bool = False,
     client: "Client | str | None" = None,
+    strict: bool = False,
 ) -> Result:
     """Assess every node of a job, given as a `Job` or as the path of its file.
 
@@ -68,6 +70,7 @@ def run(
         report: False leaves out `report.html`, as the job's key `output.report` does.
         resume: True continues from the blocks that a stopped run kept in `output`.
         client: A Dask client or a scheduler's address. Its workers then assess the nodes.
+        strict: True makes the job strict, as the job's key `analysis.strict` does.
 
     Returns:
         The point fields, the summary and the mesh.
@@ -95,6 +98,9 @@ def run(
         executor = Cluster(connection, inputs) if connection else Threads(threads)
         with checkpointed(executor, folder, job, inputs) as resuming:
             assessment = assess_job(prepared, resuming, progress)
+        if strict:  # This comes after assessing, so that a stopped run resumes with or without it.
+            job = job.replace(analysis=job.analysis.replace(strict=True))
+            assessment = replace(assessment, verdict=replace(assessment.verdict, strict=True))
         _log_assessment(assessment)
 
         # Study what the summary, the report and the animation show beyond the assessment.
@@ -115,6 +121,8 @@ def run(
             write_output(folder, mesh, assessment.fields, summary, report_content, frames)
             discard(folder)
             log.info("The results are in %s", output)
+    write_log = log.warning if summary["verdict"] in ("doubtful", "fail") else log.info
+    write_log("%s", describe_verdict(summary))
     return Result(assessment.fields, assessment.fields["node_id"], summary, mesh, assessment.notes)
 
 

@@ -11,13 +11,13 @@ from femfatigue.cli import app
 
 NAMES = {
     femfatigue: """SN Analysis Bearings Channel Condition Damper Defect Engine Explanation Factors
-        InputError Job Life Material Measures Model Note Output Region Result Strength SweepCurve
-        Temperature Torsion __version__ evaluate evaluate_channels explain load_job
+        InputError Job Life Material Measures Model Note Output Region Result Shaft Strength
+        SweepCurve Temperature Torsion __version__ evaluate evaluate_channels explain load_job
         register_criterion run""",
     femfatigue_readers: "Case Format Note ReadError Results convert from_arrays read",
 }
 ARGUMENTS = {
-    femfatigue.run: "job output threads progress report resume client",
+    femfatigue.run: "job output threads progress report resume client strict",
     femfatigue.explain: "job node condition output",
     femfatigue.evaluate: "stress material criteria threads fixed_stress",
     femfatigue.evaluate_channels: "unit_stress loads material criteria threads fixed_stress",
@@ -30,12 +30,12 @@ ARGUMENTS = {
     femfatigue_readers.Format: "name suffixes module",
 }
 OPTIONS = {
-    "run": "--output -o --threads --scheduler --no-report --resume",
-    "check": "",
-    "explain": "--node --condition --output -o --json",
+    "run": "--output -o --threads --scheduler --no-report --resume --strict --verbose -v",
+    "check": "--strict --verbose -v",
+    "explain": "--node --condition --output -o --json --verbose -v",
     "view": "--screenshot",
     "example": "",
-    "inspect": "--json --stress-array --component-order --sheet",
+    "inspect": "--axis --origin --sections --json --stress-array --component-order --sheet",
     "init": "--output -o --stress-array --component-order --sheet",
     "loads": "--output -o",
     "torsion": "--json --output -o",

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable
 
-from femfatigue._core.notes import Note
+from femfatigue._core.notes import Note, format_label
 
 log = logging.getLogger("femfatigue")
 log.addHandler(logging.NullHandler())
@@ -14,5 +14,7 @@ def log_notes(notes: Iterable[Note]) -> None:
     for note in notes:
         if note.severity == "assumption":
             log.info("Assumed: %s", note)
+        elif note.severity == "reservation":
+            log.warning("%s: %s", format_label(note), note)
         else:
             log.warning("%s", note)

@@ -2,4 +2,11 @@
 
 from femfatigue_readers.notes import HasNotes, Note, NoteLog
 
-__all__ = ["HasNotes", "Note", "NoteLog"]
+__all__ = ["HasNotes", "Note", "NoteLog", "format_label"]
+
+
+def format_label(note: Note) -> str:
+    """Return the words that stand before a note. A reservation shows the code that accepts it."""
+    if note.severity == "reservation":
+        return f"{'Accepted reservation' if note.accepted else 'Reservation'} [{note.code}]"
+    return "Assumed" if note.severity == "assumption" else "Warning"

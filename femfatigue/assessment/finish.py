@@ -15,9 +15,9 @@ from femfatigue.assessment.result import (
     LowestFactor,
     RegionResult,
     StrengthResult,
-    Verdict,
 )
 from femfatigue.assessment.statistics import MinimumFactor, RunStatistics
+from femfatigue.assessment.verdict import check_damage, decide_verdict, mark_accepted
 from femfatigue.checks import check_result
 from femfatigue.checks.subjects import ResultFacts
 from femfatigue.criteria import MAX_SAFETY_FACTOR
@@ -48,11 +48,14 @@ def finish_result(
 
     log = NoteLog([*prepared.notes, *notes])
     log.extend(check_result(ResultFacts(prepared.facts, fields, statistics.inelastic, node_lives)))
-    required = job.analysis.required_safety_factor
+    if life:
+        log.extend(check_damage(job, life.worst.damage, life.worst.node_id))
+    all_notes = mark_accepted(log, job.analysis.accept)
+    damage = life.worst.damage if life else None
     strengths = _list_strengths(prepared, fields, statistics)
     return Assessment(
         fields=fields,
-        verdict=Verdict(required, None if required is None else lowest.safety_factor >= required),
+        verdict=decide_verdict(job, lowest.safety_factor, damage, all_notes),
         lowest=lowest,
         criteria=criteria,
         hotspots=tuple(_describe_hotspot(prepared, fields, point) for point in points),
@@ -62,7 +65,8 @@ def finish_result(
         regions=_list_regions(prepared, statistics, strengths),
         strengths=strengths,
         stress_unit=prepared.stress_unit,
-        notes=tuple(log),
+        unit_cases=prepared.facts.unit_cases,
+        notes=all_notes,
     )
 
 

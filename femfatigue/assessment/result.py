@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from femfatigue._core.arrays import Fields
 from femfatigue._core.notes import HasNotes, Note
 from femfatigue.assessment.curves import SpeedCurve
+from femfatigue.assessment.verdict import Verdict
+from femfatigue.checks.unit_cases import UnitCaseReport
 from femfatigue.part.regions import RegionProperties
 
 
@@ -94,15 +96,6 @@ class RegionResult:
     """The part of the region with its lowest factor; None if no node is assessed."""
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """Whether the part meets the job's requirement."""
-
-    required_safety_factor: float | None
-    passed: bool | None
-    """None if the job requires nothing."""
-
-
 @dataclass(frozen=True, eq=False)
 class Assessment(HasNotes):
     """All that a run found."""
@@ -120,4 +113,6 @@ class Assessment(HasNotes):
     regions: tuple[RegionResult, ...]
     strengths: tuple[StrengthResult, ...]
     stress_unit: str
+    unit_cases: UnitCaseReport
     notes: tuple[Note, ...]
+    """The reservations that the job accepts are marked."""

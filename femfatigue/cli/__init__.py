@@ -60,7 +60,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Exit status: 0 done; 2 bad input; 3 done, but below required_safety_factor.",
+    epilog=(
+        "Exit status: 0 done; 2 bad input; 3 the verdict is fail; 4 the job is strict, and a "
+        "reservation stands."
+    ),
 )
 
 

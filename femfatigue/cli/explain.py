@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 
 from femfatigue import _explain
-from femfatigue.cli.shared.printing import JobFile, print_message, print_notes, print_table
+from femfatigue.assessment.verdict import mark_accepted
+from femfatigue.cli.shared.printing import JobFile, Verbose, print_message, print_notes, print_table
+from femfatigue.job import load_job
 from femfatigue.output.text import explanation as text
 from femfatigue.output.text.explanation_life import describe_life, tabulate_life
 from femfatigue.output.text.verdict import format_factor
@@ -23,6 +25,7 @@ def explain(
         typer.Option("--output", "-o", metavar="DIR", help="A folder for plots, CSV and JSON."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
+    verbose: Verbose = False,
 ) -> None:
     """Why a node has its safety factor: formulas, channels and plots."""
     found = _explain.explain(job_file, node, condition, output)
@@ -30,7 +33,8 @@ def explain(
         print_message(
             "Wrote", ", ".join(str(output / name) for name in _explain.list_file_names(node))
         )
-    print_notes([*found.coded_notes, *(found.life.notes if found.life else ())])
+    notes = [*found.coded_notes, *(found.life.notes if found.life else ())]
+    print_notes(mark_accepted(notes, load_job(job_file).analysis.accept), verbose=verbose)
     if as_json:
         typer.echo(text.encode_explanation(found))
         return

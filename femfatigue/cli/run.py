@@ -12,12 +12,15 @@ import femfatigue
 from femfatigue._core.blocks import Progress
 from femfatigue.assessment.checkpoint import FOLDER, has_kept_blocks
 from femfatigue.cli.shared.printing import (
-    BELOW_REQUIRED,
+    DOUBTFUL,
+    FAILED,
     JobFile,
+    Strict,
+    Verbose,
     print_engine,
     print_life,
     print_message,
-    print_notes,
+    print_notes_of_job,
     print_table,
 )
 from femfatigue.output.text.verdict import describe_verdict, format_factor
@@ -47,6 +50,8 @@ def run(
     resume: Annotated[
         bool, typer.Option("--resume", help="Continue a stopped run from the blocks it kept.")
     ] = False,
+    strict: Strict = False,
+    verbose: Verbose = False,
 ) -> None:
     """Compute a job's safety factors and write them for ParaView."""
     folder = output or job.parent / "results"
@@ -55,22 +60,30 @@ def run(
         _show_progress(compiles=scheduler is None) as progress,
     ):
         result = femfatigue.run(
-            job, folder, threads, progress, report=not no_report, resume=resume, client=scheduler
+            job,
+            folder,
+            threads,
+            progress,
+            report=not no_report,
+            resume=resume,
+            client=scheduler,
+            strict=strict,
         )
-    print_notes(result.notes)
+    print_notes_of_job(result.notes, verbose=verbose)
     summary = result.summary
-    _print_verdict(summary)
+    _print_tables(summary)
     if series := summary.get("animation"):
         typer.echo(
             f"{series['file']} has {series['frames']} of the {series['steps']} steps of "
             f"{series['condition']}, in {series['bytes'] / 1e6:,.1f} MB."
         )
     typer.echo(f"Results are in {folder}")
+    typer.echo(describe_verdict(summary))
     if summary["passed"] is False:
-        raise typer.Exit(BELOW_REQUIRED)
+        raise typer.Exit(FAILED if summary["verdict"] == "fail" else DOUBTFUL)
 
 
-def _print_verdict(summary: dict[str, Any]) -> None:
+def _print_tables(summary: dict[str, Any]) -> None:
     if summary["title"]:
         typer.echo(summary["title"])
     print_engine(summary)
@@ -83,8 +96,6 @@ def _print_verdict(summary: dict[str, Any]) -> None:
     if summary["regions"]:
         _print_regions(summary)
     print_life(summary.get("life"))
-    if summary["passed"] is not None:
-        typer.echo(describe_verdict(summary, "The lowest factor"))
 
 
 def _print_regions(summary: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """What a user should know beside a result: each note has a code, a severity, a text and a place."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 Severity: TypeAlias = Literal["assumption", "warning", "reservation"]
@@ -18,12 +18,14 @@ class Note:
             all the same. "reservation" if the factors may be too high or may not cover the part.
         text: Whole sentences that say what happened and what to do.
         where: The file, condition, region or node that the note is about, or None.
+        accepted: True for a reservation whose code the job lists in `analysis.accept`.
     """
 
     code: str
     severity: Severity
     text: str
     where: str | None = None
+    accepted: bool = False
 
     def __str__(self) -> str:
         return self.text if self.where is None else f"{self.where}: {self.text}"
@@ -46,7 +48,7 @@ class Note:
     def at(self, place: str | None) -> "Note":
         """The same note with a wider place in front of its own, such as the condition."""
         where = ", ".join(filter(None, (place, self.where))) or None
-        return Note(self.code, self.severity, self.text, where)
+        return replace(self, where=where)
 
 
 class HasNotes:

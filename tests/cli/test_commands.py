@@ -32,7 +32,7 @@ def job(tmp_path):
 
 
 def test_run_prints_a_table_and_writes_beside_the_job(job):
-    done = command("run", job)
+    done = command("run", job, "--verbose")
     assert done.exit_code == 0
     rows = [line.split() for line in done.stdout.splitlines()]
     assert ["Bar", "[red]"] in rows

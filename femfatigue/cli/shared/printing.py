@@ -11,23 +11,51 @@ from typing import Annotated, Any
 
 import typer
 
-from femfatigue._core.notes import Note
+from femfatigue._core.notes import Note, format_label
+from femfatigue.assessment.verdict import list_standing_codes
 
 BAD_INPUT = 2
-BELOW_REQUIRED = 3
+FAILED = 3
+DOUBTFUL = 4
 
 JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="The job file.", show_default=False)]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="List each assumption.")]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Exit with status 4 if a reservation stands.")
+]
 
 
-def print_notes(notes: Iterable[Note]) -> None:
-    """Print the assumptions and then the warnings, so that the warnings stay on the screen."""
-    for note in sorted(notes, key=lambda note: note.severity != "assumption"):
-        print_message("Assumed" if note.severity == "assumption" else "Warning", str(note))
+def print_notes(notes: Iterable[Note], *, verbose: bool = True) -> None:
+    """Print the notes with the gravest last, so that the reservations stay on the screen.
+
+    Args:
+        notes: The assumptions, warnings and reservations.
+        verbose: False prints the number of the assumptions in place of their texts.
+    """
+    order = ("assumption", "warning", "reservation")
+    shown = sorted(notes, key=lambda note: (order.index(note.severity), not note.accepted))
+    if not verbose and (count := sum(note.severity == "assumption" for note in shown)):
+        made = "1 assumption was" if count == 1 else f"{count} assumptions were"
+        print_message("Note", f"{made} made. Add --verbose for the list.")
+        shown = shown[count:]
+    for note in shown:
+        print_message(format_label(note), str(note))
+
+
+def print_notes_of_job(notes: Sequence[Note], *, verbose: bool) -> None:
+    """Print a job's notes, and say how to deal with the reservations that stand."""
+    print_notes(notes, verbose=verbose)
+    if list_standing_codes(notes):
+        print_message(
+            "Note",
+            "Remove the cause of each reservation. If you have judged one to be harmless, add its "
+            'code to accept = ["..."] in the table [analysis].',
+        )
 
 
 def print_message(label: str, text: str) -> None:
     """Print "label: text" on standard error, as plain text that is never wrapped."""
-    colour = {"Error": "red", "Warning": "yellow"}.get(label)
+    colour = {"Error": "red", "Reservation": "red", "Warning": "yellow"}.get(label.split()[0])
     typer.echo(f"{typer.style(f'{label}:', fg=colour)} {text}", err=True)
 
 

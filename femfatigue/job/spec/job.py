@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from femfatigue._core.errors import suggest
+from femfatigue._core.reservations import RESERVATION_CODES
 from femfatigue._core.spec import JobTable, Positive
 from femfatigue.criteria import DEFAULT_CRITERIA, select
 from femfatigue.job.in_memory import ResultInput, SheetKey
@@ -58,12 +59,26 @@ class Analysis(JobTable):
     """
     notch_support: Annotated[bool, Field(strict=True)] = False
     """Whether the stress gradient raises the fatigue limits at the surface."""
+    strict: Annotated[bool, Field(strict=True)] = False
+    """Whether a reservation keeps the job from passing. The exit status is then 4."""
+    accept: tuple[str, ...] = ()
+    """The codes of the reservations that you have judged. They no longer affect the verdict."""
 
     @field_validator("criteria")
     @classmethod
     def _check_criteria(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         select(names)
         return names
+
+    @field_validator("accept")
+    @classmethod
+    def _check_accept(cls, codes: tuple[str, ...]) -> tuple[str, ...]:
+        for code in codes:
+            if code not in RESERVATION_CODES:
+                raise ValueError(
+                    f"no reservation has the code '{code}'. {suggest(code, RESERVATION_CODES)}"
+                )
+        return codes
 
 
 class Output(JobTable):

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from femfatigue._core.spec import JobTable
+from femfatigue._core.spec import JobTable, Positive
 from femfatigue.material.sn import Miner
 
 
@@ -18,3 +18,5 @@ class Life(JobTable):
     """
     mean_stress: Literal["none", "goodman", "haigh"] = "none"
     """How each cycle's amplitude is corrected for its mean stress."""
+    allowed_damage: Positive | None = None
+    """The part fails if one duty cycle does more damage than this value at any node."""

@@ -19,6 +19,7 @@ from femfatigue.assessment.result import (
     RegionResult,
     StrengthResult,
 )
+from femfatigue.checks.unit_cases import UnitCaseReport
 from femfatigue.job import Job
 from femfatigue.life.duty_cycle import LIFE_CAP
 
@@ -57,6 +58,9 @@ def summarise(
         "version": __version__,
         "title": job.title,
         "required_safety_factor": result.verdict.required_safety_factor,
+        "allowed_damage": result.verdict.allowed_damage,
+        "strict": result.verdict.strict,
+        "verdict": result.verdict.outcome,
         "passed": result.verdict.passed,
         "lowest": _format_lowest(result, result.lowest),
         "criteria": criteria,
@@ -74,6 +78,7 @@ def summarise(
             {"rank": rank, **_format_hotspot(job, result, hotspot)}
             for rank, hotspot in enumerate(result.hotspots, start=1)
         ],
+        "unit_cases": format_unit_cases(result.unit_cases),
         "notes": [format_note(note) for note in result.notes],
         "warnings": list(result.warnings),
         "assumptions": list(result.assumptions),
@@ -85,9 +90,32 @@ def summarise(
 
 
 def format_note(note: Note) -> dict[str, Any]:
-    """Return a note in JSON's own types. The key `where` is left out if the note has no place."""
-    entry = {"code": note.code, "severity": note.severity, "text": note.text}
-    return entry if note.where is None else entry | {"where": note.where}
+    """Return a note in JSON's own types.
+
+    The key `where` is left out if the note has no place. Only a reservation has `accepted`.
+    """
+    entry: dict[str, Any] = {"code": note.code, "severity": note.severity, "text": note.text}
+    if note.where is not None:
+        entry["where"] = note.where
+    if note.severity == "reservation":
+        entry["accepted"] = note.accepted
+    return entry
+
+
+def format_unit_cases(report: UnitCaseReport) -> dict[str, Any]:
+    """Return the summary's `unit_cases`: the declared and measured loads, or why there are none."""
+    if report.shaft is None:
+        reason = (
+            " ".join(map(str, report.notes)) or "The job has no channels, so it declares no loads."
+        )
+        return {"checked": False, "reason": reason, "shaft": None, "rows": []}
+    shaft = asdict(report.shaft) | {
+        "origin": list(report.shaft.origin),
+        "axis": list(report.shaft.axis),
+        "pins": [list(pin) for pin in report.shaft.pins],
+    }
+    rows = [asdict(row) for row in report.rows]
+    return {"checked": True, "reason": None, "shaft": shaft, "rows": rows}
 
 
 def write_summary(path: Path, summary: dict[str, Any]) -> None:

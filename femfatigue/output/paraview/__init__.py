@@ -15,7 +15,7 @@ import numpy as np
 from femfatigue._core.arrays import Fields
 from femfatigue.output.scene import legend
 from femfatigue.output.text.explanation_life import format_life
-from femfatigue.output.text.verdict import compare_with_required, format_factor
+from femfatigue.output.text.verdict import describe_verdict, format_factor
 
 SCRIPT = "view_in_paraview.py"
 PLUGIN = Path(__file__).with_name("femfatigue_plugin.py")
@@ -65,15 +65,14 @@ def _parse_colour(colour: str) -> list[float]:
 
 def _format_heading(summary: dict[str, Any]) -> str:
     low = summary["lowest"]
-    verdict = (
+    place = (
         f"Lowest factor {format_factor(low['safety_factor'])} at node {low['node_id']} "
         f"({low['criterion']}, {low['condition']})"
     )
-    if summary["passed"] is not None:
-        verdict += f" {compare_with_required(summary)}"
-    if count := len(summary["warnings"]):
-        verdict += f". Warnings in summary.json: {count}"
-    return "\n".join([*textwrap.wrap(summary["title"], 130), *textwrap.wrap(verdict, 130)])
+    if count := sum(note["severity"] == "warning" for note in summary["notes"]):
+        place += f". Warnings in summary.json: {count}"
+    texts = summary["title"], describe_verdict(summary), place
+    return "\n".join(line for text in texts for line in textwrap.wrap(text, 130))
 
 
 def _format_life_line(life: dict[str, Any] | None) -> str:

@@ -31,7 +31,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 INSTALLED_COMMAND = ""
 """Filled in by `femfatigue plugin DIR`, as a ParaView started from a menu has a short PATH."""
 
-DONE, BAD_INPUT, BELOW_REQUIRED = 0, 2, 3
+DONE, BAD_INPUT, FAILED, DOUBTFUL = 0, 2, 3, 4
 LIBRARY_PATHS = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
 
 
@@ -76,7 +76,7 @@ def run_job(command: str, job: Path, folder: Path) -> "subprocess.CompletedProce
         raise JobError(f"The femfatigue command could not be started: {error}") from None
     if done.returncode == BAD_INPUT:
         raise JobError(done.stderr.strip())
-    if done.returncode not in (DONE, BELOW_REQUIRED):
+    if done.returncode not in (DONE, FAILED, DOUBTFUL):
         raise JobError(f"femfatigue stopped with status {done.returncode}.\n{done.stderr}")
     return done
 
@@ -150,10 +150,9 @@ class FemfatigueJob(VTKPythonAlgorithmBase):
         folder = job.parent / (self._settings["folder"] or "results")
         done = run_job(self._settings["command"], job, folder)
         sys.stdout.write(done.stderr + done.stdout)
-        if done.returncode == BELOW_REQUIRED:
-            vtkOutputWindow.GetInstance().DisplayWarningText(
-                f"{job.name}: the lowest safety factor is below the required one.\n"
-            )
+        verdict = done.stdout.rstrip().rpartition("\n")[2]
+        if done.returncode != DONE or verdict.startswith("Verdict: DOUBTFUL"):
+            vtkOutputWindow.GetInstance().DisplayWarningText(f"{job.name}: {verdict}\n")
         reader = vtkXMLUnstructuredGridReader()
         reader.SetFileName(str(folder / "safety.vtu"))
         reader.Update()

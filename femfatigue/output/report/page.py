@@ -20,7 +20,13 @@ from femfatigue.output.report.plots import encode_plots
 from femfatigue.output.report.speed import draw_speed_groups
 from femfatigue.output.text.explanation import render_explanation, render_life
 from femfatigue.output.text.explanation_life import format_life
-from femfatigue.output.text.verdict import describe_verdict, format_factor
+from femfatigue.output.text.unit_cases import (
+    ALIGNMENT,
+    HEADINGS,
+    describe_unit_cases,
+    tabulate_unit_cases,
+)
+from femfatigue.output.text.verdict import explain_verdict, format_factor, name_verdict
 from femfatigue.studies.report_content import ReportContent
 from femfatigue.studies.torsion import TorsionStudy
 
@@ -56,7 +62,8 @@ def write_report(
 
     text = (_load_templates().get_template("report.html")).render(
         summary=summary,
-        verdict=describe_verdict(summary),
+        verdict=name_verdict(summary),
+        reasons=explain_verdict(summary),
         number=number,
         map=draw_map(mesh, fields, summary),
         criteria=draw_criteria(summary) if summary["hotspots"] else None,
@@ -89,6 +96,8 @@ def _load_templates() -> "Environment":
         f.__name__: f for f in (fit_half_width, draw_node_figures, render_explanation)
     }
     templates.globals |= {f.__name__: f for f in (draw_life_figures, render_life, format_life)}
+    templates.globals |= {f.__name__: f for f in (describe_unit_cases, tabulate_unit_cases)}
+    templates.globals |= {"case_headings": HEADINGS, "case_alignment": ALIGNMENT}
     return templates
 
 

@@ -1,9 +1,11 @@
 """Put a run's verdict into words, in the same way for the console, the report and ParaView."""
 
-from decimal import MAX_PREC, ROUND_FLOOR, Context, Decimal
+from collections.abc import Sequence
+from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
 _ROUNDING_DOWN = Context(prec=MAX_PREC, rounding=ROUND_FLOOR)
+_FOUR_DIGITS_UP = Context(prec=4, rounding=ROUND_CEILING)
 
 
 def format_factor(factor: float) -> str:
@@ -11,15 +13,57 @@ def format_factor(factor: float) -> str:
     return str(_ROUNDING_DOWN.quantize(Decimal(str(factor)), Decimal("0.001")))
 
 
-def compare_with_required(summary: dict[str, Any]) -> str:
-    """Return words such as "meets the required 1.5". The summary's job must require a factor."""
-    verb = "meets" if summary["passed"] else "is BELOW"
-    return f"{verb} the required {summary['required_safety_factor']:g}"
+def describe_verdict(summary: dict[str, Any]) -> str:
+    """Give a summary's verdict and the reasons for it, on one line."""
+    return f"{name_verdict(summary)}. {explain_verdict(summary)}"
 
 
-def describe_verdict(summary: dict[str, Any], subject: str = "The lowest safety factor") -> str:
-    """Say in one sentence whether the summary's lowest factor meets the job's requirement."""
-    factor = format_factor(summary["lowest"]["safety_factor"])
-    if summary["passed"] is None:
-        return f"{subject} is {factor}; the job requires none."
-    return f"{subject}, {factor}, {compare_with_required(summary)}."
+def name_verdict(summary: dict[str, Any]) -> str:
+    """Return words such as "Verdict: PASS"."""
+    return f"Verdict: {summary['verdict'].upper() if summary['verdict'] else 'none'}"
+
+
+def explain_verdict(summary: dict[str, Any]) -> str:
+    """Say how the factor and the damage compare with their limits, and which reservations stand."""
+    reservations = [note for note in summary["notes"] if note["severity"] == "reservation"]
+    standing = [note["code"] for note in reservations if not note["accepted"]]
+    accepted = [note["code"] for note in reservations if note["accepted"]]
+    sentences = [_compare_factor(summary), _compare_damage(summary)]
+    sentences.append(describe_reservations(standing, accepted))
+    if summary["verdict"] == "doubtful" and summary["strict"]:
+        sentences.append("A strict job allows no reservation to stand.")
+    return " ".join(filter(None, sentences))
+
+
+def describe_reservations(standing: Sequence[str], accepted: Sequence[str]) -> str:
+    """Count and name the reservations, given the code of each. Without any, the text is empty."""
+    kinds = (
+        (standing, "reservation stands", "reservations stand"),
+        (accepted, "reservation is accepted", "reservations are accepted"),
+    )
+    return " ".join(
+        f"{len(codes)} {one if len(codes) == 1 else several}: {', '.join(dict.fromkeys(codes))}."
+        for codes, one, several in kinds
+        if codes
+    )
+
+
+def _compare_factor(summary: dict[str, Any]) -> str:
+    factor, required = summary["lowest"]["safety_factor"], summary["required_safety_factor"]
+    if required is None:
+        return f"The lowest safety factor is {format_factor(factor)}; the job requires none."
+    verb = "meets" if factor >= required else "is BELOW"
+    return f"The lowest safety factor, {format_factor(factor)}, {verb} the required {required:g}."
+
+
+def _compare_damage(summary: dict[str, Any]) -> str | None:
+    if "life" not in summary:
+        return None
+    damage, allowed = summary["life"]["damage"], summary["allowed_damage"]
+    shown = f"{damage:.4g}"
+    if damage > (allowed or 1) >= float(shown):  # A damage of 1.0004 must not read as 1.
+        shown = f"{float(_FOUR_DIGITS_UP.create_decimal(str(damage))):.4g}"
+    if allowed is None:
+        return f"The highest damage is {shown}; the job sets no limit."
+    verb = "is within" if damage <= allowed else "is ABOVE"
+    return f"The highest damage, {shown}, {verb} the allowed {allowed:g}."

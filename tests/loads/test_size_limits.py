@@ -17,7 +17,7 @@ CHILD = """
 import json, resource, sys
 from pathlib import Path
 from femfatigue.job import load_job
-from femfatigue.loads import LoadCycle, engine_cycle, join_table, PressureCurve
+from femfatigue.loads import LoadCycle, compute_engine_cycle, join_table, PressureCurve
 from femfatigue_readers.formats import stress_table
 from femfatigue_readers.tables import read_table
 import numpy as np
@@ -28,7 +28,7 @@ def joined(path):
 
 def vibrated(path):
     curve = PressureCurve(np.array([0.0, 90, 630]), np.array([100.0, 1, 1]), 720)
-    return engine_cycle(load_job(path).engine, 1200, curve)
+    return compute_engine_cycle(load_job(path).engine, 1200, curve)
 
 readers = {".toml": load_job, ".stress": stress_table.read, ".joined": joined, ".chain": vibrated}
 resource.setrlimit(resource.RLIMIT_AS, (1_200_000_000, 1_200_000_000))

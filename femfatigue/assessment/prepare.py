@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.result import NodeCounts
 from femfatigue.checks import check_job
+from femfatigue.checks.severity import raise_to_reservations
 from femfatigue.checks.stress_scan import scan_stresses
 from femfatigue.checks.subjects import JobFacts
 from femfatigue.checks.unit_cases import check_unit_cases
@@ -129,6 +131,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
             groups,
             without_temperature,
             unit_cases,
+            partial(assessor.for_nodes, node_properties),
         )
         excluded = len(wanted) - len(kept)
         all_notes = NoteLog(_list_strength_notes(job.region, groups, node_properties, excluded))
@@ -151,7 +154,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
                 excluded=excluded,
             ),
             files=tuple(dict.fromkeys(paths)),
-            notes=tuple(all_notes),
+            notes=tuple(raise_to_reservations(all_notes, superposition)),
         )
 
 

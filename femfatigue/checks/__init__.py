@@ -6,11 +6,22 @@ A new check is one function, and one line in one of the two lists below.
 from collections.abc import Callable, Iterable
 
 from femfatigue._core.notes import Note
-from femfatigue.checks import channels, results, stresses
+from femfatigue.checks import (
+    channels,
+    load_use,
+    results,
+    states,
+    static_strength,
+    stresses,
+    transitions,
+)
 from femfatigue.checks.subjects import JobFacts, ResultFacts
 
 BEFORE_ASSESSING: tuple[Callable[[JobFacts], Iterable[Note]], ...] = (
     channels.check_unit_loads,
+    load_use.check_unused_loads,
+    load_use.check_shared_cases,
+    states.check_states_are_a_sequence,
     channels.check_resonances,
     channels.check_loads_vary,
     channels.check_preload_is_added,
@@ -18,13 +29,17 @@ BEFORE_ASSESSING: tuple[Callable[[JobFacts], Iterable[Note]], ...] = (
     channels.check_every_rod_has_a_channel,
     channels.check_steady_stress_is_fixed,
     stresses.check_interface_stresses,
+    stresses.check_unloaded_cases,
     stresses.check_missing_stress,
+    stresses.check_unstressed_nodes,
     stresses.check_missing_temperature,
     stresses.check_regions_are_assessed,
     stresses.check_model_size,
 )
 AFTER_ASSESSING: tuple[Callable[[ResultFacts], Iterable[Note]], ...] = (
-    results.check_yield,
+    static_strength.check_yield,
+    static_strength.check_static_margin,
+    transitions.check_change_of_condition,
     results.check_cap,
     results.check_life,
 )

@@ -9,6 +9,7 @@ import numpy as np
 from femfatigue._core.notes import Note
 from femfatigue.checks.subjects import JobFacts
 from femfatigue.conditions.excitation import list_resonance_warnings
+from femfatigue.criteria import select
 
 
 def check_unit_loads(facts: JobFacts) -> Iterator[Note]:
@@ -22,10 +23,12 @@ def check_resonances(facts: JobFacts) -> Iterator[Note]:
 
 
 def check_loads_vary(facts: JobFacts) -> Iterator[Note]:
-    """Warn of a condition in which the stress is constant."""
-    for name, condition in facts.conditions.items():
-        if not condition.varies:
-            yield Note.warning(
+    """Warn of a condition in which the stress is constant. If all are, reserve the verdict."""
+    varies = {name: condition.varies for name, condition in facts.conditions.items()}
+    is_static = all(criterion.is_static for criterion in select(facts.job.analysis.criteria))
+    for name in varies:
+        if not varies[name]:
+            yield (Note.warning if is_static or any(varies.values()) else Note.reservation)(
                 "constant_condition",
                 "No load varies over the cycle, so the factors reflect the mean stress alone. "
                 "Check the condition's loads and the channels that use them.",
@@ -34,7 +37,7 @@ def check_loads_vary(facts: JobFacts) -> Iterator[Note]:
 
 
 def check_preload_is_added(facts: JobFacts) -> Iterator[Note]:
-    """Warn if channels subtract a preload from their cases and no channel adds it back."""
+    """Reserve the verdict if channels subtract a preload and no channel adds it back."""
     superposition = facts.superposition
     terms, baselines = superposition.terms, superposition.baselines
     whole = {superposition.cases[term.column] for term in terms if term.column not in baselines}
@@ -42,7 +45,7 @@ def check_preload_is_added(facts: JobFacts) -> Iterator[Note]:
         return
     for file, case in dict.fromkeys(baselines.values()):
         if (file, case) not in whole:
-            yield Note.warning(
+            yield Note.reservation(
                 "preload_left_out",
                 f"Channels subtract {file.describe(case)} and no channel adds that case back, so "
                 "the preload is left out. To include the preload, give its case a channel with "
@@ -64,7 +67,7 @@ def check_torque_counts_once(facts: JobFacts) -> Iterator[Note]:
 
 
 def check_every_rod_has_a_channel(facts: JobFacts) -> Iterator[Note]:
-    """Warn of each crank pin that has channels for only some of its rods."""
+    """Report each crank pin that has channels for only some of its rods."""
     throws = (facts.job.engine and facts.job.engine.cylinder_throws) or ()
     named = {channel.load for channel in facts.job.channel}
     for throw, direction in product(dict.fromkeys(throws), ("radial", "tangential")):
@@ -74,7 +77,7 @@ def check_every_rod_has_a_channel(facts: JobFacts) -> Iterator[Note]:
             if its_throw == throw
         ]
         if named.intersection(loads) and (absent := [n for n in loads if n not in named]):
-            yield Note.warning(
+            yield Note.reservation(
                 "rod_without_channel",
                 f"Throw {throw} carries {len(loads)} rods, but no channel takes "
                 f"{', '.join(absent)}, so that force is left out. Give each rod a channel. The "
@@ -86,8 +89,10 @@ def check_steady_stress_is_fixed(facts: JobFacts) -> Iterator[Note]:
     """Warn of each stress that the safety factor multiplies, although a user may think it fixed."""
     job = facts.job
     if job.analysis.scaling == "all":
-        if any(region.residual_stress_mpa is not None for region in job.region):
-            yield Note.warning(
+        residuals = [r.residual_stress_mpa for r in job.region if r.residual_stress_mpa is not None]
+        if residuals:
+            is_compressive = any(np.atleast_1d(each)[:3].min() < 0 for each in residuals)
+            yield (Note.reservation if is_compressive else Note.warning)(
                 "residual_stress_scaled",
                 "The safety factor multiplies the residual stress too, which overrates a "
                 'compressive one. Set analysis.scaling = "varying" to hold it fixed.',

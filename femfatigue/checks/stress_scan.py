@@ -21,6 +21,8 @@ singularity is not refused, because it raises the stress of only a few nodes.
 """
 NEGLIGIBLE = 1e-5
 """A share of the ultimate strength. A job's peak is lower only if MPa was taken for Pa."""
+_SOUND = (1e-4, 2.0)
+"""The range of a believable channel's peak stress, in multiples of the ultimate strength."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class StressScan:
     """(cases, 2) the number of nodes above each multiple of `IMPOSSIBLE`."""
     peak_mpa: FloatArray
     """(cases,) the highest stress of any node."""
+    unstressed: int
+    """The number of nodes whose stress is zero in every case."""
 
     def check_unit(self) -> None:
         """Refuse stresses that no part of this material can carry, or that are next to nothing."""
@@ -48,15 +52,46 @@ class StressScan:
             absurd = above > np.maximum(share * self.stressed, nodes)
             if absurd.any():
                 column = int(np.where(absurd, self.peak_mpa, 0).argmax())
-                raise self._build_unit_error(
-                    column,
+                finding = (
                     f"{above[column]:,} of {self.stressed[column]:,} stressed nodes exceed "
-                    f"{multiple} times the ultimate strength",
+                    f"{multiple} times the ultimate strength"
                 )
+                self._check_channel_scale(column, finding)
+                raise self._build_unit_error(column, finding)
         column = int(self.peak_mpa.argmax())
         in_small_unit = MPA_PER_UNIT[self.superposition.cases[column][0].stress_unit] < 1
         if in_small_unit and 0 < self.peak_mpa[column] < NEGLIGIBLE * self.ultimate_mpa:
             raise self._build_unit_error(column, "the job's largest stress is next to nothing")
+
+    def _check_channel_scale(self, column: int, finding: str) -> None:
+        """Blame the channel of an impossible case, if other channels show that the unit is right.
+
+        A wrong unit would raise the stress of every channel alike.
+        """
+        terms, ultimate = self.superposition.terms, self.ultimate_mpa
+        columns = [[k for k in (t.column, t.negative_column) if k is not None] for t in terms]
+        peaks = np.array([self.peak_mpa[own].max() for own in columns])
+        faulty = np.flatnonzero(peaks > IMPOSSIBLE[0][0] * ultimate).tolist()
+        sound = np.flatnonzero((peaks > _SOUND[0] * ultimate) & (peaks < _SOUND[1] * ultimate))
+        stated = np.array(["unit_load" in term.channel.model_fields_set for term in terms], bool)
+        is_omitted = stated[sound].any() and not stated[faulty].any()
+        blamed = [k for k in faulty if column in columns[k]]
+        if not blamed or (len(sound) < len(faulty) and not is_omitted):
+            return
+        index = min(blamed, key=lambda k: stated[k])
+        channel, file = terms[index].channel, self.superposition.cases[column][0]
+        value = f"is {channel.unit_load:g}" if stated[index] else "is not given, and so is 1"
+        others = ", ".join(f"channel[{k + 1}]" for k in faulty if k != index)
+        has_own_file = all(self.superposition.cases[terms[k].column][0] is not file for k in sound)
+        raise InputError(
+            f"channel[{index + 1}].unit_load {value}, which puts the load {channel.load!r} out of "
+            f"scale. In {self.superposition.describe(column)}, at its largest load, {finding}, "
+            f"with a peak of {self.peak_mpa[column]:.4g} MPa. Other channels reach only "
+            f"{peaks[sound].max():.4g} MPa. Set unit_load to the load that the FE case applied, in "
+            "the unit of the channel's load."
+            + (f" Check {others} likewise." if others else "")
+            + (" If it is right, check this file's stress unit." if has_own_file else "")
+        )
 
     def _build_unit_error(self, column: int, finding: str) -> InputError:
         source, name = self.superposition.cases[column][0], self.superposition.describe(column)
@@ -113,7 +148,7 @@ def scan_stresses(
     complete, peak = np.zeros(len(wanted), bool), np.zeros(cases)
     counts = np.zeros((2 + len(IMPOSSIBLE), cases), int)
 
-    def scan_block(block: slice) -> tuple[NDArray[np.bool_], IntArray, FloatArray]:
+    def scan_block(block: slice) -> tuple[NDArray[np.bool_], IntArray, FloatArray, int]:
         points = wanted[block]
         stress = np.abs(superposition.unit_stress(points))
         for material, shared in interfaces.shared.items() if interfaces else ():
@@ -129,13 +164,17 @@ def scan_stresses(
             loaded = size * largest_factors
         marks = [~known, size > 0, *(loaded > rule[0] * ultimate_mpa for rule in IMPOSSIBLE)]
         everywhere = np.asarray(known.all(axis=1))
-        return everywhere, np.count_nonzero(marks, axis=1), loaded.max(axis=0, initial=0)
+        zero = int(np.count_nonzero(everywhere & ~marks[1].any(axis=1)))
+        return everywhere, np.count_nonzero(marks, axis=1), loaded.max(axis=0, initial=0), zero
 
-    blocks = split(len(wanted), 1, threads, cases)
+    blocks, unstressed = split(len(wanted), 1, threads, cases), 0
     with closing(compute_in_order(scan_block, blocks, threads)) as scanned:
-        for block, (known, counted, highest) in zip(blocks, scanned, strict=True):
+        for block, (known, counted, highest, zero) in zip(blocks, scanned, strict=True):
             complete[block] = known
             counts += counted
+            unstressed += zero
             np.maximum(peak, highest, out=peak)
     lacking, stressed, above = counts[0], counts[1], counts[2:].T
-    return StressScan(superposition, ultimate_mpa, wanted, complete, lacking, stressed, above, peak)
+    return StressScan(
+        superposition, ultimate_mpa, wanted, complete, lacking, stressed, above, peak, unstressed
+    )

@@ -31,7 +31,20 @@ def list_criterion_warnings(criteria: Sequence[Criterion], strength: Strength) -
     for criterion in criteria:
         if criterion.name in BUILT_IN:
             criterion.formula(_NO_NODES, strength)
-    return [note for note in _gather_notes(criteria, strength) if note.severity != "assumption"]
+    is_covered = any(_covers_mean_stress(criterion, strength) for criterion in criteria)
+    return [
+        note
+        for note in _gather_notes(criteria, strength)
+        if note.severity != "assumption" and not (is_covered and note.code == "mean_stress_ignored")
+    ]
+
+
+def _covers_mean_stress(criterion: Criterion, strength: Strength) -> bool:
+    """Tell whether a tensile mean stress lowers the factor of a built-in fatigue criterion."""
+    if criterion.is_static or criterion.name not in BUILT_IN:
+        return False
+    notes = _gather_notes([criterion], strength)
+    return not {note.code for note in notes} & {"mean_stress_ignored", "tension_raises_factor"}
 
 
 def list_criterion_assumptions(criteria: Sequence[Criterion], strength: Strength) -> list[Note]:

@@ -27,7 +27,7 @@ def _check_range(node: NodeLife, von_mises: float) -> Iterator[Note]:
     largest = max(each.equivalent.max(initial=0) for each in node.conditions.values())
     life, sn = float(node.cycles_at(np.array([largest]))[0]), node.properties.material.sn
     if life < MIN_CYCLES:
-        yield Note.warning(
+        yield Note.reservation(
             "life_too_short",
             f"The largest cycle has a life of {life:.3g}. An S-N curve does not hold under "
             f"{MIN_CYCLES:,.0f} cycles, so the damage may be too low. Use a strain-life method.",
@@ -40,7 +40,7 @@ def _check_range(node: NodeLife, von_mises: float) -> Iterator[Note]:
         )
     kind, limit = node.properties.strength.elastic_limit
     if von_mises > limit:
-        yield Note.warning(
+        yield Note.reservation(
             "life_past_yield",
             f"The stress passes the {kind} strength, where an S-N curve does not hold. The life "
             "there is not valid. Use a strain-life method.",
@@ -57,13 +57,13 @@ def _check_method(life: Life, node: NodeLife) -> Iterator[Note]:
                 if node.sign_jump > 1
                 else "It misses a change of direction, so the damage is too low"
             )
-            yield Note.warning(
+            yield (Note.warning if node.sign_jump > 1 else Note.reservation)(
                 "life_invents_cycles" if node.sign_jump > 1 else "life_misses_cycles",
                 f"The signed von Mises stress spans {node.sign_jump:.2f} times the stress's own "
                 f'range. {cause}. Compare life.method = "normal_stress".',
             )
     elif node.shear_ratio > _MUCH_SHEAR and (ratio := strength.torsion_to_bending) < _DUCTILE:
-        yield Note.warning(
+        yield Note.reservation(
             "life_ignores_shear",
             "The stress is largely shear. Counting normal stress takes the torsion limit to equal "
             f"the bending limit, but the torsion limit is {ratio:.2f} of it, so the life is "
@@ -75,7 +75,7 @@ def _check_method(life: Life, node: NodeLife) -> Iterator[Note]:
         sizes = np.concatenate([each.amplitude for each in node.conditions.values()])
         mean = np.average(means, weights=damage if damage.any() else sizes)
         if mean > _MUCH_MEAN * strength.ultimate_strength_mpa:
-            yield Note.warning(
+            yield Note.reservation(
                 "life_ignores_mean",
                 f"The cycles have a tensile mean of {mean:.3g} MPa, which the damage ignores. Set "
                 'life.mean_stress to "goodman" or "haigh", unless the S-N curve allows for it.',

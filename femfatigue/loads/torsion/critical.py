@@ -12,9 +12,10 @@ from femfatigue.loads.spec.engine import Engine
 from femfatigue.loads.torsion.chain import Chain
 from femfatigue.loads.torsion.excitation import Excitation
 from femfatigue.loads.torsion.modes import Mode
-from femfatigue.loads.torsion.response import compute_harmonic_shaft_torque
+from femfatigue.loads.torsion.response import compute_harmonic_shaft_torque, compute_steady_response
 
 SHARE_THAT_MATTERS = 0.25
+_RISE_THAT_MATTERS = 1.05
 _NARROWEST_BAND = 0.002
 _MAX_NAMED = 3
 # The amplitudes of an undamped chain have no bound, so this loss factor is used to rank them.
@@ -40,11 +41,14 @@ class CriticalSpeed:
     """`torque_nm` over that shaft's largest vibratory torque in the job's conditions."""
     is_assessed: bool
     """Whether a condition lies within the band."""
+    rise: float = float("inf")
+    """The whole vibratory torque at this speed over the largest in the job's conditions, in the
+    shaft where that ratio is highest. Only computed for a missed resonance with a large share."""
 
     @property
     def matters(self) -> bool:
         """Whether the resonance is strong enough that a condition should lie near its speed."""
-        return self.share >= SHARE_THAT_MATTERS
+        return self.share >= SHARE_THAT_MATTERS and self.rise > _RISE_THAT_MATTERS
 
 
 def list_orders(engine: Engine) -> FloatArray:
@@ -83,11 +87,14 @@ def find_critical_speeds(
             shaft = int(torque.argmax())
             share = float(torque[shaft] / largest[shaft]) if largest[shaft] else 0.0
             is_near = bool(np.abs(assessed / speed - 1).min() <= band)
-            found.append(
-                CriticalSpeed(
-                    number, order, speed, band, shaft + 1, float(torque[shaft]), share, is_near
-                )
+            critical = CriticalSpeed(
+                number, order, speed, band, shaft + 1, float(torque[shaft]), share, is_near
             )
+            if critical.matters and not is_near:
+                whole = compute_steady_response(chain, applied, excitation.cycle_s(speed))
+                vibratory = np.ptp(whole.shaft_torque, axis=1)[largest > 0] / 2
+                critical = replace(critical, rise=float((vibratory / largest[largest > 0]).max()))
+            found.append(critical)
     return sorted(found, key=lambda critical: critical.speed_rpm)
 
 

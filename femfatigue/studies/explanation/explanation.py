@@ -10,7 +10,7 @@ from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note, NoteLog
 from femfatigue._core.tensors import compute_deviators, von_mises
 from femfatigue.assessment.prepare import PreparedJob
-from femfatigue.checks.results import check_node_yield
+from femfatigue.checks.static_strength import check_node_yield
 from femfatigue.conditions.histories import SuperposedHistory
 from femfatigue.material import compute_temperature_factor
 from femfatigue.studies.explanation import diagrams

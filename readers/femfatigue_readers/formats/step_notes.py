@@ -1,5 +1,6 @@
 """Names the load steps to which a reader's warning applies."""
 
+import re
 from collections.abc import Collection
 
 from femfatigue_readers.notes import Note
@@ -20,3 +21,9 @@ def restrict_to_steps(steps: Collection[int], note: Note) -> list[Note]:
     numbers = ", ".join(map(str, sorted(steps)))
     text = f"In step{'s' if len(steps) > 1 else ''} {numbers}, {note.text}"
     return [Note(note.code, note.severity, text, note.where)]
+
+
+def list_affected_steps(note: Note) -> set[int]:
+    """Return the steps that `restrict_to_steps` named. A note on a whole file has none."""
+    found = re.match(r"In steps? ((?:\d+, )+)", note.text)
+    return set(map(int, re.findall(r"\d+", found[1]))) if found else set()

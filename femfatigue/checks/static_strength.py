@@ -1,0 +1,125 @@
+"""Check that the stress is elastic, and that the static strength does not govern the part."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.notes import Note
+from femfatigue.checks.subjects import ResultFacts
+from femfatigue.conditions.histories import split_constant_stress
+from femfatigue.criteria import assess, select
+from femfatigue.material import Strength
+from femfatigue.part.regions import NodeGroup
+
+_ELASTIC_ADVICE = "The factors assume elastic stress. Check the units, unit loads and constraints."
+_LOCAL_YIELDING = 0.01
+"""Yielding is local at up to this share of the nodes."""
+_NEAR_LOWEST = 1.5
+"""A node governs if its factor is within this multiple of the lowest factor."""
+_CLEARLY_LOWER = 0.9
+
+
+def check_yield(facts: ResultFacts) -> Iterator[Note]:
+    """Report nodes whose von Mises stress leaves the elastic range.
+
+    Local yielding away from the lowest factors, as under a bolt's head, is only a warning.
+    """
+    factors = facts.fields["sf_min"]
+    for (kind, limit), von_mises in facts.inelastic.items():
+        above = np.flatnonzero(von_mises)
+        governs = kind == "yield" and (
+            len(above) > _LOCAL_YIELDING * np.isfinite(factors).sum()
+            or factors[above].min() <= _NEAR_LOWEST * np.nanmin(factors)
+        )
+        is_serious = governs or _find_static_factor(facts, 1.0, against_yield=False)[0] < 1
+        node = facts.fields["node_id"][von_mises.argmax()]
+        yield (Note.reservation if is_serious else Note.warning)(
+            "past_yield",
+            f"The von Mises stress exceeds the {kind} strength of {limit:g} MPa at "
+            f"{len(above):,} of the nodes, and reaches {von_mises.max():.4g} MPa "
+            f"at node {node}. {_ELASTIC_ADVICE}",
+        )
+
+
+def check_node_yield(strength: Strength, von_mises_mpa: float, node_id: int) -> list[Note]:
+    """The warning of `check_yield` for one node, given its largest von Mises stress in MPa."""
+    kind, limit = strength.elastic_limit
+    if not von_mises_mpa > limit:
+        return []
+    text = (
+        f"The von Mises stress reaches {von_mises_mpa:.4g} MPa, which exceeds the {kind} strength "
+        f"of {limit:g} MPa. {_ELASTIC_ADVICE}"
+    )
+    return [Note.warning("past_yield", text, f"Node {node_id}")]
+
+
+def check_static_margin(facts: ResultFacts) -> Iterator[Note]:
+    """Report a lowest factor that the part cannot reach, because it yields or breaks first."""
+    lowest = float(np.nanmin(facts.fields["sf_min"]))
+    required = facts.prepared.job.analysis.required_safety_factor
+    needed = min(required or 0.0, lowest)
+    bound = max(needed, _CLEARLY_LOWER * lowest)
+    factor, point, strength = _find_static_factor(facts, bound, against_yield=True)
+    if not 1 <= factor < bound:  # Below 1, `check_yield` has spoken.
+        return
+    if required is None:
+        is_serious = _find_static_factor(facts, bound, against_yield=False)[0] < bound
+    else:
+        is_serious = factor < needed
+    yield (Note.reservation if is_serious else Note.warning)(
+        "static_strength_governs",
+        f"The static strength governs: the stress reaches the {strength} at a factor of "
+        f"{factor:.3g}, which is below the lowest factor of {lowest:.3g}. Add a static criterion "
+        "to analysis.criteria, such as von_mises with material.yield_strength_mpa.",
+        f"Node {facts.fields['node_id'][point]}",
+    )
+
+
+def _find_static_factor(
+    facts: ResultFacts, bound: float, *, against_yield: bool
+) -> tuple[float, int, str]:
+    """Find the lowest static factor, if it is below `bound`.
+
+    Args:
+        against_yield: Whether a material that has a yield strength is held against that strength,
+            rather than against its ultimate strength.
+
+    Returns:
+        The factor, its point, and the words for the strength. The factor may be infinite if it is
+        not below `bound`.
+    """
+    found, von_mises = (np.inf, 0, ""), facts.fields["von_mises_max"]
+    for group in facts.prepared.groups:
+        strength = group.properties.strength
+        kind, limit = strength.elastic_limit
+        if not against_yield:
+            kind, limit = "ultimate", strength.ultimate_strength_mpa
+        if von_mises[group.points].max() * max(bound, 1) <= limit:
+            continue
+        points = facts.find_critical_points(group)
+        factors = _compute_static_factors(facts, group, points, kind, limit)
+        row = int(factors.argmin())
+        found = min(found, (float(factors[row]), int(points[row]), f"{kind} strength"))
+    return found
+
+
+def _compute_static_factors(
+    facts: ResultFacts, group: NodeGroup, points: IntArray, kind: str, limit_mpa: float
+) -> FloatArray:
+    """Return the (points,) factors by von Mises, or by Coulomb-Mohr for a brittle material."""
+    assessor = facts.prepared.fit_assessor(group.properties, points)
+    is_brittle = kind == "ultimate" and assessor.strength.compressive_strength_mpa is not None
+    criteria = select(["coulomb_mohr" if is_brittle else "von_mises"])
+    strength = assessor.strength
+    if not is_brittle:
+        strength = replace(strength, yield_strength_mpa=limit_mpa)
+    cases = facts.prepared.superposition.unit_stress(points, group.interface_material)
+    lowest = np.full(len(points), np.inf)
+    for cycle in assessor.cycles():
+        stress, steady = split_constant_stress(cycle.history, cases, assessor.residual)
+        loads, scale = cycle.history.loads, assessor.scale_steady
+        fields = assess(criteria, strength, stress, loads, steady, scale_steady=scale)
+        lowest = np.minimum(lowest, fields["sf_min"])
+    return lowest

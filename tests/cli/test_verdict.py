@@ -12,9 +12,11 @@ import pytest
 import femfatigue
 from femfatigue import checks
 from femfatigue._core.reservations import RESERVATION_CODES
+from femfatigue.checks.severity import RESERVED_CODES
 from tests.support import bar
 from tests.support.cli import command
 from tests.support.paths import ROOT
+from tests.support.reports import rows
 
 CODE = "unit_case_size"
 ACCEPT = f'accept = ["{CODE}"]'
@@ -165,21 +167,34 @@ def test_an_unknown_code_is_refused(tmp_path):
     assert f"Did you mean '{CODE}'?" in done.stderr
 
 
+def find_reserved_codes(file):
+    """The codes that a source file gives to `Note.reservation`, directly or through a `Finding`."""
+    nodes, builder = list(ast.walk(ast.parse(file.read_text("utf-8")))), "Note.reservation"
+    loops = (n for n in nodes if isinstance(n, ast.For) and builder in ast.unparse(n.iter))
+    aliases = {name for loop in loops for name in re.findall(r"\w+", ast.unparse(loop.target))}
+    for call in (node for node in nodes if isinstance(node, ast.Call)):
+        function = ast.unparse(call.func)
+        if function == "Finding" and len(call.args) > 1:
+            code = call.args[1]
+        elif builder in function or function in aliases:
+            code = call.args[0]
+        else:
+            continue
+        if isinstance(call.func, ast.IfExp) and isinstance(code, ast.IfExp):
+            code = code.body if ast.unparse(call.func.body) == builder else code.orelse
+        options = [code.body, code.orelse] if isinstance(code, ast.IfExp) else [code]
+        found = {each.value for each in options if isinstance(each, ast.Constant)}
+        assert found or file.parent.name == "unit_cases", f"{file} hides a reservation's code"
+        yield from found - {"ok", "not checked"}
+
+
+def collect_reserved_codes():
+    files = [*(ROOT / "femfatigue").rglob("*.py"), *(ROOT / "readers").glob("fem*/**/*.py")]
+    return RESERVED_CODES | {code for file in files for code in find_reserved_codes(file)}
+
+
 def test_the_list_holds_the_code_of_every_reservation():
-    """The codes of the unit cases reach `Note.reservation` through a `Finding`."""
-    raised = set()
-    for file in [*(ROOT / "femfatigue").rglob("*.py"), *(ROOT / "readers").glob("fem*/**/*.py")]:
-        for call in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if not isinstance(call, ast.Call):
-                continue
-            place = {"Note.reservation": 0, "Finding": 1}.get(ast.unparse(call.func))
-            if place is None or len(call.args) <= place:
-                continue
-            parts = ast.walk(call.args[place])
-            found = {part.value for part in parts if isinstance(part, ast.Constant)}
-            assert found or file.parent.name == "unit_cases", f"{file} hides a reservation's code"
-            raised |= found
-    assert sorted(raised - {"ok", "not checked"}) == list(RESERVATION_CODES)
+    assert set(RESERVATION_CODES) == collect_reserved_codes()
 
 
 def test_the_samples_and_the_starter_job_are_strict(tmp_path):
@@ -198,8 +213,26 @@ def test_the_samples_and_the_starter_job_are_strict(tmp_path):
 
 def test_the_crankshaft_shows_its_declared_and_measured_loads():
     done = command("check", ROOT / "sample_models/crankshaft/job.toml")
-    rows = re.findall(r"pin\d_\w+ +(?:negative_)?case .* (-?1000) +(\S+) +N +ok", done.stdout)
-    declared, measured = np.array(rows, float).T
-    assert len(rows) == 16
+    found = re.findall(r"pin\d_\w+ +(?:negative_)?case .* (-?1000) +(\S+) +N +ok", done.stdout)
+    declared, measured = np.array(found, float).T
+    assert len(found) == 16
     np.testing.assert_allclose(measured, declared, rtol=0.05)
     assert float(re.search(r"stroke of (\S+) mm", done.stdout)[1]) == pytest.approx(137, abs=0.5)
+
+
+def test_a_wrong_unit_load_shows_in_the_summary_and_the_report(tmp_path):
+    job = femfatigue.load_job(ROOT / "sample_models/crankshaft/job.toml")
+    job = job.replace(
+        channel=[job.channel[0].replace(unit_load=2000), *job.channel[1:]],
+        condition=job.condition[:1],
+        analysis=job.analysis.replace(criteria=["crossland"]),
+    )
+    summary = femfatigue.run(job, tmp_path, strict=True).summary
+    assert summary == json.loads((tmp_path / "summary.json").read_bytes())
+    assert (summary["verdict"], summary["passed"]) == ("doubtful", False)
+    first = summary["unit_cases"]["rows"][0]
+    assert (first["load"], first["declared"], first["status"]) == ("pin1_radial", 2000, CODE)
+    assert first["measured"] == pytest.approx(1000, rel=0.02)
+    assert summary["unit_cases"]["shaft"]["axis"] == pytest.approx([1, 0, 0], abs=1e-3)
+    table = rows((tmp_path / "report.html").read_text("utf-8"), "unit-case-loads")
+    assert [row[-1] for row in table] == [CODE] * 2 + ["ok"] * 20

@@ -14,11 +14,13 @@ def describe_unit_cases(unit_cases: dict[str, Any]) -> str:
     """
     if not unit_cases["checked"]:
         return f"The unit cases were not checked. {unit_cases['reason']}"
-    shaft = unit_cases["shaft"]
+    shaft, rows = unit_cases["shaft"], unit_cases["rows"]
+    checked = sum(row["status"] != "not checked" for row in rows)
     return (
-        "The load of each unit case was measured from its stresses. The shaft turns right-handed "
-        f"about {_format_point(shaft['axis'])} through {_format_point(shaft['origin'])}, with a "
-        f"stroke of {shaft['stroke_mm']:g} mm. The centre of each pin, in {shaft['length_unit']}: "
+        f"The stresses of {checked} of {len(rows)} unit cases were checked against the declared "
+        f"load. The shaft turns right-handed about {_format_point(shaft['axis'])} through "
+        f"{_format_point(shaft['origin'])}, with a stroke of "
+        f"{shaft['stroke_mm']:g} mm. The centre of each pin, in {shaft['length_unit']}: "
         f"{', '.join(map(_format_point, shaft['pins']))}."
     )
 

@@ -22,6 +22,8 @@ _ANGLE_SPELLING = re.compile(r"(crank[ _]?)?angle([ _]?(deg|degrees|°))+", re.I
 _RANGE_SHARE_KEPT = 0.99
 _SHORTEST_TURN_DEG = 180.0
 """A column such as `angle` or `twist [deg]` is a load if it spans less than this angle."""
+_LONGEST_STEP_DEG = 360.0
+"""Such a column is also a load if half of its steps or more are longer than this angle."""
 
 
 def read_load_cycle(source: Path | Table, *, sheet: str | int | None = None) -> LoadCycle:
@@ -138,7 +140,8 @@ def _is_turning(angle_deg: FloatArray) -> bool:
     """Tell whether the angles run one way, apart from one wrap, through half a turn or more."""
     steps = np.diff(angle_deg)
     reversals = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
-    return bool(reversals <= 1 and np.ptp(angle_deg) >= _SHORTEST_TURN_DEG)
+    has_small_steps = np.count_nonzero(np.abs(steps) > _LONGEST_STEP_DEG) < len(steps) / 2
+    return bool(reversals <= 1 and has_small_steps and np.ptp(angle_deg) >= _SHORTEST_TURN_DEG)
 
 
 def _convert_to_cycle(table: Table) -> LoadCycle:

@@ -265,3 +265,9 @@ def test_staircases_and_stress_tables_pick_a_sheet(workbook):
         assert results.stress(results.cases[0]).tolist() == [[1, 2, 3, 4, 5, 6]]
     with pytest.raises(ReadError, match="Choose one with --sheet"):
         evaluate_specimens(workbook)
+
+
+@pytest.mark.parametrize("values", [[0, 5000], [0, 5000, -3000], [0, 100, 5000]])
+def test_a_force_named_ca_stays_a_load(path, values):
+    path.write_text("CA,CB\n" + "".join(f"{value},1\n" for value in values))
+    assert read_load_cycle(path).loads["CA"].tolist() == values

@@ -16,12 +16,16 @@ _NEVER_A_STEP = (
     r"|soma|suma|somme|somma|summa|som|razem|toplam|celkem|итого"
     r"|всего|сумма|合计|合計|总计|小计|小計|합계|σ|∑|averages?|avg|mittelwert|durchschnitt|ø|⌀"
     r"|moyenne|promedio|gemiddelde|średnia|среднее|平均值?|rms|root mean square|effektivwert|median"
-    r"|(std?|standard) ?(dev|deviation)( [ps])?|std|sd|stabw|standardabweichung|[ée]cart type"
+    r"|(std?|standard) ?(dev|deviation)( [ps])?|stabw|standardabweichung|[ée]cart type"
     r"|variance|varianz|count|anzahl"
 )
+_EXTREME = re.compile(
+    r"(m[aá]x|m[ií]n)(imum|imal|im[ao]|i|wert|imalwert)?|massimo|макс(имум)?|мин(имум)?"
+    r"|最[大小][值値]?"
+)
 _MAY_BE_A_STEP = (
-    r"mean|mittel|m[eé]di[ao]|medel|(m[aá]x|m[ií]n)(imum|imal|im[ao]|i|wert|imalwert)?|massimo"
-    r"|range|span|spannweite|peak to peak|p2p|var|макс(имум)?|мин(имум)?|最[大小][值値]?"
+    r"mean|mittel|m[eé]di[ao]|medel|range|span|spannweite|peak to peak|p2p|var|std|sd|"
+    + _EXTREME.pattern
 )
 """Engineers also give these names to load steps, so they count only at the table's end."""
 _FILLER = re.compile(r"\b(values?|wert|grand|overall|of|all|rows|columns?|abs|absolute|arith\w*)\b")
@@ -36,6 +40,8 @@ _STATISTICS: dict[str, Callable[[_Values], float]] = {
     "maximum": lambda values: _find_single_extreme(values, values.max()),
     "minimum": lambda values: _find_single_extreme(values, values.min()),
 }
+_ROUNDED_SHARE = 0.01
+"""A row that repeats an extreme with fewer digits may differ from it by this share."""
 _MAX_CLOSING_ROWS = 3
 _MIN_ROWS = 4
 _MIN_VALUES = 8
@@ -51,6 +57,7 @@ def check_no_closing_label(path: Path, rows: list[Row], labels: set[int]) -> Non
     """Refuse a row that is labelled as a total or a statistic of the others.
 
     Such a row is not left out, because a real step that is labelled "Max" would then be lost.
+    A row "Max" or "Min" is accepted if its values show that it is no statistic of the other rows.
 
     Args:
         path: The file, for the message.
@@ -63,12 +70,34 @@ def check_no_closing_label(path: Path, rows: list[Row], labels: set[int]) -> Non
     if not found:
         return
     marked = [(row, cell) for row in rows for cell in _find_labels(row, columns) if cell in found]
+    marked_lines = {row.line for row, _ in marked}
+    others = [row for row in rows if row.line not in marked_lines]
     # The rows "min" and "max" alone have no other rows to sum up.
-    has_others = len({row.line for row, _ in marked}) < len(rows)
-    closes = has_others and marked[-1][0] is rows[-1]
+    closes = bool(others) and marked[-1][0] is rows[-1]
+    if closes and all(_EXTREME.fullmatch(_reduce_label(cell)) for cell in found):
+        closes = not _goes_beyond(rows[-1], others, labels)
     for row, cell in reversed(marked):
         if closes or (row is not rows[0] and _TOTAL.fullmatch(_reduce_label(cell))):
             raise _make_closing_error(path, row.line, cell)
+
+
+def _goes_beyond(last: Row, others: list[Row], labels: set[int]) -> bool:
+    """Tell whether a row lies outside the range of the others, and repeats no extreme or sum."""
+    is_beyond = False
+    for column in set(range(len(last.cells))) - labels:
+        try:
+            *above, value = (float(row.cells[column].replace(",", ".")) for row in (*others, last))
+        except (ValueError, IndexError):
+            if last.cells[column]:
+                return False
+            continue
+        low, high = min(above), max(above)
+        rounding = _ROUNDED_SHARE * max(abs(low), abs(high))
+        repeats = any(abs(abs(value) - abs(each)) <= rounding for each in (low, high, sum(above)))
+        if repeats and value and low < high:
+            return False
+        is_beyond |= not (repeats or low <= value <= high)
+    return is_beyond
 
 
 def check_no_closing_phrase(path: Path, last: Row, labels: set[int], values: _Values) -> None:

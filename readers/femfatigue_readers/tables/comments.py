@@ -14,16 +14,16 @@ _CAPITALS = re.compile(r"[^\W\d]{2}[^\s]*")
 
 
 def restore_label(row: Row) -> Row:
-    """Return the row with its # put back as the start of its label."""
+    """Return the row with its comment mark put back as the start of its label."""
     return Row(row.line, [row.mark + row.cells[0], *row.cells[1:]], "")
 
 
 def may_be_labelled(row: Row, delimiter: str) -> bool:
-    """Tell whether a line that starts with # has the form of a label and numbers.
+    """Tell whether a line that starts with #, % or // has the form of a label and numbers.
 
     `#1,780` and `# 1 cyl,780` have that form. `# 900,5` and `# Total,905` were commented out.
     """
-    if not row.mark.startswith("#") or not any(map(_is_value, row.cells[1:])):
+    if not row.mark or not any(map(_is_value, row.cells[1:])):
         return False
     if names_a_statistic(row.cells[0]):
         return False

@@ -16,6 +16,8 @@ _UNIT = re.compile(
     rf"|(in|ft)[ .·*_-]?{_FORCE}|({_FORCE}|{_LENGTH}|rad|deg)/({_LENGTH}|s)\^?[2²]?",
     re.IGNORECASE,
 )
+_BRACKETED_NUMBER = re.compile(r"(?!\(1\))\(\s*[\d.,' ]*\d\s*\)")
+"""A spreadsheet's accounting format writes -500 as (500). The unit of a pure number is (1)."""
 _UNIT_OF_LOAD = re.compile(r"[kM]N|[kM]?N[ .·*-]?mm?|lbf?([ .·*-](in|ft))?|(in|ft)[ .·*-]lbf?")
 _QUANTITY = re.compile(rf"(?!{DOTTED_DATE})['+(-]?[\d.,]+\s*(\D*)")
 _SPOILT_NUMBER = re.compile(r"[^\w#]+\d[\W\d]*|\d+\W[\W\d]*")
@@ -27,6 +29,8 @@ _SYMBOL = re.compile(r"[IOo][1-9]\d*|[lIOo]+\d?")
 
 def is_unit(cell: str) -> bool:
     """Tell whether a cell holds a unit, such as "kN", "rpm" or any text in brackets."""
+    if _BRACKETED_NUMBER.fullmatch(cell):
+        return False
     return bool(_UNIT.fullmatch(cell) or parse_pressure_unit(cell))
 
 

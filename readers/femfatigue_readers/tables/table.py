@@ -239,11 +239,12 @@ def _note_what_is_left_out(
                 "rows_left_out",
                 f"The numbers in {format_line_numbers(found)} {place}, and are left out.",
             )
-    if labelled := [row for row in body if row.cells[0].startswith("#")]:
+    if labelled := [row for row in body if row.cells[0].startswith(("#", "%", "//"))]:
+        marks = " or ".join(sorted({row.cells[0][0] for row in labelled}))
         notes.assume(
             "hash_in_label",
-            f"The # in {format_line_numbers(labelled)} is read as the start of a label, so the "
-            "numbers beside the label are used. To leave a row out, delete the row.",
+            f"The {marks} in {format_line_numbers(labelled)} is read as the start of a label, so "
+            "the numbers beside the label are used. To leave a row out, delete the row.",
         )
     return list(notes)
 

@@ -180,3 +180,45 @@ def test_spellings_of_units():
         assert parse_stress_unit(written) == "MPa"
     assert parse_stress_unit("N/m^2 (MPa)") is None
     assert parse_pressure_unit("barg") is None
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("case,f\nidle,100\nrated,500\nmax,780", [100, 500, 780]),
+        ("case;f\nassembly;0\nmin;-100,5\nmax;780", [0, -100.5, 780]),
+        ("f,note\n0,start\n-300,\n780,max", [0, -300, 780]),
+        ("case,f\nECO,100\nSTD,300\nSPORT,500", [100, 300, 500]),
+    ],
+)
+def test_a_step_that_is_only_named_like_a_statistic_is_read(read, text, values):
+    assert read(text).values[:, 0].tolist() == values
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "case,f\na,100\nb,499.6\nMax,500",
+        "case,f\na,100\nb,-500\nMax abs,500",
+        "case,step,f\na,1,100\nb,2,500\nMax,9,500",
+        "case,f\na,100\nb,500\nMean,300\nMax,780",
+    ],
+)
+def test_a_last_row_that_may_be_the_extreme_is_refused(read, text):
+    with pytest.raises(ReadError, match="marks a row that sums up"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["f\n(500)\n300\n100", "case,f\na,(500)\nb,300", "f;t\n(1.200,5);(3)\n1;2\n3;4"]
+)
+def test_a_first_row_in_accounting_format_is_no_row_of_units(read, text):
+    with pytest.raises(ReadError, match=r"line 2.* is not a number"):
+        read(text)
+
+
+@pytest.mark.parametrize("label", ["% load 100", "//a"])
+def test_a_label_may_start_with_any_comment_mark(read, label):
+    table = read(f"case,f\nidle,0\n{label},780\nlow,5")
+    assert table.values[:, 0].tolist() == [0, 780, 5]
+    assert "hash_in_label" in [each.code for each in table.notes]

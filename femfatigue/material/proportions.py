@@ -17,6 +17,8 @@ _SHARES_OF_ULTIMATE = {
     "repeated_torsion_limit_mpa": (0.005, 1),
 }
 """The lowest and highest accepted ratio of each key to the ultimate strength."""
+_MOST_TORSION_PER_BENDING = 1.5
+"""Steel has a ratio of about 0.6, and grey iron of about 1."""
 _ULTIMATE_MPA_PER_HV = (0.1, 10)
 """Steel has about 3.2 MPa per HV. Grey iron, with a hard matrix, has less than 1."""
 
@@ -30,6 +32,13 @@ def check_proportions(material: Mapping[str, Any]) -> None:
     whose = f"real metals with ultimate_strength_mpa = {ultimate:g}"
     for key, (low, high) in _SHARES_OF_ULTIMATE.items():
         check_range(material[key] or 0, low * ultimate, high * ultimate, MPA, whose, key)
+    bending, torsion = material["bending_limit_mpa"], material["torsion_limit_mpa"]
+    if bending and torsion and torsion > _MOST_TORSION_PER_BENDING * bending:
+        raise ValueError(
+            f"torsion_limit_mpa: {torsion:g} is {torsion / bending:.3g} times bending_limit_mpa, "
+            "where real metals have 0.5 to about 1. Check that the two limits are not swapped, "
+            "and that both are amplitudes."
+        )
     if material["haigh_points_mpa"] is not None:
         highest = max(amplitude for _, amplitude in material["haigh_points_mpa"])
         check_range(highest, 0.01 * ultimate, 20 * ultimate, MPA, whose, "haigh_points_mpa")

@@ -243,3 +243,27 @@ def test_real_metals_pass(ultimate, yields, compressive, limit, hardness):
 
 def test_the_job_that_the_slips_start_from_is_sound():
     assert Job(**TRUCK).engine.bore_mm == 105
+
+
+@pytest.mark.parametrize(
+    ("bore", "stroke", "rod", "mass"), [(22, 95, 250, 12), (40, 200, 600, 60), (90, 400, 1000, 900)]
+)
+def test_a_plunger_pump_may_have_a_heavy_crosshead(bore, stroke, rod, mass):
+    engine = {
+        "bore_mm": bore,
+        "stroke_mm": stroke,
+        "rod_length_mm": rod,
+        "firing_order": [1],
+        "reciprocating_mass_kg": mass,
+        "rod_rotating_mass_kg": mass / 2,
+    }
+    job = {"engine": engine, "condition": [{"name": "c", "speed_rpm": 200, "pressure": "p.csv"}]}
+    assert Job(**job).engine.reciprocating_mass_kg == mass
+    assert "reciprocating_mass_kg" in refusal(scale(job, "engine.reciprocating_mass_kg", 1000))
+
+
+def test_swapped_limits_of_bending_and_torsion_are_refused():
+    with pytest.raises(InputError, match=r"torsion_limit_mpa: 450 .* swapped"):
+        Material(ultimate_strength_mpa=900, bending_limit_mpa=260, torsion_limit_mpa=450)
+    iron = Material(ultimate_strength_mpa=250, bending_limit_mpa=100, torsion_limit_mpa=110)
+    assert iron.torsion_limit_mpa == 110

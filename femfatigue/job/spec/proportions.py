@@ -116,7 +116,9 @@ def _check_lengths(engine: Engine) -> None:
 
 def _check_mass(engine: Engine, key: str, mass_kg: float, least_kg_per_m3: float) -> None:
     swept_m3, whose = _compute_swept_m3(engine), _describe_engines(engine, "bore_mm", "stroke_mm")
-    lightest, heaviest = least_kg_per_m3 * swept_m3, _KG_PER_SWEPT_M3[1] * swept_m3
+    # A pump's thin plunger has a crosshead whose size follows the stroke, and not the bore.
+    slenderness = max(1, engine.stroke_mm / engine.bore_mm)
+    lightest, heaviest = least_kg_per_m3 * swept_m3, _KG_PER_SWEPT_M3[1] * swept_m3 * slenderness
     try:
         check_range(mass_kg, lightest, heaviest, KG, whose, f"engine.{key}")
     except ValueError as error:

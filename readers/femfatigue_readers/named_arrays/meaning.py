@@ -12,6 +12,7 @@ _OTHER_WORDS = {
     _SECTION_FORCES: r"resultant|generali[sz]ed.?stress|section.?(force|moment)|schnitt(kr|gr)",
     "another tensor": (
         r"strain|eps[ipgm_]|dehnung|gradient|principal|deviator|back.?stress|piola|error|sieq"
+        r"|(^|[\W_])dev[\W_]?(stress|sig)|(stress|sigma)[\W_]?(dev|rate)($|[\W\d_])"
     ),
 }
 # These words count only in a name without "stress", where they cannot be the name of a load.

@@ -260,3 +260,9 @@ def test_real_files(shared_data):
     stated_minima = [-2.1468051879, -1.5033477554, -2.0024758948, -1.8752543894, -2.7431936973]
     stated_minima += [-2.8200210481, -1.8404348181, -2.4649384011, -1.6461900037]
     assert_allclose([arrays[f"a{i}"].min() for i in range(9)], stated_minima)
+
+
+@pytest.mark.parametrize("name", ["dev_stress", "StressDev", "stress_rate", "sigma_dev_1"])
+def test_a_deviator_or_a_rate_is_not_read_as_stress(tmp_path, name):
+    results = read(saved(tmp_path / "a.vtu", {name: STRESS / 2, "stress_rated": STRESS}))
+    assert [case.name for case in results.cases] == ["stress_rated"]

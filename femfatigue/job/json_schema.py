@@ -58,6 +58,9 @@ class _TomlSchemaGenerator(GenerateJsonSchema):
         found = super().generate_inner(schema)
         if found.get("format") == "path":  # Editors do not know this format of pydantic's.
             del found["format"]
+        if found.get("type") == "array" and "minLength" in found:
+            # Behind a validator, pydantic writes the keyword for strings, which arrays ignore.
+            found["minItems"] = found.pop("minLength")
         return found
 
     def field_title_should_be_set(self, schema: Any) -> bool:

@@ -65,3 +65,9 @@ def test_inherited_keys_are_described(validator):
     tables = validator.schema["definitions"]
     radius = tables["Counterweight"]["properties"]["radius_mm"]
     assert "centre of gravity" in radius["description"]
+
+
+def test_a_list_of_angles_may_not_be_empty(validator):
+    angles = validator.schema["definitions"]["Engine"]["properties"]["firing_angles_deg"]
+    assert Draft7Validator(angles).is_valid([0])
+    assert not Draft7Validator(angles).is_valid([])

@@ -38,7 +38,7 @@ def order_by_angle(table: Table, column: int, cycle_deg: float) -> Table:
 
     Returns:
         The table, with an assumption for each change. Angles in any other disorder are left for
-        `cycle_angles` to refuse.
+        `check_cycle_angles` to refuse.
     """
     if _BEFORE_TDC.search(f"{table.headings[column]} {table.units[column]}"):
         raise InputError(

@@ -73,7 +73,7 @@ def explain_damage(prepared: PreparedJob, point: int) -> Damage | None:
 
     def summarise(name: str, counted: CountedCycles) -> ConditionDamage:
         pairs = zip(duty.cycles, duty.repeats, strict=True)
-        repeats = sum(count for stage, count in pairs if stage.condition == name)
+        repeats = sum(count for cycle, count in pairs if cycle.condition == name)
         damage = shorten_float(fields.get(f"damage.{name}", fields["damage"])[0])
         # np.histogram sums up across classes, which would drown the small ones in rounding.
         classes = np.digitize(counted.equivalent, edges[1:-1])

@@ -126,14 +126,14 @@ def _explain_point(prepared: PreparedJob, point: int, extremes: NodeExtremes) ->
 
 def _describe_node(prepared: PreparedJob, point: int, case: GoverningCase) -> Iterator[str]:
     """Yield a sentence for each thing that is particular to this node."""
-    zone, side = case.group.properties, case.group.named_material
+    properties, side = case.group.properties, case.group.named_material
     if case.region:
         yield f"{case.region} sets the strength here."
     if side is not None:
         yield f"The node lies between materials. The side of material {side} governs."
     if prepared.node_properties.celsius is not None:
         celsius = prepared.node_properties.celsius[[point]]
-        factor = take_scalar(compute_temperature_factor(zone.material, celsius))
+        factor = take_scalar(compute_temperature_factor(properties.material, celsius))
         yield f"At {celsius[0]:.4g} °C the fatigue limits are multiplied by {factor:.4f}."
     if support := case.support:
         gradient = take_scalar(support["stress_gradient"])

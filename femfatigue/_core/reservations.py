@@ -33,6 +33,7 @@ RESERVATION_CODES = (
     "missed_resonance",
     "mode_shapes",
     "named_material_changed",
+    "negative_case_not_opposite",
     "nodes_not_in_model",
     "nodes_without_stress",
     "nodes_without_temperature",

@@ -99,7 +99,7 @@ def test_a_node_without_stress_is_nan_and_counted(job):
     for name in ("check", "run"):
         done = command(name, job)
         assert done.exit_code == 0
-        assert "Warning: 3 nodes have no stress" in done.stderr
+        assert "Reservation [nodes_without_stress]: 3 nodes have no stress" in done.stderr
     grid = pyvista.read(job.parent / "results" / "safety.vtu")
     for name in (name for name in grid.point_data if name.startswith("sf_")):
         assert np.flatnonzero(np.isnan(grid[name])).tolist() == [3, 4, 50]

@@ -29,7 +29,7 @@ def job(tmp_path):
 
 @pytest.mark.parametrize("name", ["run", "check", "loads"])
 def test_commands_print_indicated_output_and_balance(job, name):
-    done = command(name, job, *(["-o", job.parent / "out"] if name == "loads" else []))
+    done = command(name, job, *(["-o", job.parent / "out"] if name == "loads" else ["--verbose"]))
     assert done.exit_code == 0, done.output
     rows = [line.split() for line in done.stdout.splitlines()]
     assert ["fired", "3000", f"{TORQUE:.1f}", f"{TORQUE * np.pi / 10:.1f}", "10.0"] in rows

@@ -45,7 +45,10 @@ def test_the_job_is_valid_once_it_is_filled_in(folder, files):
     assert all(key in unfilled.stderr for key in ("ultimate_strength", "bending_limit", "cases"))
     assert ("stress_unit" in unfilled.stderr) == (files is not EXPORTS)
     fill_in(folder / "jobs/a.toml")
-    assert command("check", "jobs/a.toml").exit_code == 0
+    filled = command("check", "jobs/a.toml")
+    # The exports hold one stress state, which is no cycle, and the starter job is strict.
+    assert filled.exit_code == (4 if files is EXPORTS else 0)
+    assert ("constant_condition" in filled.stdout) == (files is EXPORTS)
 
 
 def test_the_form_for_unit_loads_is_valid(folder):

@@ -167,6 +167,13 @@ def test_an_unknown_code_is_refused(tmp_path):
     assert f"Did you mean '{CODE}'?" in done.stderr
 
 
+def list_assignments(nodes):
+    for node in nodes:
+        if isinstance(node, ast.Assign):
+            targets, values = (getattr(n, "elts", [n]) for n in (node.targets[0], node.value))
+            yield from zip(map(ast.unparse, targets), values, strict=False)
+
+
 def find_reserved_codes(file):
     """The codes that a source file gives to `Note.reservation`, directly or through a `Finding`."""
     nodes, builder = list(ast.walk(ast.parse(file.read_text("utf-8")))), "Note.reservation"
@@ -182,9 +189,12 @@ def find_reserved_codes(file):
             continue
         if isinstance(call.func, ast.IfExp) and isinstance(code, ast.IfExp):
             code = code.body if ast.unparse(call.func.body) == builder else code.orelse
+        if isinstance(code, ast.Name):
+            code = dict(list_assignments(nodes)).get(code.id, code)
         options = [code.body, code.orelse] if isinstance(code, ast.IfExp) else [code]
         found = {each.value for each in options if isinstance(each, ast.Constant)}
-        assert found or file.parent.name == "unit_cases", f"{file} hides a reservation's code"
+        words_a_finding = function == builder and file.parent.name == "unit_cases"
+        assert found or words_a_finding, f"{file} hides a reservation's code"
         yield from found - {"ok", "not checked"}
 
 

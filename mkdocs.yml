@@ -42,6 +42,7 @@ nav:
       - tutorial.md
       - concepts.md
       - fe-setup.md
+      - checks.md
       - limits.md
   - Samples:
       - sample_models/crankshaft/README.md

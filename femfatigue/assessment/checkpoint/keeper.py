@@ -80,14 +80,14 @@ class CheckpointExecutor:
         return self._executor.notes
 
     def __call__(
-        self, plan: PreparedJob, common: BlockAssessor, blocks: Sequence[Block]
+        self, prepared: PreparedJob, template: BlockAssessor, blocks: Sequence[Block]
     ) -> Generator[Fields, None, None]:
         self._passes += 1
         kept = SavedBlocks(self._records.read(self._passes))
         pieces = [kept.find_pieces(block.span) for block in blocks]
         missing = [block for block, found in zip(blocks, pieces, strict=True) if not found]
         last: Block | None = None
-        with closing(self._executor(plan, common, missing)) as finished:
+        with closing(self._executor(prepared, template, missing)) as finished:
             for block, found in zip(blocks, pieces, strict=True):
                 if found:
                     yield _join_pieces(found)

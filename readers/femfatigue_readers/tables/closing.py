@@ -16,7 +16,7 @@ _NEVER_A_STEP = (
     r"|soma|suma|somme|somma|summa|som|razem|toplam|celkem|итого"
     r"|всего|сумма|合计|合計|总计|小计|小計|합계|σ|∑|averages?|avg|mittelwert|durchschnitt|ø|⌀"
     r"|moyenne|promedio|gemiddelde|średnia|среднее|平均值?|rms|root mean square|effektivwert|median"
-    r"|(std?|standard) ?(dev|deviation)( [ps])?|stabw|standardabweichung|[ée]cart type"
+    r"|(std?|standard) ?(dev|deviation|err|error)( [ps])?|stabw|standardabweichung|[ée]cart type"
     r"|variance|varianz|count|anzahl"
 )
 _EXTREME = re.compile(
@@ -24,11 +24,11 @@ _EXTREME = re.compile(
     r"|最[大小][值値]?"
 )
 _MAY_BE_A_STEP = (
-    r"mean|mittel|m[eé]di[ao]|medel|range|span|spannweite|peak to peak|p2p|var|std|sd|"
+    r"mean|mittel|amplitude|m[eé]di[ao]|medel|range|span|spannweite|peak to peak|p2p|var|std|sd|"
     + _EXTREME.pattern
 )
 """Engineers also give these names to load steps, so they count only at the table's end."""
-_FILLER = re.compile(r"\b(values?|wert|grand|overall|of|all|rows|columns?|abs|absolute|arith\w*)\b")
+_FILLER = re.compile(r"\b(values?|wert|grand|overall|of|all|rows|columns?|abs|absolute|per cycle|arith\w*)\b")
 _STATISTIC = re.compile(f"{_NEVER_A_STEP}|{_MAY_BE_A_STEP}")
 _TOTAL = re.compile(_NEVER_A_STEP)
 

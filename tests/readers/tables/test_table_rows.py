@@ -125,7 +125,7 @@ def test_a_faulty_first_row_is_no_title(read, text):
     [
         *("Mean", "MAX", "Min.", "RMS", "Subtotal", "Sub-total", "Std. Dev.", "Avg", "Median"),
         *("Mean value", "Grand Total:", "Total [N]", "Mittelwert", "Moyenne", "合计", "Σ"),
-        "Total force",
+        *("Total force", "Std. error", "Amplitude", "Total per cycle"),
     ],
 )
 @pytest.mark.parametrize("text", ["case,f\na,1\nb,5\nc,2\n{},8", "f,note\n1,\n5,\n2,\n8,{}"])

@@ -154,7 +154,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
                 excluded=excluded,
             ),
             files=tuple(dict.fromkeys(paths)),
-            notes=tuple(raise_to_reservations(all_notes, superposition)),
+            notes=tuple(raise_to_reservations(all_notes, facts)),
         )
 
 

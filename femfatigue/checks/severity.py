@@ -7,8 +7,10 @@ of its day. They therefore only warn, and the job's notes are graded here.
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from femfatigue._core.notes import Note
-from femfatigue.model.superposition import Superposition
+from femfatigue.checks.subjects import JobFacts
 from femfatigue_readers.formats.step_notes import list_affected_steps
 
 RESERVED_CODES = frozenset(
@@ -30,7 +32,6 @@ RESERVED_CODES = frozenset(
         "spectrum_analysis",
         # The stresses under-read the surface.
         "cell_stress",
-        "diluted_stress",
         "gauss_points_as_cases",
         "gauss_points_copied",
         "killed_elements",
@@ -55,16 +56,22 @@ RESERVED_CODES = frozenset(
 """The warnings which mean that the factors may be too high, or may not cover the part."""
 
 
-def raise_to_reservations(notes: Iterable[Note], superposition: Superposition) -> Iterator[Note]:
+def raise_to_reservations(notes: Iterable[Note], facts: JobFacts) -> Iterator[Note]:
     """Yield the notes, with each warning of `RESERVED_CODES` as a reservation.
 
     A warning about steps of a result file stays a warning if the job reads none of those steps.
+    CalculiX writes shells like plane and axisymmetric elements, so a flat mesh only warns of them.
     """
     used_steps: dict[str | None, set[int]] = {}
-    for file, case in superposition.solved_cases:
+    for file, case in facts.superposition.solved_cases:
         used_steps.setdefault(file.results.path.name, set()).add(case.step)
     for note in notes:
         steps = list_affected_steps(note)
         is_unused = steps and note.where in used_steps and not steps & used_steps[note.where]
-        is_reserved = note.code in RESERVED_CODES and not is_unused
+        is_plane = note.code == "shell_without_bending" and _is_flat(facts)
+        is_reserved = note.code in RESERVED_CODES and not is_unused and not is_plane
         yield replace(note, severity="reservation") if is_reserved else note
+
+
+def _is_flat(facts: JobFacts) -> bool:
+    return not np.ptp(facts.files.model.mesh.points[:, 2])

@@ -41,7 +41,7 @@ def check_change_of_condition(facts: ResultFacts) -> Iterator[Note]:
 
 
 def _assess_change(facts: ResultFacts, group: NodeGroup) -> tuple[float, int, str, str]:
-    """Return the group's lowest factor, its point, and the two conditions that lie furthest apart."""
+    """Return the group's lowest factor, its point, and the two conditions furthest apart."""
     prepared, points = facts.prepared, facts.find_critical_points(group)
     assessor = prepared.fit_assessor(group.properties, points)
     cases = prepared.superposition.unit_stress(points, group.interface_material)
@@ -52,7 +52,7 @@ def _assess_change(facts: ResultFacts, group: NodeGroup) -> tuple[float, int, st
         if cycle.condition in extremes:
             states = _keep_extremes(np.concatenate([extremes[cycle.condition], states], axis=1))
         extremes[cycle.condition] = states
-        if (limit := np.mean(assessor.strength_in(cycle).bending_limit_mpa)) < support:
+        if (limit := float(np.mean(assessor.strength_in(cycle).bending_limit_mpa))) < support:
             support, strength = limit, assessor.strength_in(cycle)
     joined = np.concatenate(list(extremes.values()), axis=1)
     varying = joined if steady is None else joined - steady[:, None]

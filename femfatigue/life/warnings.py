@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from femfatigue._core.arrays import Values
 from femfatigue._core.notes import Note
 from femfatigue.job import Life
 from femfatigue.life.node_cycles import NodeLife
 from femfatigue.material.sn import MIN_CYCLES
 
-_MUCH_SHEAR = 1.2
-"""Above this `shear_ratio`, the stress counts as largely shear."""
-_DUCTILE = 0.85
-"""Below this ratio of the torsion limit to the bending limit, shear does the damage."""
+_MUCH_SHEAR = 1.05
+"""Shear counts if it raises the equivalent stress so much: 28 % of damage at a slope of 5."""
 _MUCH_MEAN = 0.05
 """A share of the ultimate strength. On a Goodman line it adds 30 % of damage at a slope of 5."""
 
@@ -47,6 +46,16 @@ def _check_range(node: NodeLife, von_mises: float) -> Iterator[Note]:
         )
 
 
+def _estimate_missed_shear(node: NodeLife, torsion_to_bending: Values) -> float:
+    """Estimate the equivalent stress over the counted normal stress.
+
+    The square of that ratio is interpolated in the square of `shear_ratio`, from 1 in tension to
+    (f/t)² in torsion. For t/f = 1/√3 the equivalent stress is then the von Mises stress.
+    """
+    share_of_shear = max(node.shear_ratio**2 - 1, 0) / 2
+    return float(np.sqrt(1 + share_of_shear * (torsion_to_bending**-2 - 1)))
+
+
 def _check_method(life: Life, node: NodeLife) -> Iterator[Note]:
     """Warn of stress that the job's method of counting, or its rule for the mean, does not suit."""
     strength = node.properties.strength
@@ -62,11 +71,12 @@ def _check_method(life: Life, node: NodeLife) -> Iterator[Note]:
                 f"The signed von Mises stress spans {node.sign_jump:.2f} times the stress's own "
                 f'range. {cause}. Compare life.method = "normal_stress".',
             )
-    elif node.shear_ratio > _MUCH_SHEAR and (ratio := strength.torsion_to_bending) < _DUCTILE:
+    elif (missed := _estimate_missed_shear(node, strength.torsion_to_bending)) > _MUCH_SHEAR:
         yield Note.reservation(
             "life_ignores_shear",
             "The stress is largely shear. Counting normal stress takes the torsion limit to equal "
-            f"the bending limit, but the torsion limit is {ratio:.2f} of it, so the life is "
+            f"the bending limit, but the torsion limit is {strength.torsion_to_bending:.2f} of it. "
+            f"The equivalent stress is about {missed:.2f} times the counted stress, so the life is "
             'overrated. Compare life.method = "signed_von_mises".',
         )
     damage = np.concatenate([each.damage for each in node.conditions.values()])

@@ -59,7 +59,7 @@ def test_one_case_for_both_directions(job):
 def test_a_preload_that_is_not_added_back_is_named(job):
     edit(job, CONSTANT, "")
     summary = assert_factors(job, bar.crossland(-TENSION / 2, TENSION))
-    assert "preload_left_out" in codes(summary, "warning")
+    assert "preload_left_out" in codes(summary, "reservation")
 
 
 def test_varying_scaling_holds_the_preload(job):

@@ -113,7 +113,8 @@ def test_cautions():
         strength = derive_strength(MINUCCI.replace(torsion_limit_mpa=torsion))
         return list_criterion_warnings(select(names), strength)
 
-    assert "crossland" in note(find_warnings(415.44), "mean_stress_ignored")
+    assert "crossland" in note(find_warnings(415.44, ["crossland"]), "mean_stress_ignored")
+    assert "mean_stress_ignored" not in codes(find_warnings(415.44))
     assert "tension_raises_factor" not in codes(find_warnings(415.44))
     assert "matake" in note(find_warnings(330, ["matake"]), "tension_raises_factor")
     assert codes(find_warnings(330, ["crossland"])) == ["tension_raises_factor"]

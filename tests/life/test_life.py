@@ -224,9 +224,9 @@ def test_warnings(job, tmp_path, force, torque, method, code, words):
     job = job.replace(condition=[table(tmp_path, force, torque)], life=Life(method=method))
     result = femfatigue.run(job)
     if code is None:
-        assert not codes(result, "warning")
+        assert not result.summary["warnings"]
     else:
-        assert code in codes(result, "warning")
+        assert code in codes(result, "warning" if code == "life_invents_cycles" else "reservation")
         assert words in note(result, code)
     assert "so it occurs once" in note(result, "repeats")
 
@@ -235,7 +235,7 @@ def test_the_command(tmp_path):
     path = bar.write_job(tmp_path)
     bar.edit(path, "[analysis]", "[material.sn]\nslope = 5\n[life]")
     bar.edit(path, '"pull.csv"', '"pull.csv"\nspeed_rpm = 100\nhours = 2\ncycle_revolutions = 3')
-    ran = command("run", str(path))
+    ran = command("run", str(path), "--verbose")
     assert ran.exit_code == 0, ran.output
     assert "knee is at 1,000,000 cycles" in ran.output
     life = re.search(rf"at node {bar.TENSION_PEAK}. The shortest life is (\d+) ", ran.output)

@@ -167,7 +167,7 @@ def test_residual_tensor(job):
     region(job, "rolled", LEFT, "residual_stress_mpa = [-50, 0, 0, 0, 0, 0]")
     result, residual = femfatigue.run(job), np.where(X <= 6, -50, 0)
     assert_factors(result, bar.crossland(residual - TENSION, residual + TENSION))
-    assert "residual_stress_scaled" in codes(result, "warning")
+    assert "residual_stress_scaled" in codes(result, "reservation")
     edit(job, "[analysis]", '[analysis]\nscaling = "varying"')
     assert_factors(femfatigue.run(job), with_fixed(residual), 5e-4)
 

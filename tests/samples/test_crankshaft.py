@@ -139,6 +139,9 @@ def test_hot_spots_lie_in_fillets_or_oil_holes(result):
 def test_the_shaft_meets_its_required_factor(job, result):
     assert result.fields["sf_min"].min() >= job.analysis.required_safety_factor
     assert result.summary["passed"] is True
+    assert job.analysis.strict
+    assert result.summary["verdict"] == "pass"
+    assert result.summary["warnings"] == []
 
 
 # Mendes, Raminelli and Gomez, SAE 2003-01-3530; the overspeed is modelled without load.

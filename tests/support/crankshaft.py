@@ -11,8 +11,9 @@ JOB = SAMPLE_MODELS / "crankshaft" / "job.toml"
 
 @cache
 def crankshaft():
-    """Unit stresses (nodes, cases, 6), each condition's loads (cases, steps), and the steel."""
+    """Unit stresses (nodes, cases, 6), three conditions' loads (cases, steps), and the steel."""
     job = femfatigue.load_job(JOB)
+    job = job.replace(condition=job.condition[:3])
     with prepare_job(job) as plan:
         factors = {name: cycle.factors for name, cycle in plan.assessor.conditions.items()}
         return plan.superposition.unit_stress(plan.points), factors, job.material

@@ -2,7 +2,7 @@
 
 The surface is cut by many planes across a trial axis. Where the convex outline of a section is a
 circle, the section belongs to a cylinder; oil holes and bores do not disturb that outline. The
-cylinders on the commonest centre line are journals, and the slim ones beside that line are pins.
+cylinders on the longest centre line are journals, and the slim ones beside that line are pins.
 """
 
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ def find_shaft_shape(mesh: "meshio.Mesh", axis: FloatArray | None = None) -> Sha
     """
     points = np.asarray(mesh.points, np.float64)
     faces, edges = _list_surface(mesh)
-    if not len(faces):
+    if not len(faces) or not np.ptp(points[faces[:, 0]], axis=0).all():
         return None
     for trial in _propose_axes(points, faces) if axis is None else [axis]:
         if shape := _sort_cylinders(trial, *_cut_sections(points, edges, trial)):
@@ -165,7 +165,9 @@ def _sort_cylinders(
     apart = np.linalg.norm(offsets[:, None] - offsets, axis=2)
     is_in_line = apart < 0.15 * min(each.radius for each in cylinders)
     lengths = np.array([each.end - each.start for each in cylinders])
-    on_axis = is_in_line[(is_in_line @ lengths).argmax()]
+    starts, ends = np.array([(each.start, each.end) for each in cylinders]).T
+    spans = [ends[line].max() - starts[line].min() for line in is_in_line]
+    on_axis = is_in_line[np.argmax(spans)]
     origin = np.average(offsets[on_axis], axis=0, weights=lengths[on_axis])
     cylinders = [Cylinder(c.start, c.end, c.offset - origin, c.radius) for c in cylinders]
     pins = [c for c, on, slim in zip(cylinders, on_axis, is_slim, strict=True) if slim and not on]

@@ -15,6 +15,7 @@ SLOW_FILES = (
     "test_mishaps.py",
     "test_size_limits.py",
     "test_threads.py",
+    "test_unit_cases_solved.py",
 )
 
 # These test functions are slow, in whichever file they stand.

@@ -6,21 +6,29 @@ import numpy as np
 
 from femfatigue._core.notes import Note
 from femfatigue.checks.unit_cases.compare import (
+    EXTRA_LOAD,
+    NO_LOAD,
     NOT_CHECKED,
     Finding,
+    compare_opposites,
     compare_pin_force,
     compare_rotation,
     compare_torque,
-    compare_with_opposite,
 )
 from femfatigue.checks.unit_cases.declared import (
     DeclaredCase,
     Orientation,
     find_flywheel_side,
+    find_mass_throws,
     find_orientation,
     list_declared_cases,
 )
-from femfatigue.checks.unit_cases.measure import compute_unbalance, measure_shaft_loads
+from femfatigue.checks.unit_cases.measure import (
+    SIZE_TOLERANCE,
+    ShaftLoads,
+    compute_unbalance,
+    measure_shaft_loads,
+)
 from femfatigue.checks.unit_cases.report import ShaftFacts, UnitCaseReport, UnitCaseRow
 from femfatigue.checks.unit_cases.shaft import (
     CannotCheck,
@@ -30,16 +38,15 @@ from femfatigue.checks.unit_cases.shaft import (
     get_crank_radius,
 )
 from femfatigue.checks.unit_cases.supports import check_supports
+from femfatigue.checks.unit_cases.wording import word_findings
 from femfatigue.job import Job
 from femfatigue.job.values import MM_PER_UNIT
 from femfatigue.material.classes import CLASSES
 from femfatigue.model.superposition import Superposition
 from femfatigue_readers import Results
-from femfatigue_readers.units import MPA_PER_UNIT
 
 _DENSITY_KG_PER_M3 = {"iron": 7200.0, "aluminium": 2700.0}
 _STEEL_KG_PER_M3 = 7850.0
-_MAX_CASES_IN_A_NOTE = 4
 
 
 def check_unit_cases(job: Job, model: Results, superposition: Superposition) -> UnitCaseReport:
@@ -63,20 +70,36 @@ def check_unit_cases(job: Job, model: Results, superposition: Superposition) -> 
         return UnitCaseReport(notes=(Note.assumption("unit_cases_assumed", text),))
     try:
         shape = find_shape(model, job.model.shaft if job.model else None)
-        length_unit, notes = choose_length_unit(job, shape)
-        loads = measure_shaft_loads(model.mesh, superposition, shape, MM_PER_UNIT[length_unit])
+        loads = measure_shaft_loads(model.mesh, superposition, shape)
         if not any(loads.is_known(case.column) for case in cases):
             raise CannotCheck("Some nodes of the webs have no stress. Write it for the whole part.")
+        length_unit, notes = choose_length_unit(job, shape, _find_force_ratio(loads, cases))
     except CannotCheck as reason:
         text = f"The loads of the FE cases and the supports were NOT checked. {reason}"
         return UnitCaseReport(notes=(Note.warning("unit_cases_not_checked", text),))
 
-    orientation = find_orientation(job, loads, cases)
-    findings = _compare_cases(job, model, orientation, cases)
+    loads = loads.rescale(MM_PER_UNIT[length_unit])
+    orientation, side = find_orientation(job, loads, cases), find_flywheel_side(loads, cases)
+    findings = _compare_cases(job, model, orientation, cases, side)
+    single_forces = [
+        case
+        for case, found in zip(cases, findings, strict=True)
+        if case.is_pin_force and found not in (NOT_CHECKED, NO_LOAD)
+        if found.cause != EXTRA_LOAD and not found.is_carried_over
+        if found.code != "unit_case_place"
+    ]
+    if support_notes := list(check_supports(orientation, single_forces, side)):
+        # Such supports take part of every torque, so the torque cases say nothing more.
+        findings = [
+            NOT_CHECKED if case.kind in ("mass", "shaft") and found.code != "ok" else found
+            for case, found in zip(cases, findings, strict=True)
+        ]
+    else:
+        notes += _check_held_end(job, orientation, side)
+    notes += support_notes
     notes += check_throws(job, orientation.pins, orientation.rotation)
-    notes += _describe_orientation(job, orientation, cases)
-    notes += _word_findings(superposition, cases, findings)
-    notes += check_supports(orientation, cases)
+    notes += word_findings(superposition, loads, cases, findings)
+    notes += _describe_limits(job, orientation)
     rows = tuple(
         UnitCaseRow(
             channel=case.channel,
@@ -93,25 +116,55 @@ def check_unit_cases(job: Job, model: Results, superposition: Superposition) -> 
     return UnitCaseReport(rows, _describe_shaft(orientation, length_unit), tuple(notes))
 
 
+def _find_force_ratio(loads: ShaftLoads, cases: Sequence[DeclaredCase]) -> float:
+    """The median of the measured pin forces over the declared ones, or NaN if there are none."""
+    ratios = [
+        loads.get_force_sizes(case.column).max() / abs(case.size)
+        for case in cases
+        if case.is_pin_force and loads.is_known(case.column)
+    ]
+    return float(np.median(ratios)) if ratios else np.nan
+
+
 def _compare_cases(
-    job: Job, model: Results, orientation: Orientation, cases: Sequence[DeclaredCase]
+    job: Job, model: Results, orientation: Orientation, cases: Sequence[DeclaredCase], side: int
 ) -> list[Finding]:
     loads, findings = orientation.loads, list[Finding]()
-    side = find_flywheel_side(loads, cases)
-    for case in cases:
+    for index, case in enumerate(cases):
         if case.kind == "other" or not loads.is_known(case.column):
             found = NOT_CHECKED
+        elif not loads.force[:, case.column].any() and not loads.torque[:, case.column].any():
+            found = NO_LOAD
         elif case.is_pin_force:
             found = compare_pin_force(orientation, case)
         elif case.kind == "speed_squared":
             unbalance = compute_unbalance(model.mesh, loads.shape, loads.mm_per_unit)
             found = compare_rotation(orientation, case, unbalance, _assume_density(job))
+        elif _is_beside_held_journal(job, orientation, cases, case, side):
+            found = NOT_CHECKED
         else:
             found = compare_torque(job, orientation, case, side)
-        if case.key == "negative_case":
-            found = compare_with_opposite(case, found, findings[-1], orientation)
         findings.append(found)
+        if case.key == "negative_case":
+            pair = cases[index - 1 : index + 1]
+            findings[-2:] = compare_opposites(orientation, pair, findings[-2:])
     return findings
+
+
+def _is_beside_held_journal(
+    job: Job, orientation: Orientation, cases: Sequence[DeclaredCase], case: DeclaredCase, side: int
+) -> bool:
+    """Whether a torque acts on the last throw, and the last journal stands in for the flywheel.
+
+    No section then lies between the load and the support.
+    """
+    loads, end = orientation.loads, -1 if side > 0 else 0
+    last_throw = orientation.get_throw(end % len(orientation.pins))
+    if case.kind != "mass" or last_throw not in find_mass_throws(job, case.number):
+        return False
+    columns = [c.column for c in cases if c.kind == "tangential" and loads.is_known(c.column)]
+    passed = abs(loads.journal_torque[end, columns]).sum()
+    return bool(passed < (1 - 1.5 * loads.tolerance) * abs(loads.torque[:, columns]).max(0).sum())
 
 
 def _assume_density(job: Job) -> float:
@@ -135,74 +188,44 @@ def _describe_shaft(orientation: Orientation, length_unit: str) -> ShaftFacts:
     )
 
 
-def _describe_orientation(
-    job: Job, orientation: Orientation, cases: Sequence[DeclaredCase]
-) -> Iterator[Note]:
-    """State the sense of rotation that was inferred, and check the direction of the chain."""
+def _describe_limits(job: Job, orientation: Orientation) -> Iterator[Note]:
+    """State what the check inferred, and what the model kept it from checking."""
     if not (job.model and job.model.shaft):
         axis = ", ".join(f"{value:z.3g}" for value in orientation.rotation.round(3))
         yield Note.assumption(
             "sense_of_rotation",
             f"The check of the unit cases takes the shaft to turn right-handed about ({axis}), as "
-            "most of the cases suggest. If all tangential and torque cases had the wrong sign, it "
-            "could not always tell. To have the sense checked, give model.shaft.axis.",
+            "most of the cases suggest. If most tangential and torque cases had the wrong sign, "
+            "the check could not always tell. To have the sense checked, give model.shaft.axis.",
         )
+    if not orientation.is_whole:
+        yield Note.warning(
+            "unit_cases_partly_checked",
+            "The mesh's crank pins do not match the job's throws one for one, as in a throw cut "
+            "from a longer shaft. The throw angles, the choice of pin and the path of the torque "
+            "were therefore not checked.",
+        )
+    if (tolerance := orientation.loads.tolerance) > SIZE_TOLERANCE:
+        yield Note.warning(
+            "unit_cases_partly_checked",
+            "The mesh has coarse linear elements, whose stresses give the loads only roughly. The "
+            f"check therefore lets a force miss by {tolerance:.0%}, and a torque by "
+            f"{orientation.loads.torque_tolerance:.0%}. Such a mesh also understates the stress "
+            "in the fillets. Use quadratic elements.",
+        )
+
+
+def _check_held_end(job: Job, orientation: Orientation, flywheel_side: int) -> Iterator[Note]:
+    """Check that the model is held against twist at the end where the job has the flywheel."""
     if job.engine is None or job.engine.torsion is None or not orientation.is_whole:
         return
     throws = [cylinder.throw for cylinder in job.engine.cylinders]
     masses = dict(zip(throws, job.engine.torsion.cylinder_masses, strict=True))
     rise = masses[orientation.get_throw(len(masses) - 1)] - masses[orientation.get_throw(0)]
-    if rise * find_flywheel_side(orientation.loads, cases) < 0:
+    if rise * flywheel_side < 0:
         yield Note.reservation(
             "unit_case_place",
             "The FE model is held against twist at the end that engine.torsion has as the free "
             "end. Hold the model at the flywheel, or correct cylinder_masses and the numbering of "
             "the pins.",
         )
-
-
-def _word_findings(
-    superposition: Superposition, cases: Sequence[DeclaredCase], findings: Sequence[Finding]
-) -> Iterator[Note]:
-    """One note for all the cases that share a fault and its cause."""
-    groups: dict[tuple[str, str], list[tuple[DeclaredCase, Finding]]] = {}
-    shared_cause = _blame_stress_unit(superposition, cases, findings)
-    for case, found in zip(cases, findings, strict=True):
-        cause = shared_cause if shared_cause and found.code == "unit_case_size" else found.cause
-        groups.setdefault((found.code, cause), []).append((case, found))
-    groups.pop(("ok", ""), None)
-    if unchecked := groups.pop(("not checked", ""), None):
-        loads = ", ".join(dict.fromkeys(case.load for case, _ in unchecked))
-        text = f"These loads could not be measured, and are taken as declared: {loads}."
-        yield Note.assumption("unit_cases_assumed", text)
-    for (code, cause), members in groups.items():
-        faults = [
-            f"The {case.key} of {case.load} {found.fault}."
-            for case, found in members[:_MAX_CASES_IN_A_NOTE]
-        ]
-        if more := members[_MAX_CASES_IN_A_NOTE:]:
-            loads = ", ".join(dict.fromkeys(case.load for case, _ in more))
-            faults.append(f"The like holds for {loads}.")
-        channels = list(dict.fromkeys(str(case.channel) for case, _ in members))
-        where = f"Channel{'s' * (len(channels) > 1)} {', '.join(channels)}"
-        yield Note.reservation(code, " ".join([*faults, cause]), where)
-
-
-def _blame_stress_unit(
-    superposition: Superposition, cases: Sequence[DeclaredCase], findings: Sequence[Finding]
-) -> str | None:
-    """The advice if all cases miss by one factor, which another stress unit would explain."""
-    ratios = [
-        abs(found.measured / case.size)
-        for case, found in zip(cases, findings, strict=True)
-        if found.measured is not None and case.kind != "speed_squared"
-    ]
-    stated = superposition.cases[0][0].stress_unit
-    for unit, size in MPA_PER_UNIT.items() if ratios else ():
-        if unit != stated and np.allclose(np.array(ratios) * size / MPA_PER_UNIT[stated], 1, 0.1):
-            return (
-                f"All the cases miss by the same factor of {np.median(ratios):.3g}. Either each "
-                "unit_load differs from the load that its FE case applied, or the stresses are in "
-                f"{unit} and not in {stated}, as model.stress_unit says. Check both."
-            )
-    return None

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
 
@@ -31,6 +31,8 @@ class DeclaredCase:
     kind: Kind
     number: int
     """The throw of a pin force, or the mass or shaft of a torque, counted from 1."""
+    has_opposite: bool
+    """Whether the channel has both a `case` and a `negative_case`."""
 
     @property
     def is_pin_force(self) -> bool:
@@ -48,16 +50,16 @@ def list_declared_cases(job: Job, superposition: Superposition) -> list[Declared
     for channel, term in enumerate(superposition.terms, start=1):
         load, size = str(term.channel.load), term.channel.unit_load
         kind, number = _classify_load(job, load)
-        declared.append(DeclaredCase(channel, load, "case", term.column, size, kind, number))
+        both = term.negative_column is not None
+        case = DeclaredCase(channel, load, "case", term.column, size, kind, number, both)
+        declared.append(case)
         if (column := term.negative_column) is not None:
-            declared.append(
-                DeclaredCase(channel, load, "negative_case", column, -size, kind, number)
-            )
+            declared.append(replace(case, key="negative_case", column=column, size=-size))
     return declared
 
 
 def _classify_load(job: Job, load: str) -> tuple[Kind, int]:
-    if found := re.fullmatch(r"pin(\d+)_(radial|tangential)", load):
+    if found := re.fullmatch(r"pin([1-9]\d*)_(radial|tangential)", load):
         cylinder, cylinders = int(found[1]), job.engine.cylinders if job.engine else ()
         throw = cylinders[cylinder - 1].throw if 0 < cylinder <= len(cylinders) else cylinder
         return "radial" if found[2] == "radial" else "tangential", throw
@@ -99,7 +101,7 @@ class Orientation:
         """The pin that a case should load. In a part of the shaft, that is its most loaded pin."""
         if self.is_whole:
             return self.get_pin(case.number)
-        return int(np.linalg.norm(self.loads.pin_force[:, case.column], axis=1).argmax())
+        return int(self.loads.get_force_sizes(case.column).argmax())
 
     def resolve_force(self, case: DeclaredCase, pin: int) -> tuple[float, float]:
         """The force on a pin in N: along the case's own positive direction, and across it."""
@@ -122,11 +124,13 @@ def find_flywheel_side(loads: ShaftLoads, cases: Sequence[DeclaredCase]) -> int:
 
     Returns 0 if no case tells.
     """
-    votes = 0.0
+    votes, lever_m = 0.0, get_crank_radius(loads.shape.pins[0]) * loads.mm_per_unit / 1000
     for case in cases:
-        if case.kind in ("tangential", "mass") and loads.is_known(case.column):
+        if (case.is_pin_force or case.kind == "mass") and loads.is_known(case.column):
             first, last = abs(loads.torque[[0, -1], case.column])
-            votes += (last - first) / max(first, last, 1e-300)
+            # A radial force has next to no torque, and so has next to no vote.
+            force = loads.get_force_sizes(case.column).max()
+            votes += (last - first) / max(first, last, force * lever_m, 1e-300)
     return int(np.sign(votes)) if abs(votes) > 0.3 else 0
 
 
@@ -141,13 +145,14 @@ def measure_torque(
     throws = find_mass_throws(job, case.number) if case.kind == "mass" else []
     if throws and orientation.is_whole:
         pins = sorted(map(orientation.get_pin, throws))
-        return orientation.sense * loads.find_applied_torque(pins[0], pins[-1], case.column)
+        before, after = loads.journal_torque[[pins[0], pins[-1] + 1], case.column]
+        return orientation.sense * float(before - after)
     torsion = job.engine.torsion if job.engine else None
-    torques = [*loads.torque[:, case.column], *loads.end_torque[:, case.column]]
+    torques = list(loads.torque[:, case.column])
     if case.kind == "mass" and orientation.is_whole:
         if torsion is None or case.number > min(torsion.cylinder_masses):
             return None
-        torques = [loads.torque[0 if side > 0 else -1, case.column]]
+        torques = [torques[0 if side > 0 else -1]]
     return -side * orientation.sense * float(max(torques, key=abs))
 
 
@@ -165,17 +170,19 @@ def find_orientation(job: Job, loads: ShaftLoads, cases: Sequence[DeclaredCase])
     def rate(orientation: Orientation) -> tuple[float, ...]:
         places = signs = 0.0
         for case in known:
+            # A channel has one vote, however many cases it has.
+            weight = 1 / sum(other.channel == case.channel for other in known)
             if case.is_pin_force:
-                sizes = np.linalg.norm(loads.pin_force[:, case.column], axis=1)
+                sizes = loads.get_force_sizes(case.column)
                 places += sizes.argmax() == orientation.find_pin(case)
                 along, across = orientation.resolve_force(case, int(sizes.argmax()))
-                signs += np.sign(along * case.size) * (abs(along) > abs(across))
+                signs += weight * np.sign(along * case.size) * (abs(along) > abs(across))
             elif case.kind in ("mass", "shaft"):
-                signs += 0.9 * np.sign(
-                    (measure_torque(job, orientation, case, side) or 0) * case.size
-                )
+                torque = measure_torque(job, orientation, case, side) or 0
+                if abs(torque) > 0.7 * abs(loads.torque[:, case.column]).max():
+                    signs += 0.9 * weight * np.sign(torque * case.size)
         misses = abs(compute_angle_misses(job, orientation.pins, orientation.rotation)).max()
-        return places, signs, -round(misses / 10), orientation.is_reversed == (side < 0)
+        return places, round(signs, 6), -round(misses / 10), orientation.is_reversed == (side < 0)
 
     senses = (1.0,) if stated else (1.0, -1.0)
     return max((Orientation(loads, is_whole, *each) for each in product(orders, senses)), key=rate)

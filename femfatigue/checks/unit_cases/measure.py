@@ -1,12 +1,13 @@
 """Measure the force on each pin, the reactions and the torque along the shaft, in every FE case."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.checks.unit_cases.shaft import STATE_THE_SHAFT, CannotCheck
+from femfatigue.mesh.elements import list_solid_blocks
 from femfatigue.mesh.section_loads import measure_cells, measure_section_loads, rise_across
 from femfatigue.mesh.shaft_shape import Cylinder, ShaftShape
 from femfatigue.model.superposition import Superposition
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
 _OVERLAP = 0.15
 """A web's slab reaches this share of the pin's radius into its neighbours. That smooths the
 error of a coarse mesh, and takes in less than 1 % of a load on the pin."""
+SIZE_TOLERANCE = 0.12
+"""A miss of 15 % must be caught, and an ordinary quadratic mesh is measured to about 3 %."""
+_WIDEST_TOLERANCE = 0.4
+_WEB_OVER_JOURNAL = 1.4
+"""If an end web passes this multiple of its journal's torque, a torque acts on that journal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +35,29 @@ class ShaftLoads:
     """(2 pins, cases, 3) through the web before and the web after each pin."""
     moment: FloatArray
     """(2 pins, cases, 3) likewise, about the shape's origin."""
-    end_torque: FloatArray
-    """(2, cases) about the axis, just outside the first web and just outside the last."""
+    journal_torque: FloatArray
+    """(pins + 1, cases) about the axis, through the journal before each pin and after the last.
+
+    A coarse mesh gives the torque in a journal far better than the torque in a wide web.
+    """
+    tolerance: float
+    """The share by which a measured force may miss, given the mesh."""
+
+    @property
+    def torque_tolerance(self) -> float:
+        """The like for a torque. Coarse linear elements give a torque less well than a force."""
+        return self.tolerance if self.tolerance <= SIZE_TOLERANCE else 2 * self.tolerance
+
+    def rescale(self, mm_per_unit: float) -> "ShaftLoads":
+        """The same loads if the mesh has another length unit."""
+        ratio = mm_per_unit / self.mm_per_unit
+        return replace(
+            self,
+            mm_per_unit=mm_per_unit,
+            force=self.force * ratio**2,
+            moment=self.moment * ratio**3,
+            journal_torque=self.journal_torque * ratio**3,
+        )
 
     @property
     def pin_force(self) -> FloatArray:
@@ -41,17 +68,16 @@ class ShaftLoads:
 
     @property
     def torque(self) -> FloatArray:
-        """(2 pins, cases) about the axis through each web."""
-        torque: FloatArray = self.moment @ self.shape.axis
+        """(pins + 1, cases) as `journal_torque`, but the end web's if an end journal takes some."""
+        torque, webs = self.journal_torque.copy(), self.moment[[0, -1]] @ self.shape.axis
+        ends = torque[[0, -1]]
+        torque[[0, -1]] = np.where(abs(webs) > _WEB_OVER_JOURNAL * abs(ends), webs, ends)
         return torque
 
-    def find_applied_torque(self, first_pin: int, last_pin: int, case: int) -> float:
-        """The torque about the axis that is applied to these pins' throws, webs included."""
-        torque, (first, last) = self.torque[:, case], self.end_torque[:, case]
-        # At an end of the shaft, a support may already take the torque just outside the web.
-        before = [torque[2 * first_pin - 1]] if first_pin else [torque[0], first]
-        after = torque[2 * last_pin + 2 :][:1].tolist() or [torque[-1], last]
-        return float(max((one - other for one in before for other in after), key=abs))
+    def get_force_sizes(self, case: int) -> FloatArray:
+        """(pins,) the size of the force across the axis on each pin."""
+        sizes: FloatArray = np.linalg.norm(self.pin_force[:, case], axis=1)
+        return sizes
 
     def is_known(self, case: int) -> bool:
         """Whether the case has a stress at every node of every web."""
@@ -82,26 +108,57 @@ def list_web_slabs(shape: ShaftShape) -> list[tuple[float, float]]:
     return slabs
 
 
+def _list_journal_slabs(shape: ShaftShape) -> list[tuple[float, float]]:
+    """Where the torque is measured before each pin and after the last."""
+    slabs, webs = [], list_web_slabs(shape)
+    for gap in range(len(shape.pins) + 1):
+        if not (journals := find_journals_beside(shape, gap)):
+            slabs.append(webs[2 * gap])
+            continue
+        start, end = journals[0].start, journals[-1].end
+        if gap == 0:
+            start = max(journals[-1].start, end - 1.5 * journals[-1].radius)
+        elif gap == len(shape.pins):
+            end = min(journals[0].end, start + 1.5 * journals[0].radius)
+        # The nodes that a journal shares with a web average the stresses of both.
+        slabs.append((start + 0.15 * (end - start), end - 0.15 * (end - start)))
+    return slabs
+
+
 def measure_shaft_loads(
-    mesh: "meshio.Mesh", superposition: Superposition, shape: ShaftShape, mm_per_unit: float
+    mesh: "meshio.Mesh", superposition: Superposition, shape: ShaftShape
 ) -> ShaftLoads:
-    """Integrate the stresses of all the channels' cases over each web."""
-    slabs = list_web_slabs(shape)
-    first, last = (
-        find_journals_beside(shape, 0)[-1],
-        find_journals_beside(shape, len(shape.pins))[0],
-    )
-    slabs.append((first.end - 0.4 * min(first.end - first.start, first.radius), first.end))
-    slabs.append((last.start, last.start + 0.4 * min(last.end - last.start, last.radius)))
+    """Integrate the stresses of all the channels' cases over each web and each journal.
+
+    The lengths are taken as mm. `ShaftLoads.rescale` gives the loads for another unit.
+    """
+    webs = list_web_slabs(shape)
     count = 1 + max(max(t.column, t.negative_column or 0) for t in superposition.terms)
     cases = superposition.only(np.arange(count))
+    slabs = webs + _list_journal_slabs(shape)
     loads = measure_section_loads(mesh, shape.origin, shape.axis, slabs, cases.unit_stress)
-    force, moment = loads.force * mm_per_unit**2, loads.moment * (mm_per_unit**3 / 1000)
-    ends = moment[-2:] @ shape.axis
-    webs = moment[[0, -3]] @ shape.axis
-    return ShaftLoads(
-        shape, mm_per_unit, force[:-2], moment[:-2], np.where(np.isnan(ends), webs, ends)
-    )
+    force, moment = loads.force[: len(webs)], loads.moment / 1000
+    torque, moment = moment[len(webs) :] @ shape.axis, moment[: len(webs)]
+    beside = moment[[*range(0, len(webs), 2), -1]] @ shape.axis
+    torque = np.where(np.isnan(torque), beside, torque)
+    return ShaftLoads(shape, 1.0, force, moment, torque, _choose_tolerance(mesh, shape))
+
+
+def _choose_tolerance(mesh: "meshio.Mesh", shape: ShaftShape) -> float:
+    """Widen the tolerance for linear elements, whose averaged nodal stresses are out of balance.
+
+    The error grows with the size of the elements. The factor covers the errors that CalculiX gave.
+    """
+    blocks = [
+        cells for cell, cells in list_solid_blocks(mesh) if len(cell.corners) == cells.shape[1]
+    ]
+    if 2 * sum(map(len, blocks)) <= sum(len(cells) for _, cells in list_solid_blocks(mesh)):
+        return SIZE_TOLERANCE
+    cells = max(blocks, key=len)
+    corners = np.asarray(mesh.points, np.float64)[cells[:: 1 + len(cells) // 20_000]]
+    widths = np.linalg.norm(corners - corners.mean(axis=1, keepdims=True), axis=2).max(axis=1)
+    coarseness = np.average(widths, weights=widths**3) / shape.pins[0].radius
+    return float(np.clip(0.7 * coarseness, SIZE_TOLERANCE, _WIDEST_TOLERANCE))
 
 
 def compute_unbalance(mesh: "meshio.Mesh", shape: ShaftShape, mm_per_unit: float) -> FloatArray:

@@ -14,6 +14,7 @@ from femfatigue.mesh.shaft_shape import Cylinder, ShaftShape, find_shaft_shape
 from femfatigue_readers import Results
 
 _STROKE_TOLERANCE = 0.03
+_USUAL_UNITS = ("mm", "m", "in")
 _ANGLE_TOLERANCE_DEG = 5.0
 STATE_THE_SHAFT = (
     "If the model is a crankshaft, state its axis, pins and journals in [model.shaft]."
@@ -30,11 +31,23 @@ def find_shape(model: Results, stated: Shaft | None) -> ShaftShape:
         raise CannotCheck(
             f"{model.path.name} has no solid elements. Name a file with the mesh as model.file."
         )
+    if not np.isfinite(model.mesh.points).all():
+        raise CannotCheck(f"Some nodes of {model.path.name} have no finite coordinates.")
     axis = None if stated is None else np.array(stated.axis) / np.linalg.norm(stated.axis)
     if stated is not None and axis is not None and stated.pins is not None:
+        along = np.array([*stated.pins, *(stated.journals or ())]) @ axis
+        extent = model.mesh.points @ axis
+        margin = 0.01 * np.ptp(extent)
+        is_inside = extent.min() - margin < along.min() and along.max() < extent.max() + margin
+        if not is_inside or np.ptp(along) < margin:
+            raise CannotCheck(
+                "The pins and journals of model.shaft do not lie along the mesh. Give their "
+                "centres in the model's own coordinates and length unit."
+            )
         return _build_stated_shape(stated, axis)
     if (shape := find_shaft_shape(model.mesh, axis)) is None:
-        raise CannotCheck(f"No crank pin was found in the mesh. {STATE_THE_SHAFT}")
+        hint = "" if stated is None else " along model.shaft.axis. Check that direction"
+        raise CannotCheck(f"No crank pin was found in the mesh{hint}. {STATE_THE_SHAFT}")
     # A cam or an eccentric for a pump is off the axis too, but by less than the pins are.
     radius = max(map(get_crank_radius, shape.pins))
     return replace(shape, pins=tuple(p for p in shape.pins if get_crank_radius(p) > 0.8 * radius))
@@ -63,8 +76,13 @@ def _build_stated_shape(stated: Shaft, axis: FloatArray) -> ShaftShape:
     return ShaftShape(origin, axis, pins, place(journals, stated.journal_length))
 
 
-def choose_length_unit(job: Job, shape: ShaftShape) -> tuple[str, list[Note]]:
-    """The job's length unit or else the one that fits the stroke, with the notes on that choice."""
+def choose_length_unit(job: Job, shape: ShaftShape, force_ratio: float) -> tuple[str, list[Note]]:
+    """The length unit in which to measure the loads, with the notes on that choice.
+
+    Args:
+        force_ratio: The typical measured pin force over the declared one, if the lengths are mm.
+            It tells a wrong stroke from a wrong length unit. NaN if no pin force is known.
+    """
     stroke = 2 * float(np.median([get_crank_radius(pin) for pin in shape.pins]))
     unit, notes = job.model.length_unit if job.model else None, []
     if job.engine is None:
@@ -72,25 +90,32 @@ def choose_length_unit(job: Job, shape: ShaftShape) -> tuple[str, list[Note]]:
             raise CannotCheck("The model's length unit is not known. Add model.length_unit.")
         return unit, []
     declared_mm = job.engine.stroke_mm
-    fitting = min(
-        MM_PER_UNIT, key=lambda name: abs(np.log(stroke * MM_PER_UNIT[name] / declared_mm))
-    )
+    misses = {name: abs(np.log(stroke * mm / declared_mm)) for name, mm in MM_PER_UNIT.items()}
+    by_force = [n for n, mm in MM_PER_UNIT.items() if 0.7 < force_ratio * mm**2 < 1.4]
+    by_stroke = [name for name, miss in misses.items() if miss <= _STROKE_TOLERANCE]
     if unit is None:
+        usual = [name for name in (*by_stroke, *by_force) if name in _USUAL_UNITS]
+        chosen = [*usual, *by_stroke, min(_USUAL_UNITS, key=misses.__getitem__)][0]
         text = (
-            f"The job has no model.length_unit. The check of the unit cases takes '{fitting}', "
+            f"The job has no model.length_unit. The check of the unit cases takes '{chosen}', "
             "which fits the engine's stroke best. No safety factor depends on this choice."
         )
         notes.append(Note.assumption("length_unit_from_stroke", text))
-    chosen = unit or fitting
-    if abs(stroke * MM_PER_UNIT[chosen] / declared_mm - 1) > _STROKE_TOLERANCE:
+    else:
+        chosen = unit if unit in by_force else [*by_stroke, unit][0]
+    if (shown := unit or chosen) not in by_stroke:
         remedy = (
-            "The stroke is twice the crank radius. Correct engine.stroke_mm, or check the model."
+            "The stroke is twice the crank radius, in mm. Correct engine.stroke_mm, or check the "
+            "model."
         )
-        if abs(stroke * MM_PER_UNIT[fitting] / declared_mm - 1) <= _STROKE_TOLERANCE:
-            remedy = f"The two agree in '{fitting}', so model.length_unit is likely wrong."
+        if chosen != shown:
+            remedy = (
+                f"The two agree in '{chosen}', so model.length_unit is likely wrong. The loads "
+                f"were measured with lengths in '{chosen}'."
+            )
         text = (
             f"engine.stroke_mm is {declared_mm:g}, but the pins of the mesh give a stroke of "
-            f"{stroke * MM_PER_UNIT[chosen]:.4g} mm, with lengths in '{chosen}'. {remedy}"
+            f"{stroke * MM_PER_UNIT[shown]:.4g} mm, with lengths in '{shown}'. {remedy}"
         )
         notes.append(Note.reservation("stroke_mismatch", text))
     return chosen, notes
@@ -119,15 +144,11 @@ def check_throws(job: Job, pins: list[Cylinder], rotation: FloatArray) -> Iterat
     if job.engine is None:
         return
     if len(pins) != (throws := len(job.engine.throw_directions_deg)):
-        counts = f"The mesh has {len(pins)} crank pins, and the engine has {throws} throws."
         if len(pins) > throws:
-            text = f"{counts} Check engine.firing_order and cylinder_throws. {STATE_THE_SHAFT}"
-            yield Note.reservation("throw_mismatch", text)
-        else:
-            yield Note.warning(
-                "unit_cases_partly_checked",
-                f"{counts} The model is taken for a part of the shaft, so the throw angles, the "
-                "choice of pin and the path of the torque were not checked.",
+            yield Note.reservation(
+                "throw_mismatch",
+                f"The mesh has {len(pins)} crank pins, but the engine's throws number {throws}. "
+                f"Check engine.firing_order and cylinder_throws. {STATE_THE_SHAFT}",
             )
         return
     misses = compute_angle_misses(job, pins, rotation)

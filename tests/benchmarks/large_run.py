@@ -161,7 +161,7 @@ def main():
         frd, store = Path(folder, "tiled.frd"), Path(folder, "tiled.h5")
         nodes, cases = write_tiled(frd, options.nodes, "binary")
         print(f"{machine()}, {options.threads} threads")
-        print(f"{nodes:,} nodes, {cases} cases, 3 conditions; the sample's factor is {expected}")
+        print(f"{nodes:,} nodes, {cases} cases; the sample's factor is {expected}")
         report(frd, in_subprocess(write_job(frd), options.threads))
         convert = ["convert", frd, "-o", store, "--stress-unit=MPa"]
         subprocess.run(

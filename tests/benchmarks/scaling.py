@@ -23,7 +23,8 @@ def main():
         return lambda: femfatigue.evaluate_channels(stress, loads, steel, threads=threads)
 
     def run(copies):
-        repeated = [c.replace(name=f"{c.name}{k}") for k in range(copies) for c in job.condition]
+        three = job.condition[:3]
+        repeated = [c.replace(name=f"{c.name}{k}") for k in range(copies) for c in three]
         return lambda: femfatigue.run(job.replace(condition=repeated), threads=1)
 
     pairs = {

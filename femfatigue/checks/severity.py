@@ -11,7 +11,6 @@ import numpy as np
 
 from femfatigue._core.notes import Note
 from femfatigue.checks.subjects import JobFacts
-from femfatigue_readers.formats.step_notes import list_affected_steps
 
 RESERVED_CODES = frozenset(
     {
@@ -66,7 +65,7 @@ def raise_to_reservations(notes: Iterable[Note], facts: JobFacts) -> Iterator[No
     for file, case in facts.superposition.solved_cases:
         used_steps.setdefault(file.results.path.name, set()).add(case.step)
     for note in notes:
-        steps = list_affected_steps(note)
+        steps = set(note.steps)
         is_unused = steps and note.where in used_steps and not steps & used_steps[note.where]
         is_plane = note.code == "shell_without_bending" and _is_flat(facts)
         is_reserved = note.code in RESERVED_CODES and not is_unused and not is_plane

@@ -19,6 +19,7 @@ class Note:
         text: Whole sentences that say what happened and what to do.
         where: The file, condition, region or node that the note is about, or None.
         accepted: True for a reservation whose code the job lists in `analysis.accept`.
+        steps: The load steps of a result file that the note is about. Empty for a whole file.
     """
 
     code: str
@@ -26,6 +27,7 @@ class Note:
     text: str
     where: str | None = None
     accepted: bool = False
+    steps: tuple[int, ...] = ()
 
     def __str__(self) -> str:
         return self.text if self.where is None else f"{self.where}: {self.text}"

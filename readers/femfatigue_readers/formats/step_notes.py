@@ -1,7 +1,7 @@
 """Names the load steps to which a reader's warning applies."""
 
-import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from femfatigue_readers.notes import Note
 
@@ -20,10 +20,4 @@ def restrict_to_steps(steps: Collection[int], note: Note) -> list[Note]:
         return []
     numbers = ", ".join(map(str, sorted(steps)))
     text = f"In step{'s' if len(steps) > 1 else ''} {numbers}, {note.text}"
-    return [Note(note.code, note.severity, text, note.where)]
-
-
-def list_affected_steps(note: Note) -> set[int]:
-    """Return the steps that `restrict_to_steps` named. A note on a whole file has none."""
-    found = re.match(r"In steps? ((?:\d+, )+)", note.text)
-    return set(map(int, re.findall(r"\d+", found[1]))) if found else set()
+    return [replace(note, text=text, steps=tuple(map(int, sorted(steps))))]

@@ -1,7 +1,8 @@
 """Keep the notes of each result file in the store's table of contents.
 
 A source lists its notes twice. `warnings` has the plain sentences, which every reader of format 1
-expects. `notes` has each note's code, severity, text and place; the first stores lack that key.
+expects. `notes` has each note's code, severity, text, place and steps. The first stores
+lack that key.
 """
 
 from collections.abc import Iterable, Mapping
@@ -21,6 +22,7 @@ def encode_notes(notes: Iterable[Note]) -> dict[str, list[Any]]:
         "warnings": [str(note) for note in kept],
         "notes": [
             {"code": note.code, "severity": note.severity, "text": note.text, "where": note.where}
+            | {"steps": list(note.steps)}
             for note in kept
         ],
     }
@@ -29,7 +31,10 @@ def encode_notes(notes: Iterable[Note]) -> dict[str, list[Any]]:
 def decode_notes(source: Mapping[str, Any]) -> list[Note]:
     """Return the notes of one source in the table of contents, with or without stored codes."""
     if "notes" in source:
-        return [Note(n["code"], n["severity"], n["text"], n["where"]) for n in source["notes"]]
+        return [
+            Note(n["code"], n["severity"], n["text"], n["where"], steps=tuple(n.get("steps", ())))
+            for n in source["notes"]
+        ]
     return [
         Note.warning("interface_stress", sentence)
         if _INTERFACE_WORDS in sentence

@@ -28,7 +28,9 @@ _MAY_BE_A_STEP = (
     + _EXTREME.pattern
 )
 """Engineers also give these names to load steps, so they count only at the table's end."""
-_FILLER = re.compile(r"\b(values?|wert|grand|overall|of|all|rows|columns?|abs|absolute|per cycle|arith\w*)\b")
+_FILLER = re.compile(
+    r"\b(values?|wert|grand|overall|of|all|rows|columns?|abs|absolute|per cycle|arith\w*)\b"
+)
 _STATISTIC = re.compile(f"{_NEVER_A_STEP}|{_MAY_BE_A_STEP}")
 _TOTAL = re.compile(_NEVER_A_STEP)
 

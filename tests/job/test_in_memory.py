@@ -238,7 +238,8 @@ def test_assumptions_and_warnings_are_logged_and_never_printed(caplog, capfd):
         assert warned == summary["warnings"] != []
         assert all(sentence in caplog.text for sentence in summary["assumptions"])
         caplog.clear()
-        femfatigue.evaluate(STRESS, Material(ultimate_strength_mpa=900, bending_limit_mpa=400))
+        steel = Material(ultimate_strength_mpa=900, bending_limit_mpa=400)
+        femfatigue.evaluate(STRESS, steel, ["crossland"])
         assert "torsion_limit_mpa" in caplog.text
         assert "crossland ignores mean stress" in caplog.text
     assert capfd.readouterr() == ("", "")

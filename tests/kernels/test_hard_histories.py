@@ -130,10 +130,12 @@ def test_no_sampled_plane_is_worse_where_the_worst_one_lies_on_a_ridge(seed):
 
 
 def test_two_peaks_of_nearly_the_same_stress_both_count():
-    """The second peak is 0.03 % lower and turned by 2°, so the xy shear puts its plane in tension."""
+    """The second peak is 0.03 % lower and turned by 2°, so xy shear pulls on its plane."""
     time = np.linspace(0, 1, 360, endpoint=False)[:, None]
     pulse, turn = np.sin(np.pi * time) ** 2, np.radians(4)
     second = 199.94 * (np.cos(turn) * XY + np.sin(turn) * (XX - YY))
     history = np.vstack([pulse * 200 * XY, pulse * second]) + 300 * (XX + YY) + 250 * XY
     fields = femfatigue.evaluate(history[None], STEEL, ["matake"])
-    assert fields["normal_stress_max"][0] == pytest.approx(300 + (250 + 200) * np.sin(turn), rel=1e-4)
+    assert fields["normal_stress_max"][0] == pytest.approx(
+        300 + (250 + 200) * np.sin(turn), rel=1e-4
+    )

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.tensors import expand_to_matrices
 from femfatigue.mesh.elements import Shape, list_solid_blocks
 from femfatigue_readers.results import Float64Array
 
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     import meshio
 
 _CELLS_AT_ONCE, _POINTS_AT_ONCE = 8192, 8192
-_AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,8 @@ def measure_section_loads(
             own = slice(*np.searchsorted(nodes, [run[0], run[-1] + 1]))
             parts.append(stress[np.searchsorted(run, nodes[own])].T @ weights[own].reshape(-1, 12))
         sums = sums + np.array(parts)
-    work = np.einsum("scijjf->scif", sums.reshape(len(slabs), -1, 6, 3, 4)[:, :, _AS_MATRIX])
+    tensors = expand_to_matrices(np.moveaxis(sums.reshape(len(slabs), -1, 6, 3, 4), 2, -1))
+    work = np.einsum("scjfij->scif", tensors)
     # work[..., i, 1 + k] is the integral of stress[i, j] d(W r[k])/dx[j].
     turn = work[..., 1:]
     moment = [turn[..., j, k] - turn[..., k, j] for j, k in ((2, 1), (0, 2), (1, 0))]

@@ -1,0 +1,191 @@
+"""Linear elasticity on a patch, for all FE cases at once.
+
+Young's modulus is 1, because it cancels between the stresses that go in and those that come out.
+Stresses are in the order xx yy zz xy yz xz.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
+from femfatigue.mesh.elements import Shape
+from femfatigue.mesh.section_loads import get_gauss_rule
+from femfatigue.mesh.submodel.patch import CannotRefine, Patch, get_node_coordinates
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+_ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
+
+
+class ElasticPatch:
+    """The stiffness of a patch of one isotropic material."""
+
+    def __init__(self, patch: Patch, poisson: float) -> None:
+        self.patch = patch
+        self._shear = 0.5 / (1 + poisson)
+        self._lame = poisson / ((1 + poisson) * (1 - 2 * poisson))
+        self._local, shares = _get_full_rule(patch.shape)
+        self._gradients, volumes = self._differentiate(self._local)
+        self._volumes = volumes * shares
+        self._stiffness = self._assemble()
+
+    def fit_displacements(self, stress: FloatArray) -> FloatArray:
+        """The (points, 3, cases) displacements whose stress is nearest to (points, cases, 6) ones.
+
+        They solve K u = ∫ Bᵀ σ dV. That load is in balance, so a very weak spring at each node is
+        enough to take out the rigid motions.
+        """
+        patch = self.patch
+        at_points = np.einsum(
+            "qn,cnks->cqks",
+            patch.shape.evaluate_weights(self._local),
+            stress[patch.cells],
+            optimize=True,
+        )
+        weighted = self._gradients * self._volumes[..., None, None]
+        by_cell = np.einsum("cqjn,cqkij->cnik", weighted, at_points[..., _AS_MATRIX], optimize=True)
+        forces = np.zeros((len(patch.points), *by_cell.shape[2:]))
+        np.add.at(forces, patch.cells, by_cell)
+        solution = _factorise(self._stiffness, 1e-9)(forces.reshape(-1, forces.shape[2]))
+        return solution.reshape(forces.shape)
+
+    def hold(self, guides: FloatArray) -> Callable[[FloatArray, FloatArray], FloatArray]:
+        """Factorise the stiffness with the cuts held.
+
+        Args:
+            guides: (points, 3, 3) the projection onto further directions in which a point is held.
+
+        Returns:
+            A function from displacements and nodal forces to the displacements in equilibrium, all
+            (points, 3, cases). The given displacements are kept wherever the patch is held.
+        """
+        from scipy.sparse import bsr_array
+
+        free, numbers = ~self.patch.is_cut.repeat(3), np.arange(len(guides) + 1)
+        stiff = 1e5 * self._stiffness.diagonal().reshape(-1, 3).mean(axis=1)[:, None, None]
+        springs = bsr_array((stiff * guides, numbers[:-1], numbers)).tocsr()
+        solve = _factorise((self._stiffness + springs)[free][:, free], 1e-11)
+
+        def balance(displacements: FloatArray, forces: FloatArray) -> FloatArray:
+            values = displacements.reshape(len(free), -1).copy()
+            values[free] += solve((forces.reshape(values.shape) - self._stiffness @ values)[free])
+            return values.reshape(displacements.shape)
+
+        return balance
+
+    def compute_stress(self, displacements: FloatArray) -> FloatArray:
+        """(points, cases, 6): extrapolated from the Gauss points and averaged, as solvers do."""
+        patch = self.patch
+        local, to_nodes = _get_extrapolation(patch.shape)
+        strain = np.einsum(
+            "cqjn,cnik->cqkij",
+            self._differentiate(local)[0],
+            displacements[patch.cells],
+            optimize=True,
+        )
+        stress = self._shear * (strain[..., _ROWS, _COLUMNS] + strain[..., _COLUMNS, _ROWS])
+        stress[..., :3] += self._lame * np.trace(strain, axis1=3, axis2=4)[..., None]
+        sums = np.zeros((len(patch.points), *stress.shape[2:]))
+        np.add.at(sums, patch.cells, np.einsum("nq,cqks->cnks", to_nodes, stress, optimize=True))
+        averaged: FloatArray = sums / np.bincount(patch.cells.ravel())[:, None, None]
+        return averaged
+
+    def _differentiate(self, local: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The (cells, n, 3, nodes) gradients of the shape functions, and (cells, n) determinants."""
+        slopes = self.patch.shape.evaluate_slopes(local.astype(np.float64))
+        jacobians = slopes @ self.patch.points[self.patch.cells][:, None]
+        volumes = np.linalg.det(jacobians)
+        if _is_distorted(volumes).any():
+            raise CannotRefine("An element at the hot spot is flat or turned inside out.")
+        return np.linalg.inv(jacobians) @ slopes, abs(volumes)
+
+    def _assemble(self) -> "csr_array":
+        from scipy.sparse import coo_array
+
+        cells, nodes = self.patch.cells.shape
+        flat = self._gradients.reshape(cells, len(self._local), 3 * nodes)
+        pairs = ((flat * self._volumes[..., None]).swapaxes(1, 2) @ flat).reshape(
+            cells, 3, nodes, 3, nodes
+        )
+        blocks = self._lame * pairs + self._shear * pairs.swapaxes(1, 3)
+        laplacian = self._shear * np.einsum("ciaib->cab", pairs)
+        for axis in range(3):
+            blocks[:, axis, :, axis] += laplacian
+        freedoms = (
+            (3 * self.patch.cells[:, None] + np.arange(3)[:, None])
+            .reshape(cells, -1)
+            .astype(np.int32)
+        )
+        rows, columns = freedoms.repeat(3 * nodes, axis=1), np.tile(freedoms, 3 * nodes)
+        size = 3 * len(self.patch.points)
+        return coo_array(
+            (blocks.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size)
+        ).tocsr()
+
+
+def find_distorted_cells(shape: Shape, points: FloatArray, cells: IntArray) -> BoolArray:
+    """(cells,) whether a cell is flat or turned inside out at one of its Gauss points."""
+    slopes = shape.evaluate_slopes(_get_full_rule(shape)[0].astype(np.float64))
+    return _is_distorted(np.linalg.det(slopes @ points[cells][:, None]))
+
+
+def _is_distorted(determinants: FloatArray) -> BoolArray:
+    """(cells,) whether a cell's (cells, n) determinants vanish or change their sign."""
+    mean = determinants.mean(axis=1, keepdims=True)
+    is_distorted: BoolArray = ~np.all(determinants * mean > 1e-6 * mean**2, axis=1)
+    return is_distorted
+
+
+def _factorise(matrix: "csr_array", spring: float) -> Callable[[FloatArray], FloatArray]:
+    """Factorise a stiffness whose diagonal is raised by the share `spring`, and return its solver.
+
+    At the size of a patch, LAPACK's banded Cholesky method is faster than SciPy's sparse LU.
+    """
+    from scipy.linalg import LinAlgError, cho_solve_banded, cholesky_banded
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    places, entries = np.argsort(order), matrix.tocoo()
+    rows, columns = places[entries.row], places[entries.col]
+    lower = rows >= columns
+    band = np.zeros(((rows - columns).max() + 1, len(order)), order="F")
+    band[(rows - columns)[lower], columns[lower]] = entries.data[lower]
+    band[0] *= 1 + spring
+    try:
+        factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
+    except LinAlgError:
+        raise CannotRefine("The elements at the hot spot are too distorted to solve.") from None
+
+    def solve(loads: FloatArray) -> FloatArray:
+        solution: FloatArray = cho_solve_banded((factor, True), loads[order], check_finite=False)
+        return solution[places]
+
+    return solve
+
+
+@cache
+def _get_full_rule(shape: Shape) -> tuple[FloatArray, FloatArray]:
+    """The Gauss rule that leaves a quadratic cell no motion without energy."""
+    if len(shape.corners) == 4:
+        return get_gauss_rule(shape)
+    roots, weights = np.polynomial.legendre.leggauss(3)
+    local = np.array(list(product((roots + 1) / 2, repeat=3)))
+    return local, np.prod(list(product(weights / 2, repeat=3)), axis=1)
+
+
+@cache
+def _get_extrapolation(shape: Shape) -> tuple[FloatArray, FloatArray]:
+    """The points where a cell's stress is best, and the (nodes, points) linear extrapolation."""
+    local, powers = get_gauss_rule(shape)[0], shape.corners.astype(np.int64)
+
+    def evaluate(where: FloatArray) -> FloatArray:
+        terms: FloatArray = (where[:, None] ** powers).prod(axis=2)
+        return terms
+
+    return local, evaluate(get_node_coordinates(shape)) @ np.linalg.inv(evaluate(local))

@@ -143,30 +143,16 @@ def _is_distorted(determinants: FloatArray) -> BoolArray:
 
 
 def _factorise(matrix: "csr_array", spring: float) -> Callable[[FloatArray], FloatArray]:
-    """Factorise a stiffness whose diagonal is raised by the share `spring`, and return its solver.
+    """Factorise a stiffness whose diagonal is raised by the share `spring`. Return its solver."""
+    from scipy.sparse import diags_array
+    from scipy.sparse.linalg import splu
 
-    At the size of a patch, LAPACK's banded Cholesky method is faster than SciPy's sparse LU.
-    """
-    from scipy.linalg import LinAlgError, cho_solve_banded, cholesky_banded
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
-    places, entries = np.argsort(order), matrix.tocoo()
-    rows, columns = places[entries.row], places[entries.col]
-    lower = rows >= columns
-    band = np.zeros(((rows - columns).max() + 1, len(order)), order="F")
-    band[(rows - columns)[lower], columns[lower]] = entries.data[lower]
-    band[0] *= 1 + spring
+    system = (matrix + diags_array(spring * matrix.diagonal())).tocsc()
     try:
-        factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
-    except LinAlgError:
+        factors = splu(system, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    except RuntimeError:
         raise CannotRefine("The elements at the hot spot are too distorted to solve.") from None
-
-    def solve(loads: FloatArray) -> FloatArray:
-        solution: FloatArray = cho_solve_banded((factor, True), loads[order], check_finite=False)
-        return solution[places]
-
-    return solve
+    return lambda loads: factors.solve(np.asarray(loads, np.float64))
 
 
 @cache

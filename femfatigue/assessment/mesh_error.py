@@ -1,0 +1,129 @@
+"""Estimate the mesh's error at a job's surface nodes, and describe the mesh at its hot spots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from femfatigue._core.arrays import Fields, FloatArray, IntArray
+from femfatigue.assessment.governing_stress import read_governing_stress
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.mesh.error_estimate import compute_level, estimate_error, measure_element_size
+from femfatigue.mesh.free_faces import Faces, list_free_faces, select_faces_at
+from femfatigue.mesh.singularities import Singularity, find_singularity
+
+if TYPE_CHECKING:
+    from femfatigue_readers import Results
+
+CONVERGENCE_RATE = 1.0
+"""The estimate falls with this power of the element size."""
+
+_surfaces: "WeakKeyDictionary[Results, list[Faces]]" = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class MeshAtHotSpot:
+    """What the mesh is like at one hot spot."""
+
+    element_size: float | None
+    """In the model's length unit. None if the hot spot is not on the surface of a solid."""
+    error: float | None
+    """The estimated error as a share, or None if there is no estimate."""
+    singularity: Singularity | None
+    """Why the stress would rise without limit on finer meshes, or None if it would converge."""
+
+    def size_for(self, error: float) -> float | None:
+        """Return the element size that would bring the estimate down to the share `error`.
+
+        The size is never above the present one. It is None if no size would do, as at a
+        singularity, or if there is no estimate.
+        """
+        if self.element_size is None or self.error is None or self.singularity or not error > 0:
+            return None
+        return self.element_size * float((error / max(self.error, error)) ** (1 / CONVERGENCE_RATE))
+
+
+def estimate_mesh_error(prepared: PreparedJob, fields: Fields) -> FloatArray:
+    """Estimate the share by which the true stress may exceed the file's at each point.
+
+    Args:
+        prepared: The job, with its files open.
+        fields: The assessed fields of all the model's points.
+
+    Returns:
+        (points,) float32, where 0.2 is 20 %. NaN at a point that is not assessed, or that is not
+        on the surface of a solid element.
+    """
+    is_assessed = ~np.isnan(fields["sf_min"])
+    error = np.full(len(is_assessed), np.nan, np.float32)
+    surface = [
+        faces.select(is_assessed[faces.nodes].any(axis=1)) for faces in _get_surface(prepared)
+    ]
+    if any(len(faces.nodes) for faces in surface):
+        leaders = np.where(is_assessed, np.arange(len(error)), -1)
+        for faces in surface:  # A point that is not assessed follows a neighbour that is.
+            leader = np.where(is_assessed[faces.nodes], faces.nodes, -1).max(axis=1)
+            for column in (*faces.nodes.T, *faces.beneath.T):
+                leaders[column] = np.where(is_assessed[column], column, leader)
+        points, surface = _number_from_zero(surface, len(error))
+        stress = read_governing_stress(prepared, fields, points, leaders[points])
+        error[points] = np.where(is_assessed[points], estimate_error(surface, stress), np.nan)
+    return error
+
+
+def describe_mesh_at(
+    prepared: PreparedJob, fields: Fields, points: Sequence[int] | IntArray
+) -> list[MeshAtHotSpot]:
+    """Describe the mesh at each of a few assessed points.
+
+    Args:
+        prepared: The job, with its files open.
+        fields: The assessed fields of all the model's points. `mesh_error` is computed if absent.
+        points: The indices of the points.
+    """
+    errors = (
+        fields["mesh_error"] if "mesh_error" in fields else estimate_mesh_error(prepared, fields)
+    )
+    nearby = _select_two_rings(_get_surface(prepared), np.asarray(points, np.int64))
+    described = []
+    for point in points:
+        if not (surface := _select_two_rings(nearby, np.array([point]))):
+            described.append(MeshAtHotSpot(None, None, None))
+            continue
+        used, surface = _number_from_zero(surface, len(errors))
+        stress = read_governing_stress(prepared, fields, used, np.full(len(used), point))
+        places, centre = prepared.model.mesh.points[used], int(np.searchsorted(used, point))
+        touching = select_faces_at(surface, np.array([centre]))
+        described.append(
+            MeshAtHotSpot(
+                measure_element_size(touching, places, compute_level(stress)),
+                None if np.isnan(errors[point]) else float(errors[point]),
+                find_singularity(surface, places, stress, centre),
+            )
+        )
+    return described
+
+
+def _get_surface(prepared: PreparedJob) -> list[Faces]:
+    """Return the model's free faces, which are found once for each open model."""
+    model = prepared.model
+    if model not in _surfaces:
+        _surfaces[model] = list_free_faces(model.mesh) if model.located else []
+    return _surfaces[model]
+
+
+def _select_two_rings(surface: list[Faces], points: IntArray) -> list[Faces]:
+    """Return the faces at the points, and the faces next to those faces."""
+    inner = [faces.nodes.ravel() for faces in select_faces_at(surface, points)]
+    return select_faces_at(surface, np.concatenate(inner)) if inner else []
+
+
+def _number_from_zero(surface: list[Faces], count: int) -> tuple[IntArray, list[Faces]]:
+    """Return the ascending points that the faces use, and the faces with indices into those."""
+    is_used = np.zeros(count, np.bool_)
+    for faces in surface:
+        is_used[faces.nodes] = is_used[faces.beneath] = True
+    numbers = np.cumsum(is_used) - 1
+    return np.flatnonzero(is_used), [faces.renumber(numbers) for faces in surface]

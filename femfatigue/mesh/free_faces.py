@@ -1,0 +1,95 @@
+"""List the free faces of a solid mesh, with their nodes and the outward normal at each node."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
+from femfatigue.mesh.elements import Shape, list_solid_blocks
+from femfatigue.mesh.surface import find_free_faces
+
+if TYPE_CHECKING:
+    import meshio
+
+_SLIVER = 1e-9
+"""A face whose area is below this share of its squared size has no normal."""
+
+
+@dataclass(frozen=True)
+class Faces:
+    """Free faces of one kind.
+
+    Attributes:
+        nodes: (faces, nodes) point indices: the corners in order round the face, then any midside
+            nodes.
+        beneath: (faces, corners) the other corners of each face's cell.
+        normals: (faces, nodes, 3) outward unit normals. NaN at a collapsed corner.
+    """
+
+    nodes: IntArray
+    beneath: IntArray
+    normals: FloatArray
+
+    @property
+    def is_quadratic(self) -> bool:
+        return bool(self.nodes.shape[1] > 4)
+
+    @property
+    def corners(self) -> IntArray:
+        return self.nodes[:, : self.nodes.shape[1] // (1 + self.is_quadratic)]
+
+    def select(self, rows: BoolArray | slice) -> "Faces":
+        """Return some of the faces."""
+        return Faces(self.nodes[rows], self.beneath[rows], self.normals[rows])
+
+    def renumber(self, numbers: IntArray) -> "Faces":
+        """Return the faces with each point index replaced by its entry in (points,) `numbers`."""
+        return replace(self, nodes=numbers[self.nodes], beneath=numbers[self.beneath])
+
+
+def list_free_faces(mesh: "meshio.Mesh") -> list[Faces]:
+    """List the free faces of the mesh's solid cells. Faces without an area are left out."""
+    if not (blocks := list_solid_blocks(mesh)):
+        return []
+    points = np.asarray(mesh.points, np.float64)
+    return [
+        faces
+        for (shape, cells), is_free in zip(
+            blocks, find_free_faces(len(points), blocks), strict=True
+        )
+        for side in range(len(shape.planes))
+        if len((faces := _describe_side(points, shape, side, cells[is_free[:, side]])).nodes)
+    ]
+
+
+def select_faces_at(surface: list[Faces], points: IntArray) -> list[Faces]:
+    """Return the faces that have any of these points as a node."""
+    touching = (faces.select(np.isin(faces.nodes, points).any(axis=1)) for faces in surface)
+    return [faces for faces in touching if len(faces.nodes)]
+
+
+def _describe_side(points: FloatArray, shape: Shape, side: int, cells: IntArray) -> Faces:
+    """Describe face number `side` of each of the (cells, nodes)."""
+    is_on_side = shape.evaluate_faces(shape.corners)[:, side] == 0
+    local = shape.corners[is_on_side]
+    if len(local) == 4 and not np.allclose(local[0] + local[2], local[1] + local[3]):
+        local = local[[0, 1, 3, 2]]
+    along = np.array([local[1] - local[0], local[-1] - local[0]])
+    if cells.shape[1] > len(shape.corners):
+        local = np.vstack([local, (local + np.roll(local, -1, axis=0)) / 2])
+    columns = shape.evaluate_weights(local).argmax(axis=1)
+    nodes, beneath = cells[:, columns], cells[:, np.flatnonzero(~is_on_side)]
+
+    places = points[nodes] - points[nodes[:, :1]]
+    first, second = (
+        slopes @ places
+        for slopes in (along @ shape.evaluate_slopes(local))[..., columns].swapaxes(0, 1)
+    )
+    normals = np.cross(first, second)
+    areas = np.linalg.norm(normals, axis=2, keepdims=True)
+    has_area = areas > _SLIVER * (places**2).sum(axis=2, keepdims=True).max(axis=1, keepdims=True)
+    outward = points[nodes[:, : is_on_side.sum()]].mean(axis=1) - points[beneath].mean(axis=1)
+    sense = np.where((normals.sum(axis=1) * outward).sum(axis=1) < 0, -1, 1)
+    normals *= sense[:, None, None] / np.where(has_area, areas, np.nan)
+    return Faces(nodes, beneath, normals.astype(np.float32)).select(has_area.any(axis=(1, 2)))

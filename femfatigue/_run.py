@@ -90,7 +90,7 @@ def run(
         job, prepared, files = open_files.enter_context(load_and_prepare(job, threads))
         wanted = job.output.replace(report=report and job.output.report)
         if folder is not None:
-            check_output(folder, prepared.mesh, wanted, files)
+            check_output(folder, prepared.mesh, wanted, files, refines=job.analysis.refine)
         inputs = list_checksums(files) + list_in_memory_checksums(job)
 
         # Assess.
@@ -118,7 +118,9 @@ def run(
         del prepared
         summary = summarise(job, assessment, engine, inputs, frames.facts if frames else None)
         if folder is not None:
-            write_output(folder, mesh, assessment.fields, summary, report_content, frames)
+            write_output(
+                folder, mesh, assessment.fields, summary, report_content, frames, assessment.refined
+            )
             discard(folder)
             log.info("The results are in %s", output)
     write_log = log.warning if summary["verdict"] in ("doubtful", "fail") else log.info

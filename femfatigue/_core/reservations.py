@@ -28,6 +28,7 @@ RESERVATION_CODES = (
     "life_too_short",
     "life_without_fatigue_limit",
     "limit_not_lowered_by_defect",
+    "mesh_error",
     "missed_load_peak",
     "missed_pressure_peak",
     "missed_resonance",

@@ -35,6 +35,7 @@ class FieldRule:
 FIELDS = {
     "node_id": FieldRule("", Merge.NEVER),
     "temperature": FieldRule("°C", Merge.NEVER),
+    "mesh_error": FieldRule("", Merge.NEVER),
     "sf_min": FieldRule("", Merge.LOWEST),
     "von_mises_max": FieldRule("MPa", Merge.HIGHEST),
     "governing_condition": FieldRule("", Merge.WITH_LOWEST, "sf_min"),

@@ -1,6 +1,6 @@
 """Turn the assessed fields into a finished result: minima, hot spots, life, checks and verdict."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 
 import numpy as np
@@ -9,16 +9,20 @@ from femfatigue._core.arrays import Fields, shorten_float
 from femfatigue._core.notes import Note, NoteLog
 from femfatigue.assessment.damage import count_decisive_cycles, read_damage, summarise_life
 from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.assessment.refinement.hot_spots import examine_mesh
+from femfatigue.assessment.refinement.patches import AssessedPatch, join_patches
 from femfatigue.assessment.result import (
     Assessment,
     HotSpot,
     LowestFactor,
+    RefinedResult,
     RegionResult,
     StrengthResult,
 )
 from femfatigue.assessment.statistics import MinimumFactor, RunStatistics
 from femfatigue.assessment.verdict import check_damage, decide_verdict, mark_accepted
 from femfatigue.checks import check_result
+from femfatigue.checks.mesh_error import check_mesh_error
 from femfatigue.checks.subjects import ResultFacts
 from femfatigue.criteria import MAX_SAFETY_FACTOR
 from femfatigue.mesh.local_minima import find_hotspots
@@ -45,20 +49,25 @@ def finish_result(
     points = find_hotspots(mesh, fields["sf_min"], MAX_SAFETY_FACTOR).tolist()
     life, damaged = summarise_life(prepared, fields) if job.life else (None, [])
     node_lives = count_decisive_cycles(prepared, fields, damaged) if job.life else {}
+    findings = examine_mesh(prepared, fields, points, damaged)
 
-    log = NoteLog([*prepared.notes, *notes])
+    log = NoteLog([*prepared.notes, *notes, *findings.notes])
     log.extend(check_result(ResultFacts(prepared.facts, fields, statistics.inelastic, node_lives)))
+    log.extend(check_mesh_error(job, findings.spots, findings.safety_factor, findings.damage))
     if life:
-        log.extend(check_damage(job, life.worst.damage, life.worst.node_id))
+        nodes = (spot.node_id for spot in findings.spots if spot.bounds.damage == findings.damage)
+        log.extend(check_damage(job, findings.damage, next(nodes, life.worst.node_id)))
     all_notes = mark_accepted(log, job.analysis.accept)
-    damage = life.worst.damage if life else None
+    damage = findings.damage if life else None
     strengths = _list_strengths(prepared, fields, statistics)
     return Assessment(
         fields=fields,
-        verdict=decide_verdict(job, lowest.safety_factor, damage, all_notes),
+        verdict=decide_verdict(job, findings.safety_factor, damage, all_notes),
         lowest=lowest,
         criteria=criteria,
         hotspots=tuple(_describe_hotspot(prepared, fields, point) for point in points),
+        spots_on_mesh={spot.node_id: spot for spot in findings.spots},
+        refined=_summarise_patches(prepared, findings.patches) if findings.patches else None,
         life=life,
         curves=statistics.curves,
         nodes=prepared.nodes,
@@ -105,6 +114,21 @@ def _describe_hotspot(prepared: PreparedJob, fields: Fields, point: int) -> HotS
         von_mises_max=shorten_float(fields["von_mises_max"][point]),
         region=job.region[number - 1].name if number else None,
         damage=read_damage(fields, point) if job.life else None,
+    )
+
+
+def _summarise_patches(prepared: PreparedJob, patches: Sequence[AssessedPatch]) -> RefinedResult:
+    mesh, fields = join_patches(prepared, patches)
+    point = int(np.nanargmin(fields["sf_min"]))
+    minimum = MinimumFactor.read(prepared.assessor, fields, point, point)
+    x, y, z = mesh.points[point].tolist()
+    return RefinedResult(
+        mesh=mesh,
+        fields=fields,
+        lowest=_name_node(minimum, {"node_id": fields["nearest_node_id"]}),
+        position=(x, y, z),
+        error=patches[fields["patch"][point] - 1].bounds.error,
+        damage=max(patch.bounds.damage for patch in patches) if prepared.job.life else None,
     )
 
 

@@ -1,13 +1,18 @@
 """The finished result of a job. The writers format this result and compute nothing more."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from femfatigue._core.arrays import Fields
 from femfatigue._core.notes import HasNotes, Note
 from femfatigue.assessment.curves import SpeedCurve
 from femfatigue.assessment.verdict import Verdict
+from femfatigue.checks.mesh_error import SpotOnMesh
 from femfatigue.checks.unit_cases import UnitCaseReport
 from femfatigue.part.regions import RegionProperties
+
+if TYPE_CHECKING:
+    import meshio
 
 
 @dataclass(frozen=True)
@@ -97,6 +102,22 @@ class RegionResult:
 
 
 @dataclass(frozen=True, eq=False)
+class RefinedResult:
+    """The finer patches of a job with `analysis.refine`, and their lowest factor."""
+
+    mesh: "meshio.Mesh"
+    """All the patches, which may overlap."""
+    fields: Fields
+    lowest: LowestFactor
+    """The node that it names is the model's nearest."""
+    position: tuple[float, float, float]
+    error: float | None
+    """The share by which the true stress may still be higher at the lowest factor."""
+    damage: float | None
+    """The highest damage of the patches, or None without `[life]`."""
+
+
+@dataclass(frozen=True, eq=False)
 class Assessment(HasNotes):
     """All that a run found."""
 
@@ -106,6 +127,10 @@ class Assessment(HasNotes):
     criteria: dict[str, LowestFactor]
     hotspots: tuple[HotSpot, ...]
     """Worst first."""
+    spots_on_mesh: dict[int, SpotOnMesh]
+    """By node number, the mesh's error at each hot spot of the factor or of the damage."""
+    refined: RefinedResult | None
+    """None unless a hot spot was refined."""
     life: LifeResult | None
     curves: dict[str, SpeedCurve]
     """By the name of each sweep."""

@@ -11,6 +11,7 @@ from femfatigue.assessment.envelope import keep_worse
 from femfatigue.assessment.executor import Block, Executor, split_pass
 from femfatigue.assessment.fields import find_field_rule
 from femfatigue.assessment.finish import finish_result
+from femfatigue.assessment.mesh_error import estimate_mesh_error
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.statistics import RunStatistics
@@ -35,6 +36,7 @@ def assess_job(
         np.copyto(fields["region"], prepared.region_map.numbers, where=np.isnan(fields["sf_min"]))
     if prepared.node_properties.celsius is not None:
         fields["temperature"] = prepared.node_properties.celsius.astype(np.float32)
+    fields["mesh_error"] = estimate_mesh_error(prepared, fields)
     for name in fields:
         find_field_rule(name, prepared.assessor.criteria)
     return finish_result(prepared, fields, statistics, executor.notes)

@@ -12,6 +12,10 @@ from femfatigue.job import Job
 class Verdict:
     """What the job requires, and whether the result meets the requirements."""
 
+    safety_factor: float
+    """The factor that is judged: the lowest, with the refined factor at each refined hot spot."""
+    damage: float | None
+    """Likewise the highest damage, or None without `[life]`."""
     required_safety_factor: float | None
     allowed_damage: float | None
     strict: bool
@@ -58,6 +62,8 @@ def decide_verdict(
     factor_holds = required is None or lowest_factor >= required
     damage_holds = allowed is None or (damage is not None and damage <= allowed)
     return Verdict(
+        safety_factor=lowest_factor,
+        damage=damage,
         required_safety_factor=required,
         allowed_damage=allowed,
         strict=job.analysis.strict,

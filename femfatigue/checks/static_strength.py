@@ -1,11 +1,11 @@
 """Check that the stress is elastic, and that the static strength does not govern the part."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue._core.notes import Note
 from femfatigue.checks.subjects import ResultFacts
 from femfatigue.conditions.histories import split_constant_stress
@@ -53,6 +53,31 @@ def check_node_yield(strength: Strength, von_mises_mpa: float, node_id: int) -> 
         f"of {limit:g} MPa. {_ELASTIC_ADVICE}"
     )
     return [Note.warning("past_yield", text, f"Node {node_id}")]
+
+
+def check_refined_yield(
+    groups: Sequence[NodeGroup], fields: Fields, model_points: IntArray, von_mises: FloatArray
+) -> Iterator[Note]:
+    """Report a refined stress that leaves the elastic range, where the solver's stress does not.
+
+    Args:
+        groups: The job's node groups.
+        fields: The point fields of the solver's mesh.
+        model_points: (nodes,) the model's point nearest to each node of the finer patches.
+        von_mises: (nodes,) the largest von Mises stress in MPa, or NaN, at those nodes.
+    """
+    for group in groups:
+        kind, limit = group.properties.strength.elastic_limit
+        inside = np.isin(model_points, group.points)
+        above = np.flatnonzero(inside & (von_mises > limit))
+        if len(above) and fields["von_mises_max"][model_points[inside]].max() <= limit:
+            row = above[von_mises[above].argmax()]
+            yield Note.reservation(
+                "past_yield",
+                f"On the refined mesh, the von Mises stress reaches {von_mises[row]:.4g} MPa, "
+                f"which exceeds the {kind} strength of {limit:g} MPa. {_ELASTIC_ADVICE}",
+                f"Node {fields['node_id'][model_points[row]]}",
+            )
 
 
 def check_static_margin(facts: ResultFacts) -> Iterator[Note]:

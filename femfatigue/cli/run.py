@@ -23,7 +23,12 @@ from femfatigue.cli.shared.printing import (
     print_notes_of_job,
     print_table,
 )
-from femfatigue.output.text.verdict import describe_verdict, format_factor
+from femfatigue.output.text.verdict import (
+    describe_refinement,
+    describe_verdict,
+    format_error,
+    format_factor,
+)
 
 
 def run(
@@ -96,6 +101,46 @@ def _print_tables(summary: dict[str, Any]) -> None:
     if summary["regions"]:
         _print_regions(summary)
     print_life(summary.get("life"))
+    if summary.get("refined"):
+        _print_refined(summary)
+
+
+def _print_refined(summary: dict[str, Any]) -> None:
+    """Print the refined hot spots, with their values on the solver's mesh and on the finer one."""
+    typer.echo(
+        "The values above are those of the solver's mesh. These hot spots were solved again:"
+    )
+    rows = [
+        (
+            str(spot["node_id"]),
+            format_factor(spot["sf_min"]),
+            format_error(spot["mesh_error"]),
+            format_factor(spot["refined_safety_factor"]),
+            format_error(spot["refined_error"]),
+        )
+        for spot in summary["hotspots"]
+        if spot["not_refined"] is None
+    ]
+    if rows:
+        print_table(
+            [("Node", "Factor", "Mesh error", "Refined factor", "Refined error"), *rows], ">>>>>"
+        )
+    rows = [
+        (
+            str(spot["node_id"]),
+            f"{spot['damage']:.4g}",
+            format_error(spot["mesh_error"]),
+            f"{spot['refined_damage']:.4g}",
+            format_error(spot["refined_error"]),
+        )
+        for spot in summary.get("life", {}).get("hotspots", ())
+        if spot["not_refined"] is None
+    ]
+    if rows:
+        print_table(
+            [("Node", "Damage", "Mesh error", "Refined damage", "Refined error"), *rows], ">>>>>"
+        )
+    typer.echo(describe_refinement(summary))
 
 
 def _print_regions(summary: dict[str, Any]) -> None:
@@ -157,7 +202,7 @@ def _show_progress(compiles: bool = True) -> Iterator[Progress]:
     task = bar.add_task("Reading", total=None)
 
     def advance(done: int, total: int) -> None:
-        stage = f"Assessing {total:,} nodes" if done < total else "Writing"
+        stage = f"Assessing {total:,} nodes" if done < total else "Finishing"
         if done == 0 and compiles:
             from femfatigue.kernels import is_compiled
             from femfatigue.kernels.simd.compiling import find_kernel_cache

@@ -29,6 +29,7 @@ bending_limit_mpa = {mark}  # the fatigue limit in fully reversed bending, as an
 [analysis]
 # nodes = "surface"
 required_safety_factor = 1.5  # set the factor that your part must reach
+refine = true  # solves the worst hot spots again on a finer mesh
 strict = true  # the job does not pass while a reservation stands
 # accept = []  # the codes of the reservations that you have judged to be harmless
 

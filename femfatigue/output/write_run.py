@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from femfatigue._core.arrays import Fields
+from femfatigue.assessment.result import RefinedResult
 from femfatigue.job import Output
 from femfatigue.mesh.vtk import check_cell_types
-from femfatigue.output.data.names import ANIMATION, HOTSPOTS, REPORT, SUMMARY, VTU
+from femfatigue.output.data.names import ANIMATION, HOTSPOTS, REFINED_VTU, REPORT, SUMMARY, VTU
 from femfatigue.output.data.summary import write_summary
 from femfatigue.output.data.table import write_hotspots
 from femfatigue.output.data.vtu import write_vtu
@@ -24,10 +25,18 @@ if TYPE_CHECKING:
 FILES = (VTU, HOTSPOTS, SUMMARY, SCRIPT)
 
 
-def check_output(folder: Path, mesh: "meshio.Mesh", wanted: Output, inputs: Sequence[Path]) -> None:
+def check_output(
+    folder: Path,
+    mesh: "meshio.Mesh",
+    wanted: Output,
+    inputs: Sequence[Path],
+    *,
+    refines: bool = False,
+) -> None:
     """Raise `InputError` now if the `wanted` files could not be written after the assessment."""
     check_cell_types(mesh)
-    check_folder(folder, (*FILES, REPORT) if wanted.report else FILES, inputs)
+    optional = {REPORT: wanted.report, REFINED_VTU: refines}
+    check_folder(folder, (*FILES, *filter(optional.get, optional)), inputs)
     if wanted.animation:
         check_series_folder(folder, inputs)
 
@@ -39,10 +48,12 @@ def write_output(
     summary: dict[str, Any],
     report: ReportContent | None = None,
     frames: WrittenFrames | None = None,
+    refined: RefinedResult | None = None,
 ) -> None:
     """Write all the files of a run, or none of them.
 
-    An earlier report, animation or explanation is removed, as it would pass for one of this run.
+    An earlier report, animation, explanation or file of patches is removed, as it would pass for
+    one of this run.
 
     Args:
         folder: The output folder, which is made if need be.
@@ -51,6 +62,7 @@ def write_output(
         summary: The finished content of `summary.json`.
         report: The studies for `report.html`, or None for no report.
         frames: The animation to move into the folder, or None for no animation.
+        refined: The finer patches for `refined.vtu`, or None if no hot spot was refined.
     """
     regions = [region["name"] for region in summary["regions"]]
     inputs = [Path(each["path"]) for each in summary["inputs"]]
@@ -58,6 +70,15 @@ def write_output(
     if frames:
         writers[f"{ANIMATION}/"] = frames.folder.rename
     writers[VTU] = lambda path: write_vtu(path, mesh, fields, summary["conditions"], regions)
+    if refined:
+        writers[REFINED_VTU] = lambda path: write_vtu(
+            path,
+            refined.mesh,
+            refined.fields,
+            summary["conditions"],
+            regions,
+            mark=stale.REFINED_MARK,
+        )
     writers[HOTSPOTS] = lambda path: write_hotspots(path, summary)
     writers[SCRIPT] = lambda path: write_script(path, fields, summary)
     if report:
@@ -71,6 +92,7 @@ def write_output(
         else:
             yield from stale.find_animation(folder)
         yield from stale.find_report(folder)
+        yield from stale.find_refined_patches(folder)
         yield from stale.find_explanations(folder)
 
     write_together(folder, writers, inputs, find_stale)

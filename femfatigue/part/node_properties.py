@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -101,7 +102,10 @@ def build_node_properties(
         celsius = read_temperature(job.temperature, length_unit, files, notes)
     if job.analysis.notch_support:
         assert length_unit is not None, "the job has checked it"
-        gradients = notch_support.compute_gradients(conditions, superposition, files, length_unit)
+        superpose = partial(notch_support.superpose_cases, superposition, files)
+        gradients = notch_support.compute_gradients(
+            conditions, files.model.mesh, superpose, length_unit
+        )
         notes.assume("stress_gradient", notch_support.ASSUMPTION)
         if any(condition.is_sweep for condition in job.condition):
             notes.assume("stress_gradient_in_sweep", notch_support.IN_A_SWEEP)

@@ -1,6 +1,7 @@
 """Compute the relative stress gradient that gives each node its notch support."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from femfatigue.mesh.gradient import SurfaceGradient
 from femfatigue.model.result_files import ResultFiles
 from femfatigue.model.superposition import Superposition
 
+if TYPE_CHECKING:
+    import meshio
+
 MINOR = 0.1
 """A stress amplitude below this share of a node's largest is ignored for the node's gradient."""
 ASSUMPTION = (
@@ -31,37 +35,44 @@ ASSUMPTION = (
 IN_A_SWEEP = "In a sweep, a node's notch support at every speed is that of its lowest gradient."
 
 
+def superpose_cases(
+    superposition: Superposition, files: ResultFiles, weights: FloatArray
+) -> FloatArray:
+    """Sum the model's FE cases with (cases,) weights, to a (points, 6) stress in MPa.
+
+    The stress is NaN between materials, because a jump in stress is no gradient.
+    """
+    used = np.flatnonzero(weights)
+    cases = superposition.only(used)
+    blocks = split(len(files.model.node_ids), 1, 1, len(used))
+    total = np.concatenate([weights[used] @ cases.unit_stress(block) for block in blocks])
+    if files.interfaces is not None:
+        total[files.interfaces.between] = np.nan
+    return total
+
+
 def compute_gradients(
     conditions: Mapping[str, AnyCondition],
-    superposition: Superposition,
-    files: ResultFiles,
+    mesh: "meshio.Mesh",
+    stress: Callable[[FloatArray], FloatArray],
     length_unit: str,
 ) -> dict[str, FloatArray]:
     """Compute each node's lowest gradient in each condition, holding one stress field at a time.
 
     Args:
         conditions: The stress history of each condition.
-        superposition: The job's FE cases.
-        files: The job's open result files, which give the mesh.
-        length_unit: The unit of the model's coordinates.
+        mesh: The model's mesh, or a finer patch.
+        stress: Gives the (points, 6) sum of the job's first FE cases, from a weight for each.
+        length_unit: The unit of the mesh's coordinates.
 
     Returns:
         By condition, the (points,) relative stress gradient in 1/mm, or 0 where there is none.
     """
     try:
-        compute_gradient = SurfaceGradient(files.model.mesh)
+        compute_gradient = SurfaceGradient(mesh)
     except InputError as error:
         raise InputError(f"analysis.notch_support: {error}") from None
-    count = len(files.model.node_ids)
-
-    def stress(weights: FloatArray) -> FloatArray:
-        used = np.flatnonzero(weights)
-        cases = superposition.only(used)
-        blocks = split(count, 1, 1, len(used))
-        total = np.concatenate([weights[used] @ cases.unit_stress(block) for block in blocks])
-        if files.interfaces is not None:
-            total[files.interfaces.between] = np.nan  # a jump is no gradient
-        return total
+    count = len(mesh.points)
 
     def varying(condition: SuperposedHistory | StateSequence) -> Iterator[FloatArray]:
         if isinstance(condition, SuperposedHistory):

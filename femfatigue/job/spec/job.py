@@ -59,6 +59,8 @@ class Analysis(JobTable):
     """
     notch_support: Annotated[bool, Field(strict=True)] = False
     """Whether the stress gradient raises the fatigue limits at the surface."""
+    refine: Annotated[bool, Field(strict=True)] = False
+    """Whether the worst hot spots are solved again on a finer mesh, which decides the verdict."""
     strict: Annotated[bool, Field(strict=True)] = False
     """Whether a reservation keeps the job from passing. The exit status is then 4."""
     accept: tuple[str, ...] = ()

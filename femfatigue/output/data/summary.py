@@ -19,11 +19,13 @@ from femfatigue.assessment.result import (
     RegionResult,
     StrengthResult,
 )
+from femfatigue.checks.mesh_error import SpotOnMesh
 from femfatigue.checks.unit_cases import UnitCaseReport
 from femfatigue.job import Job
 from femfatigue.life.duty_cycle import LIFE_CAP
 
 FORMAT_VERSION = 1
+_CANNOT_GOVERN = "The hot spot cannot govern within its error."
 
 
 def list_checksums(files: Iterable[Path]) -> list[dict[str, str]]:
@@ -62,10 +64,13 @@ def summarise(
         "strict": result.verdict.strict,
         "verdict": result.verdict.outcome,
         "passed": result.verdict.passed,
+        "verdict_safety_factor": result.verdict.safety_factor,
+        **({"verdict_damage": result.verdict.damage} if result.life else {}),
         "lowest": _format_lowest(result, result.lowest),
+        **({"refined": _format_refined(result)} if job.analysis.refine else {}),
         "criteria": criteria,
         "conditions": [condition.name for condition in job.condition],
-        **({"life": _format_life(result.life)} if result.life else {}),
+        **({"life": _format_life(job, result, result.life)} if result.life else {}),
         "sweeps": {name: _format_sweep(result, curve) for name, curve in result.curves.items()},
         **engine,
         "nodes": asdict(result.nodes),
@@ -134,13 +139,45 @@ def _format_lowest(result: Assessment, lowest: LowestFactor) -> dict[str, Any]:
     return entry | _format_speed(result, lowest)
 
 
-def _format_life(life: LifeResult) -> dict[str, Any]:
+def _format_refined(result: Assessment) -> dict[str, Any] | None:
+    if (refined := result.refined) is None:
+        return None
+    lowest = refined.lowest
+    return {
+        "safety_factor": lowest.safety_factor,
+        "error": refined.error,
+        "criterion": lowest.criterion,
+        "condition": lowest.condition,
+        **_format_speed(result, lowest),
+        **dict(zip("xyz", refined.position, strict=True)),
+        "nearest_node_id": lowest.node_id,
+        **({"damage": refined.damage} if result.life else {}),
+    }
+
+
+def _format_mesh_at(job: Job, spot: SpotOnMesh) -> dict[str, Any]:
+    """Return a hot spot's keys on the mesh. Only a job with `refine` has the refined values."""
+    entry: dict[str, Any] = {"mesh_error": spot.solved.error, "singularity": spot.singularity}
+    if job.analysis.refine:
+        refined = spot.refined
+        entry["refined_safety_factor"] = refined and refined.safety_factor
+        entry["refined_error"] = refined and refined.error
+        if job.life:
+            entry["refined_damage"] = refined and refined.damage
+        entry["not_refined"] = None if refined else spot.not_refined or _CANNOT_GOVERN
+    return entry
+
+
+def _format_life(job: Job, result: Assessment, life: LifeResult) -> dict[str, Any]:
     return {
         **asdict(life.worst),
         "life_hours": life.life_hours,
         "life_cap": LIFE_CAP,
         "conditions": {name: asdict(own) for name, own in life.conditions.items()},
-        "hotspots": [asdict(hotspot) for hotspot in life.hotspots],
+        "hotspots": [
+            asdict(hotspot) | _format_mesh_at(job, result.spots_on_mesh[hotspot.node_id])
+            for hotspot in life.hotspots
+        ],
     }
 
 
@@ -205,4 +242,5 @@ def _format_hotspot(job: Job, result: Assessment, hotspot: HotSpot) -> dict[str,
         **{f"sf_{name}": factor for name, factor in hotspot.factors.items()},
         **({"region": hotspot.region} if job.region else {}),
         **(asdict(hotspot.damage) if hotspot.damage else {}),
+        **_format_mesh_at(job, result.spots_on_mesh[hotspot.lowest.node_id]),
     }

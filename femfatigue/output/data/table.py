@@ -23,6 +23,10 @@ def write_hotspots(path: Path, summary: dict[str, Any]) -> None:
         columns.append("governing_speed_rpm")
     if summary.get("life"):
         columns += ["damage", "life_repeats"]
+    columns += ["mesh_error", "singularity"]
+    if "refined" in summary:
+        columns += ["refined_safety_factor", "refined_error"]
+        columns += ["refined_damage", "not_refined"] if summary.get("life") else ["not_refined"]
     rows = ([spot[key] for key in columns] for spot in summary["hotspots"])
     write_rows(path, [columns, *rows], [*summary["conditions"], *regions])
 

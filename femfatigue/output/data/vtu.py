@@ -35,6 +35,7 @@ def write_vtu(
     conditions: Sequence[str],
     regions: Sequence[str] = (),
     scalars: str = "sf_min",
+    mark: str | None = None,
 ) -> None:
     """Write a mesh and its point fields. Both VTK and meshio can read the file.
 
@@ -46,11 +47,13 @@ def write_vtu(
             `condition.<name>`, because meshio reads numeric field data only.
         regions: The regions' names, stored likewise as `region.<name>`.
         scalars: The field that a viewer shows first.
+        mark: The name of a first entry of field data, by which a later run knows the file.
     """
     types, offsets, connectivity = list_vtk_cells(mesh)
     compress = len(mesh.points) <= MAX_POINTS_TO_COMPRESS
     compressor = ' compressor="vtkZLibDataCompressor"' if compress else ""
-    numbers = {
+    numbers = {mark: np.ones(1, np.int32)} if mark else {}
+    numbers |= {
         f"{kind}.{name}": np.array([number], np.int32)
         for kind, names in (("condition", conditions), ("region", regions))
         for number, name in enumerate(names, start=1)

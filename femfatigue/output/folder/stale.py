@@ -16,12 +16,19 @@ from femfatigue.output.folder.swap import is_inside
 REPORT_MARK = '<meta name="generator" content="femfatigue">'
 LOAD_TABLE_LIST = ".femfatigue-loads.json"
 """Holds the SHA-256 of each load table by its path, since a load table can have any content."""
+REFINED_MARK = "femfatigue_refined"
+"""The name of the field data that marks `refined.vtu` as ours."""
 _HEAD_BYTES = 1000
 
 
 def find_report(folder: Path) -> Iterator[str]:
     """Yield the name of an earlier run's report, if there is one."""
     return _find_by_head(folder, r"report\.html", re.escape(REPORT_MARK.encode()))
+
+
+def find_refined_patches(folder: Path) -> Iterator[str]:
+    """Yield the name of an earlier run's file of finer patches, if there is one."""
+    return _find_by_head(folder, r"refined\.vtu", f'Name="{REFINED_MARK}"'.encode())
 
 
 def find_explanations(folder: Path) -> Iterator[str]:

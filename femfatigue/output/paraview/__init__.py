@@ -64,9 +64,9 @@ def _parse_colour(colour: str) -> list[float]:
 
 
 def _format_heading(summary: dict[str, Any]) -> str:
-    low = summary["lowest"]
+    low, mesh = summary["lowest"], " on the solver's mesh" if summary.get("refined") else ""
     place = (
-        f"Lowest factor {format_factor(low['safety_factor'])} at node {low['node_id']} "
+        f"Lowest factor{mesh} {format_factor(low['safety_factor'])} at node {low['node_id']} "
         f"({low['criterion']}, {low['condition']})"
     )
     if count := sum(note["severity"] == "warning" for note in summary["notes"]):

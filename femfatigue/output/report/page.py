@@ -26,7 +26,13 @@ from femfatigue.output.text.unit_cases import (
     describe_unit_cases,
     tabulate_unit_cases,
 )
-from femfatigue.output.text.verdict import explain_verdict, format_factor, name_verdict
+from femfatigue.output.text.verdict import (
+    describe_refinement,
+    explain_verdict,
+    format_error,
+    format_factor,
+    name_verdict,
+)
 from femfatigue.studies.report_content import ReportContent
 from femfatigue.studies.torsion import TorsionStudy
 
@@ -64,6 +70,7 @@ def write_report(
         summary=summary,
         verdict=name_verdict(summary),
         reasons=explain_verdict(summary),
+        refinement=describe_refinement(summary),
         number=number,
         map=draw_map(mesh, fields, summary),
         criteria=draw_criteria(summary) if summary["hotspots"] else None,
@@ -90,7 +97,7 @@ def _load_templates() -> "Environment":
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    templates.filters |= {"factor": format_factor, "count": "{:,}".format}
+    templates.filters |= {"factor": format_factor, "error": format_error, "count": "{:,}".format}
     templates.globals |= {"mark": REPORT_MARK, "most_rows": _MAX_ROWS}
     templates.globals |= {
         f.__name__: f for f in (fit_half_width, draw_node_figures, render_explanation)

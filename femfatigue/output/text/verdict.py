@@ -35,6 +35,27 @@ def explain_verdict(summary: dict[str, Any]) -> str:
     return " ".join(filter(None, sentences))
 
 
+def format_error(error: float | None) -> str:
+    """Give an error of the mesh, such as 0.123, as "12.3 %"."""
+    return "unknown" if error is None else f"{100 * error:.1f} %"
+
+
+def describe_refinement(summary: dict[str, Any]) -> str:
+    """Say where the lowest refined factor lies. The text is empty if nothing was refined."""
+    if not (refined := summary.get("refined")):
+        return ""
+    speed = refined.get("governing_speed_rpm")
+    text = (
+        f"The lowest refined factor is {format_factor(refined['safety_factor'])}, by "
+        f"{refined['criterion']} near node {refined['nearest_node_id']}, in condition "
+        f"{refined['condition']}{f' at {speed:g} rpm' if speed else ''}. The error that may remain "
+        f"there is {format_error(refined['error'])}."
+    )
+    if summary["verdict_safety_factor"] < refined["safety_factor"]:
+        text += " A node outside the refined patches has a lower factor, which decides."
+    return text
+
+
 def describe_reservations(standing: Sequence[str], accepted: Sequence[str]) -> str:
     """Count and name the reservations, given the code of each. Without any, the text is empty."""
     kinds = (
@@ -49,21 +70,23 @@ def describe_reservations(standing: Sequence[str], accepted: Sequence[str]) -> s
 
 
 def _compare_factor(summary: dict[str, Any]) -> str:
-    factor, required = summary["lowest"]["safety_factor"], summary["required_safety_factor"]
+    factor, required = summary["verdict_safety_factor"], summary["required_safety_factor"]
+    name = "The lowest safety factor" + (" after refining" if summary.get("refined") else "")
     if required is None:
-        return f"The lowest safety factor is {format_factor(factor)}; the job requires none."
+        return f"{name} is {format_factor(factor)}; the job requires none."
     verb = "meets" if factor >= required else "is BELOW"
-    return f"The lowest safety factor, {format_factor(factor)}, {verb} the required {required:g}."
+    return f"{name}, {format_factor(factor)}, {verb} the required {required:g}."
 
 
 def _compare_damage(summary: dict[str, Any]) -> str | None:
     if "life" not in summary:
         return None
-    damage, allowed = summary["life"]["damage"], summary["allowed_damage"]
+    damage, allowed = summary["verdict_damage"], summary["allowed_damage"]
+    name = "The highest damage" + (" after refining" if summary.get("refined") else "")
     shown = f"{damage:.4g}"
     if damage > (allowed or 1) >= float(shown):  # A damage of 1.0004 must not read as 1.
         shown = f"{float(_FOUR_DIGITS_UP.create_decimal(str(damage))):.4g}"
     if allowed is None:
-        return f"The highest damage is {shown}; the job sets no limit."
+        return f"{name} is {shown}; the job sets no limit."
     verb = "is within" if damage <= allowed else "is ABOVE"
-    return f"The highest damage, {shown}, {verb} the allowed {allowed:g}."
+    return f"{name}, {shown}, {verb} the allowed {allowed:g}."

@@ -43,6 +43,7 @@ nav:
       - concepts.md
       - fe-setup.md
       - checks.md
+      - mesh-error.md
       - limits.md
   - Samples:
       - sample_models/crankshaft/README.md

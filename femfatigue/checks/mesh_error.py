@@ -117,9 +117,11 @@ def _check_errors(
     bounds = spot.bounds
     assert bounds.error is not None, "a place without an error has all the room that it needs"
 
-    effects = [
-        f"the factor could fall from {bounds.safety_factor:.3f} to {bounds.worst_factor:.3f}"
-    ]
+    now, worst = (  # All output rounds a factor down.
+        math.floor(round(1000 * each, 6)) / 1000
+        for each in (bounds.safety_factor, bounds.worst_factor)
+    )
+    effects = [f"the factor could fall from {now:.3f} to {worst:.3f}"]
     if failing and bounds.worst_factor < required:
         effects[0] += f", below the required {required:g}"
     if bounds.worst_damage:
@@ -132,7 +134,7 @@ def _check_errors(
     sentences = [
         f"The true stress may be {100 * bounds.error:.{0 if bounds.error >= 0.1 else 1}f} % higher "
         f"than that of the {mesh}, so {', and '.join(effects)}.",
-        _advise(job, spot, min(max(room * bounds.error, _SMALLEST_AIM), NOTABLE_ERROR)),
+        _advise(job, spot, max(min(min(room, 0.5) * bounds.error, NOTABLE_ERROR), _SMALLEST_AIM)),
     ]
     if others:
         effect = "could also turn the verdict" if failing else "is also 5 % or more"
@@ -156,9 +158,11 @@ def _advise(job: Job, spot: SpotOnMesh, aim: float) -> str:
     """Say how to bring the error at a hot spot down to the share `aim`."""
     if spot.singularity:
         return (
-            f"No finer mesh helps at a {spot.singularity}. {_SINGULARITY_ADVICE[spot.singularity]}"
+            f"A finer mesh does not help, because the stress is singular at a {spot.singularity}."
         )
     size, now = spot.size_for(aim), spot.element_size
+    if size and now and spot.refined and spot.refined.error:
+        size = max(size, now * aim / spot.refined.error)  # The patch is finer in proportion.
     unit = (job.model and job.model.length_unit) or "length units"
     if size is not None and now is not None and size < now:
         remedy = (

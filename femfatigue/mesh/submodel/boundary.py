@@ -5,7 +5,7 @@ So the patch is first solved on the model's own cells with a free surface. That 
 same false traction as the file, and the traction by which the two differ is the real load.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from femfatigue.mesh.submodel.patch import Patch
 
 _LOADED = 0.05
 """A face is loaded from this share of the largest stress round it."""
+_HEAVILY_LOADED = 0.4
+"""A traction above this share of the stress is more than a coarse mesh leaves on a free face."""
+_PASSES = 3
+"""How often the loads are corrected by the traction that the solution still lacks."""
 _STAYS_FLAT = 0.02
 """A plane stays flat if it warps by less than this share of its strain times its extent."""
 
@@ -54,6 +58,7 @@ class Solution:
     patch: Patch
     faces: SurfaceFaces
     boundary: Boundary
+    poisson: float
     displacements: FloatArray
     """(points, 3, cases) for a Young's modulus of 1."""
     stress: FloatArray
@@ -61,39 +66,69 @@ class Solution:
     load_stress: FloatArray
     """(points, cases, 6) a stress whose traction on the loaded faces is their load."""
 
+    def compute_misfit(self, stress: FloatArray) -> FloatArray:
+        """The part of the file's (points, cases, 6) stress that this solution lacks.
 
-def recover_solution(patch: Patch, stress: FloatArray, poisson: float) -> Solution:
-    """Solve a patch of the model's own cells so that it gives the file's (points, cases, 6) stress."""
+        Only the corner nodes count, because some solvers interpolate the midside nodes' stress.
+        """
+        return self.patch.straighten(stress - self.stress)
+
+
+def recover_solution(patch: Patch, stress: FloatArray, kept: IntArray, poisson: float) -> Solution:
+    """Solve a patch of the model's own cells so that it gives the file's stress.
+
+    Args:
+        patch: The cells round the hot spot.
+        stress: (points, cases, 6) the file's nodal stress.
+        kept: The cells that will be split. Beyond them, a heavily loaded face is held like a cut,
+            because the nodal stresses give its displacement better than its load.
+        poisson: Poisson's ratio.
+    """
     elastic, faces = ElasticPatch(patch, poisson), SurfaceFaces(patch)
     fitted = elastic.fit_displacements(stress)
-    sizes = np.linalg.norm(stress, axis=2)[faces.nodes].max(axis=1)
-    in_file = faces.average(faces.compute_tractions(stress))
     count = patch.surface_faces.max(initial=0) + 1
-    boundary = Boundary(np.zeros((count, stress.shape[1]), np.bool_), np.zeros((count, 3)))
+    boundary = Boundary(np.ones((count, stress.shape[1]), np.bool_), np.zeros((count, 3)))
     for plane in _find_planes(patch, faces):
         normal = faces.normals[plane[0], 0]
         if _flatten_symmetry_plane(patch, np.unique(faces.nodes[plane]), normal, stress, fitted):
             boundary.guides[faces.numbers[plane]] = normal
-    balance = elastic.hold(boundary.project_guides(faces, len(patch.points)))
-    displacements = balance(fitted, np.zeros_like(fitted))
-    solved, load_stress = elastic.compute_stress(displacements), np.zeros_like(stress)
 
-    everywhere = replace(boundary, is_loaded=~boundary.is_loaded)
-    missing = faces.average(everywhere.compute_tractions(faces, stress - solved))
-    # A load shows in both tractions. Either alone also holds the error of the mesh or of the fit.
-    load = np.minimum(np.linalg.norm(missing, axis=2), np.linalg.norm(in_file, axis=2))
-    boundary.is_loaded[faces.numbers] = load > _LOADED * sizes
-    if boundary.is_loaded.any():
-        for _ in range(2):  # The second pass takes out the error that the mesh adds to the load.
-            load_stress += stress - solved
-            forces = faces.compute_forces(boundary.compute_tractions(faces, load_stress))
-            displacements = balance(fitted, forces)
-            solved = elastic.compute_stress(displacements)
-    return Solution(patch, faces, boundary, displacements, solved, load_stress)
+    levels = np.linalg.norm(stress, axis=2)
+    sizes = np.maximum(levels[faces.nodes].max(axis=1), levels[patch.cells[kept]].mean(axis=(0, 1)))
+
+    def measure(field: FloatArray) -> FloatArray:
+        """(faces, cases) the length of a stress field's mean load on each face."""
+        tractions = faces.average(boundary.compute_tractions(faces, field))
+        lengths: FloatArray = np.linalg.norm(tractions, axis=2)
+        return lengths
+
+    in_file, is_held = measure(stress), patch.is_cut.copy()
+    is_far = ~np.isin(faces.numbers, patch.surface_faces[kept])
+    is_held[faces.nodes[is_far & (in_file > _HEAVILY_LOADED * sizes).any(axis=1)]] = True
+    balance = elastic.hold(is_held, boundary.project_guides(faces, len(patch.points)))
+
+    def solve(load_stress: FloatArray) -> tuple[FloatArray, FloatArray]:
+        forces = faces.compute_forces(boundary.compute_tractions(faces, load_stress))
+        displacements = balance(fitted, forces)
+        return displacements, elastic.compute_stress(displacements)
+
+    load_stress = np.zeros_like(stress)
+    displacements, solved = solve(load_stress)
+    for done in range(_PASSES):
+        load_stress += patch.straighten(stress - solved)
+        # A load shows in both tractions. Either alone also holds an error of the mesh or the fit.
+        is_loaded = np.minimum(measure(load_stress), in_file) > _LOADED * sizes
+        is_loaded &= ~is_held[faces.nodes].all(axis=1, keepdims=True)
+        boundary.is_loaded[faces.numbers] = is_loaded
+        if not (is_loaded.any() or done):
+            break
+        displacements, solved = solve(load_stress)
+    return Solution(patch, faces, boundary, poisson, displacements, solved, load_stress)
 
 
-def solve_finer(coarse: Solution, cells: IntArray, poisson: float) -> Solution:
+def solve_finer(coarse: Solution, cells: IntArray) -> Solution:
     """Split the given cells of a solved patch, and solve them with their cuts held."""
+    poisson = coarse.poisson
     part, used = coarse.patch.select(cells)
     patch, interpolation = part.split()
     displacements, load_stress = (
@@ -104,10 +139,10 @@ def solve_finer(coarse: Solution, cells: IntArray, poisson: float) -> Solution:
     forces = np.zeros_like(displacements)
     if boundary.is_loaded[faces.numbers].any():
         forces = faces.compute_forces(boundary.compute_tractions(faces, load_stress))
-    balance = elastic.hold(boundary.project_guides(faces, len(patch.points)))
+    balance = elastic.hold(patch.is_cut, boundary.project_guides(faces, len(patch.points)))
     displacements = balance(displacements, forces)
     stress = elastic.compute_stress(displacements)
-    return Solution(patch, faces, boundary, displacements, stress, load_stress)
+    return Solution(patch, faces, boundary, poisson, displacements, stress, load_stress)
 
 
 def _find_planes(patch: Patch, faces: SurfaceFaces) -> list[IntArray]:

@@ -53,7 +53,7 @@ class Cutter:
         if not own:
             raise CannotRefine("The hot spot does not lie on a solid element.")
         shape, first = self._blocks[own[0]]
-        nodes, material = first.shape[1], self._materials[own[0]][at_point[own[0]][0]]
+        nodes, material = first.shape[1], self.find_material(point)
         if nodes not in KINDS:
             raise CannotRefine(
                 "Only quadratic tetrahedra and bricks can be refined, and the hot spot lies on "
@@ -113,6 +113,11 @@ class Cutter:
         patch, sound = patch.select(np.flatnonzero(~np.any(list(faults.values()), axis=0)))
         placed = Patch(shape, patch.points + self._points[point], patch.cells, patch.surface_faces)
         return placed, used[chosen[sound]], stress[sound]
+
+    def find_material(self, point: int) -> int:
+        """The material number of a solid cell at a point that has one."""
+        pairs = zip(self._materials, self._find_cells(np.array([point])), strict=True)
+        return int(np.concatenate([numbers[rows] for numbers, rows in pairs])[0])
 
     def _find_cells(self, points: IntArray) -> list[IntArray]:
         """For each block, the rows of the cells that have one of the points."""

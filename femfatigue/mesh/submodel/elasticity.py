@@ -55,10 +55,13 @@ class ElasticPatch:
         solution = _factorise(self._stiffness, 1e-9)(forces.reshape(-1, forces.shape[2]))
         return solution.reshape(forces.shape)
 
-    def hold(self, guides: FloatArray) -> Callable[[FloatArray, FloatArray], FloatArray]:
-        """Factorise the stiffness with the cuts held.
+    def hold(
+        self, is_held: BoolArray, guides: FloatArray
+    ) -> Callable[[FloatArray, FloatArray], FloatArray]:
+        """Factorise the stiffness with some points held.
 
         Args:
+            is_held: (points,) whether a point is held in every direction.
             guides: (points, 3, 3) the projection onto further directions in which a point is held.
 
         Returns:
@@ -67,7 +70,7 @@ class ElasticPatch:
         """
         from scipy.sparse import bsr_array
 
-        free, numbers = ~self.patch.is_cut.repeat(3), np.arange(len(guides) + 1)
+        free, numbers = ~is_held.repeat(3), np.arange(len(guides) + 1)
         stiff = 1e5 * self._stiffness.diagonal().reshape(-1, 3).mean(axis=1)[:, None, None]
         springs = bsr_array((stiff * guides, numbers[:-1], numbers)).tocsr()
         solve = _factorise((self._stiffness + springs)[free][:, free], 1e-11)

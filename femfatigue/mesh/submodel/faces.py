@@ -10,7 +10,7 @@ from femfatigue.mesh.elements import Shape
 from femfatigue.mesh.submodel.patch import Patch, find_face_nodes, get_node_coordinates
 from femfatigue.mesh.surface import match_indices
 
-_SHARP_EDGE = np.radians(50)
+_SHARP_EDGE = np.radians(30)
 """Faces that meet at a convex angle above this one form an edge of the part, and not a kink."""
 
 

@@ -58,6 +58,14 @@ class Patch:
         marks[self.cells[faces @ find_face_nodes(self.shape)]] = True
         return marks
 
+    def straighten(self, values: FloatArray) -> FloatArray:
+        """Copy (points, ...) values, and give each midside node the mean of its edge's corners."""
+        edges = np.array(EDGES[KINDS[self.cells.shape[1]]])
+        linear = values.copy()
+        middles, first = np.unique(self.cells[:, -len(edges) :], return_index=True)
+        linear[middles] = values[self.cells[:, edges].reshape(-1, 2)[first]].mean(axis=1)
+        return linear
+
     def select(self, cells: IntArray) -> tuple["Patch", IntArray]:
         """A patch of these cells alone, and the index that each of its points has here."""
         used, numbers = np.unique(self.cells[cells], return_inverse=True)

@@ -9,17 +9,23 @@ import numpy as np
 from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
 from femfatigue.mesh.submodel.boundary import Solution, recover_solution, solve_finer
 from femfatigue.mesh.submodel.cutting import Cutter
-from femfatigue.mesh.submodel.patch import KINDS, CannotRefine, find_nearest_cells
+from femfatigue.mesh.submodel.patch import KINDS, CannotRefine, Patch, find_nearest_cells
+from femfatigue.mesh.submodel.poisson import fit_poisson, is_reproduced
+from femfatigue.mesh.submodel.remaining_error import (
+    Rate,
+    estimate_remaining_error,
+    keeps_rising,
+    read_signs,
+    resolves_kink,
+)
 
 if TYPE_CHECKING:
     import meshio
 
-Rate = Callable[[FloatArray, IntArray], FloatArray]
-"""From (n, cases, 6) stresses and the (n,) nearest model points to (n,) safety factors."""
-
 _SPLIT_CELLS = {10: 150, 20: 48}
 """The number of cells that each level splits, by a cell's number of nodes."""
-_LEVELS = 2
+_SETTLED = (0.015, 0.05)
+"""A third and a fourth level follow while the last one changed the peak by more than this share."""
 _MOVES = 2
 """How often a patch may follow a peak that lies at its rim."""
 _WORTH_MOVING = 0.02
@@ -46,27 +52,52 @@ class RefinedPatch:
 
 
 @dataclass(frozen=True, eq=False)
-class _Level:
-    """A solved patch with the (points,) safety factors of its trusted points, infinite elsewhere."""
+class _Origin:
+    """The solved patch of the model's own cells."""
 
     solution: Solution
     model_points: IntArray
+    """(points,) ascending."""
+    stress: FloatArray
+    """(points, cases, 6) as the file has it."""
+
+    def find(self, model_point: int) -> int:
+        """The patch's index of one of the model's points."""
+        return int(np.searchsorted(self.model_points, model_point))
+
+
+@dataclass(frozen=True, eq=False)
+class _Level:
+    """A solved finer patch."""
+
+    origin: _Origin
+    solution: Solution
+    model_points: IntArray
     factors: FloatArray
+    """(points,) the safety factors, which are infinite where a point does not count."""
 
     @property
     def peak(self) -> int:
         return int(self.factors.argmin())
 
     @property
-    def rise_at_rim(self) -> float:
-        """The share by which the lowest factor well inside the patch exceeds the lowest of all."""
+    def lowest(self) -> float:
+        return float(self.factors.min())
+
+    @property
+    def inner_peak(self) -> int:
+        """The worst of the points that are two layers of cells from the cuts, if any counts."""
         patch = self.solution.patch
-        inner = self.factors[~patch.spread(~patch.is_inside)].min(initial=np.inf)
-        return float(inner / max(self.factors.min(), 1e-30) - 1) if np.isfinite(inner) else 0.0
+        inner = np.where(patch.spread(~patch.is_inside), np.inf, self.factors)
+        return int(inner.argmin()) if np.isfinite(inner).any() else self.peak
+
+    @property
+    def has_peak_at_rim(self) -> bool:
+        return bool(self.factors[self.inner_peak] > (1 + _WORTH_MOVING) * self.lowest)
 
 
 class Refiner:
-    """Solves the hot spots of one model again, on cells a quarter of their size."""
+    """Solves the hot spots of one model again, on cells that are halved two to four times."""
 
     def __init__(
         self,
@@ -79,56 +110,98 @@ class Refiner:
         Args:
             mesh: The model. Its cell data `material`, if any, tells the materials apart.
             read_stress: Gives the (points, cases, 6) stresses at ascending point indices.
-            poisson: Poisson's ratio.
+            poisson: Poisson's ratio, unless a material's stresses clearly fit another one.
         """
         self._cutter, self._poisson = Cutter(mesh, read_stress), poisson
+        self._fitted_poisson: dict[int, float] = {}
 
     def refine(self, point: int, rate: Rate) -> RefinedPatch:
         """Solve the surroundings of a point again, for all FE cases at once.
 
         Args:
             point: The hot spot's index in the model.
-            rate: Gives the safety factors of new points. Lower is worse, and NaN is excluded.
+            rate: Gives the (n,) safety factors of (n, cases, 6) stresses near the (n,) given points
+                of the model. Lower is worse, and NaN is excluded.
 
         Raises:
             CannotRefine: The method does not hold at this place. The message says why.
         """
         import meshio
 
-        for moves_left in range(_MOVES, -1, -1):
-            patch, used, stress = self._cutter.cut(point)
-            coarse = recover_solution(patch, stress, self._poisson)
-            centre = int(np.searchsorted(used, point))
-            levels = [self._split(coarse, centre, coarse, used, rate)]
-            onward = int(levels[0].model_points[levels[0].peak])
-            if levels[0].rise_at_rim < _WORTH_MOVING or onward == point or not moves_left:
+        first, centre = self._follow_peak(point, rate)
+        origin = first.origin
+        last = _split(origin, first.solution, centre, rate)
+        factors = [float(first.factors[centre]), last.lowest]
+        for settled in _SETTLED:
+            if abs(factors[-2] - factors[-1]) <= settled * factors[-1]:
                 break
-            point = onward
-        while len(levels) < _LEVELS:
-            levels.append(self._split(levels[-1].solution, levels[-1].peak, coarse, used, rate))
-        self.debug = (coarse, used, stress, levels, _MOVES - moves_left)
-        last = levels[-1]
-        fine = last.solution.patch
-        mesh = meshio.Mesh(fine.points, [(KINDS[fine.cells.shape[1]], fine.cells)])
-        error = 0.05 + abs(levels[-2].factors.min() / last.factors.min() - 1)
+            try:
+                last = _split(origin, last.solution, last.peak, rate)
+            except CannotRefine:
+                break  # The levels so far stand, and their last change enters the error.
+            factors.append(last.lowest)
+        nearest = origin.find(last.model_points[last.peak])
+        signs = read_signs(origin.solution, origin.stress, origin.model_points, nearest, rate)
+        error = estimate_remaining_error(signs, factors, last.solution, last.peak)
+        if resolves_kink(signs, factors) and centre == first.peak:
+            last = first
+        patch = last.solution.patch
         return RefinedPatch(
-            mesh, last.solution.stress, fine.is_inside, last.model_points, last.peak, float(error)
+            mesh=meshio.Mesh(patch.points, [(KINDS[patch.cells.shape[1]], patch.cells)]),
+            stress=last.solution.stress,
+            is_trusted=patch.is_inside,
+            model_points=last.model_points,
+            peak=last.peak,
+            error=error,
+            is_singular=keeps_rising(factors),
         )
 
-    def _split(
-        self, solution: Solution, centre: int, coarse: Solution, used: IntArray, rate: Rate
-    ) -> _Level:
-        """Solve and rate the next level round `centre`. `used` are the model points of `coarse`."""
-        from scipy.spatial import KDTree
+    def _follow_peak(self, point: int, rate: Rate) -> tuple[_Level, int]:
+        """Move the first level until its peak is well inside. Return the level and that peak.
 
-        patch = solution.patch
-        count = _SPLIT_CELLS[patch.cells.shape[1]]
-        cells = find_nearest_cells(patch.points, patch.cells, centre, count)
-        finer = solve_finer(solution, cells, self._poisson)
-        model_points = used[KDTree(coarse.patch.points).query(finer.patch.points)[1]]
-        factors, is_inside = np.full(len(model_points), np.inf), finer.patch.is_inside
-        if is_inside.any():
-            factors[is_inside] = rate(finer.stress[is_inside], model_points[is_inside])
-        if not np.isfinite(factors).any():
-            raise CannotRefine("No node of the finer mesh has a safety factor.")
-        return _Level(finer, model_points, np.where(np.isnan(factors), np.inf, factors))
+        A rise that goes on after the last move belongs to another hot spot, such as a support. The
+        patch then stays where it began.
+        """
+        first = level = self._start(point, rate)
+        for _ in range(_MOVES):
+            if not level.has_peak_at_rim:
+                break
+            try:
+                level = self._start(int(level.model_points[level.peak]), rate)
+            except CannotRefine:
+                break
+        level = first if level.has_peak_at_rim else level
+        return level, level.inner_peak if level.has_peak_at_rim else level.peak
+
+    def _start(self, point: int, rate: Rate) -> _Level:
+        """Cut out the cells round a point of the model, and solve the first finer level."""
+        patch, used, stress = self._cutter.cut(point)
+        centre, material = int(np.searchsorted(used, point)), self._cutter.find_material(point)
+        kept = _choose_cells(patch, centre)
+        poisson = self._fitted_poisson.get(material, self._poisson)
+        coarse = recover_solution(patch, stress, kept, poisson)
+        if material not in self._fitted_poisson and not is_reproduced(coarse, stress, kept):
+            coarse = fit_poisson(coarse, stress, kept)
+        read_signs(coarse, stress, used, centre, rate)
+        self._fitted_poisson[material] = coarse.poisson
+        return _split(_Origin(coarse, used, stress), coarse, centre, rate)
+
+
+def _choose_cells(patch: Patch, centre: int) -> IntArray:
+    """The cells that the next level splits."""
+    return find_nearest_cells(patch.points, patch.cells, centre, _SPLIT_CELLS[patch.cells.shape[1]])
+
+
+def _split(origin: _Origin, coarser: Solution, centre: int, rate: Rate) -> _Level:
+    """Solve and rate the next level round the point `centre` of the coarser level."""
+    from scipy.spatial import KDTree
+
+    finer = solve_finer(coarser, _choose_cells(coarser.patch, centre))
+    nearest = KDTree(origin.solution.patch.points).query(finer.patch.points)[1]
+    model_points, is_inside = origin.model_points[nearest], finer.patch.is_inside
+    factors = np.full(len(model_points), np.inf)
+    if is_inside.any():
+        factors[is_inside] = rate(finer.stress[is_inside], model_points[is_inside])
+    if not np.isfinite(factors).any():
+        raise CannotRefine("No node of the finer mesh has a safety factor.")
+    return _Level(origin, finer, model_points, np.where(np.isnan(factors), np.inf, factors))

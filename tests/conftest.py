@@ -48,3 +48,14 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")
     return folder
+
+
+@pytest.fixture
+def converged_mesh(monkeypatch):
+    """Take the mesh as exact, for a test whose invented stresses are not in equilibrium."""
+    import numpy as np
+
+    monkeypatch.setattr(
+        "femfatigue.assessment.run.estimate_mesh_error",
+        lambda _, fields: np.zeros_like(fields["sf_min"]),
+    )

@@ -144,6 +144,12 @@ def test_a_coarse_hot_spot_counts_although_it_is_not_the_lowest(mesh):
     assert note(summary, "mesh_error").startswith(f"Node {NODES[20]}:")
 
 
+def test_a_coarse_notch_counts_although_it_shows_no_minimum(mesh, monkeypatch):
+    errors = np.where(X == 5, 2.0, 0.01).astype(np.float32)
+    monkeypatch.setattr(run, "estimate_mesh_error", lambda *_: errors)
+    assert "from 4.000 to 1.333, below the required 1.7" in note(assess(1.7), "mesh_error")
+
+
 @pytest.mark.parametrize(("allowed", "verdict"), [(0.07, "doubtful"), (0.08, "pass")])
 def test_the_damage_grows_with_the_fifth_power_of_the_error(mesh, allowed, verdict):
     assert 0.07 < 1.2**5 / 32 < 0.08

@@ -14,6 +14,8 @@ from tests.support.jobs import STRESS, job_of
 from tests.support.notes import codes, note
 from tests.support.paths import RESULT_CASES
 
+pytestmark = pytest.mark.usefixtures("converged_mesh")
+
 STEEL = Material(ultimate_strength_mpa=900, bending_limit_mpa=400)
 TENSION, SHEAR = np.eye(6)[0], np.eye(6)[3]
 

@@ -18,6 +18,8 @@ from tests.support.cli import command
 from tests.support.paths import ROOT
 from tests.support.reports import rows
 
+pytestmark = pytest.mark.usefixtures("converged_mesh")
+
 CODE = "unit_case_size"
 ACCEPT = f'accept = ["{CODE}"]'
 MET, MISSED = "required_safety_factor = 1.2", "required_safety_factor = 1.6"  # 260/170 = 1.53

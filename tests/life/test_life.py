@@ -220,6 +220,7 @@ def test_a_long_history_is_never_held_for_all_nodes(job, tmp_path):
         ([5, -5], [0, 0], "normal_stress", "life_past_yield", "life there is not valid"),
     ],
 )
+@pytest.mark.usefixtures("converged_mesh")
 def test_warnings(job, tmp_path, force, torque, method, code, words):
     job = job.replace(condition=[table(tmp_path, force, torque)], life=Life(method=method))
     result = femfatigue.run(job)

@@ -43,7 +43,11 @@ def test_a_vtu_that_cannot_be_written_is_an_error(tmp_path):
 
 
 def test_csv_holds_no_formula_and_keeps_negative_numbers(tmp_path):
-    spot = dict.fromkeys(COLUMNS, -1.5) | {"condition": AWKWARD}
+    spot = dict.fromkeys(COLUMNS, -1.5) | {
+        "condition": AWKWARD,
+        "mesh_error": None,
+        "singularity": None,
+    }
     write_hotspots(
         tmp_path / "h.csv",
         {"criteria": {}, "conditions": [AWKWARD], "regions": [], "hotspots": [spot]},

@@ -21,7 +21,7 @@ from femfatigue.assessment.refinement.patches import (
 )
 from femfatigue.checks.mesh_error import SpotOnMesh
 from femfatigue.checks.static_strength import check_refined_yield
-from femfatigue.mesh.local_minima import MAX_HOTSPOTS, find_distinct_minima
+from femfatigue.mesh.local_minima import MAX_HOTSPOTS, PROMINENCE, find_distinct_minima
 
 if TYPE_CHECKING:
     from femfatigue.mesh.submodel import Refiner
@@ -37,8 +37,9 @@ _WELL_INSIDE = 0.5
 """A patch also serves a hot spot that lies within this share of its radius from its middle."""
 ASSUMPTION = (
     "The refined hot spots were solved again from the file's stresses, as linear elastic and "
-    "isotropic with a Poisson's ratio of 0.3. The patches keep the shape of the solver's mesh. A "
-    "new node has the regions and the temperature of the nearest node of the model."
+    "isotropic. Poisson's ratio is 0.3, unless the stresses clearly fit another. The patches keep "
+    "the shape of the solver's mesh. A new node has the regions and the temperature of the "
+    "nearest node of the model."
 )
 
 
@@ -67,7 +68,7 @@ def examine_mesh(
         damaged: Likewise for the damage.
     """
     points = [*hotspots, *damaged, *_find_unlisted_hotspots(prepared, fields, hotspots)]
-    spots = _describe_spots(prepared, fields, points)
+    spots = _describe_spots(prepared, fields, [*points, *_find_hidden_hotspot(fields, points)])
     refinement = _Refinement(prepared, fields)
     if prepared.job.analysis.refine and spots:
         refinement.refine_governing(spots)
@@ -96,6 +97,17 @@ def _find_unlisted_hotspots(
     return [int(point) for point in minima[np.argsort(worst[minima])][:_MAX_JUDGED]]
 
 
+def _find_hidden_hotspot(fields: Fields, hotspots: Sequence[int]) -> list[int]:
+    """Find a node that is no minimum, but whose error could make it clearly the worst of all.
+
+    A coarse notch on the flank of a well-meshed hot spot may read too low to show as a minimum.
+    """
+    worst = fields["sf_min"] / (1 + np.nan_to_num(fields["mesh_error"]))
+    point = int(np.nanargmin(worst))
+    is_hidden = hotspots and worst[point] * (1 + PROMINENCE) < worst[list(hotspots)].min()
+    return [point] if is_hidden else []
+
+
 def _describe_spots(
     prepared: PreparedJob, fields: Fields, points: Sequence[int]
 ) -> dict[int, SpotOnMesh]:
@@ -103,7 +115,7 @@ def _describe_spots(
     if not points:
         return {}
     ascending = np.unique(points)
-    own = {name: fields[name][ascending] for name in ("sf_min", "damage") if name in fields}
+    own: Fields = {name: fields[name][ascending] for name in ("sf_min", "damage") if name in fields}
     nodes, errors = select_model_nodes(prepared, ascending), fields["mesh_error"][ascending]
     spots = {
         point: SpotOnMesh(
@@ -198,13 +210,14 @@ class _Refinement:
         log.info("Refining the hot spot at node %d", spot.node_id)
         rate = build_rating(self._prepared, spot.point, by_damage=by_damage)
         try:
-            patch = assess_patch(self._prepared, self._refiner.refine(spot.point, rate))
+            finer = self._refiner.refine(spot.point, rate)
         except CannotRefine as error:
             return replace(spot, not_refined=str(error))
-        if patch is None:
+        if (patch := assess_patch(self._prepared, finer)) is None:
             return replace(spot, not_refined="The job assesses none of the patch's nodes.")
         self.patches.append(patch)
-        return replace(spot, refined=patch.bounds)
+        singularity = "sharp corner" if finer.is_singular else None
+        return replace(spot, refined=patch.bounds, singularity=singularity)
 
     @cached_property
     def _refiner(self) -> "Refiner":

@@ -25,21 +25,43 @@ UNIT_CASES = [
 def deck(mesh: TetMesh, steps: list[Mapping[str, float]]) -> Iterator[str]:
     """The model with one step for each set of named loads, in N, N·m and rad²/s²."""
     surface = Surface.of(mesh)
+    yield from _supported_model(mesh, surface)
+    for loads in steps:
+        yield from step_cards(" ".join(loads)[:100], surface, *_apply(mesh, surface, loads))
+
+
+def combined_deck(mesh: TetMesh, weights: Floats) -> Iterator[str]:
+    """The model with one step for each sum of the unit cases. `weights` is (steps, cases)."""
+    surface = Surface.of(mesh)
+    yield from _supported_model(mesh, surface)
+    pressures, forces, speeds = zip(
+        *(_apply(mesh, surface, loads) for loads in UNIT_CASES), strict=True
+    )
+    for row in weights:
+        force = np.tensordot(row, forces, 1)
+        yield from step_cards("combined", surface, row @ pressures, force, row @ speeds)
+
+
+def _supported_model(mesh: TetMesh, surface: Surface) -> Iterator[str]:
     yield from ("*HEADING", "Four-throw crankshaft (mm, N, MPa)")
     yield from model_cards(mesh, MODULUS_MPA, POISSON, DENSITY_T_PER_MM3)
     yield from mean_constraint_cards(_supports(mesh, surface))
-    for loads in steps:
-        pressure, force = np.zeros(len(surface.element)), np.zeros_like(mesh.points)
-        for throw, side in shape.THROW_SIDE.items():
-            outward = np.array([0.0, side, 0.0])
-            for name, positive in (("radial", -outward), ("tangential", np.cross(AXIS, outward))):
-                if load := loads.get(f"pin{throw}_{name}"):
-                    pressure += abs(load) * _pin_pressure(surface, throw, np.sign(load) * positive)
-        for mass in range(1, 6):
-            if load := loads.get(f"mass{mass}_torque"):
-                force += 1000 * load * _unit_couple(mesh.points, _body(mesh, mass))
-        speed_squared = loads.get("speed_squared", 0.0)
-        yield from step_cards(" ".join(loads)[:100], surface, pressure, force, speed_squared)
+
+
+def _apply(
+    mesh: TetMesh, surface: Surface, loads: Mapping[str, float]
+) -> tuple[Floats, Floats, float]:
+    """The pressure on each face, the force on each node, and the square of the speed."""
+    pressure, force = np.zeros(len(surface.element)), np.zeros_like(mesh.points)
+    for throw, side in shape.THROW_SIDE.items():
+        outward = np.array([0.0, side, 0.0])
+        for name, positive in (("radial", -outward), ("tangential", np.cross(AXIS, outward))):
+            if load := loads.get(f"pin{throw}_{name}"):
+                pressure += abs(load) * _pin_pressure(surface, throw, np.sign(load) * positive)
+    for mass in range(1, 6):
+        if load := loads.get(f"mass{mass}_torque"):
+            force += 1000 * load * _unit_couple(mesh.points, _body(mesh, mass))
+    return pressure, force, loads.get("speed_squared", 0.0)
 
 
 def _on_cylinder(surface: Surface, y: float, radius: float) -> np.ndarray:

@@ -5,6 +5,7 @@ Throws 1 and 4 point to +y, throws 2 and 3 to -y. Journal 1 begins at x = 0.
 """
 
 import math
+from collections.abc import Callable
 
 import gmsh
 import numpy as np
@@ -31,6 +32,7 @@ ELEMENTS_ACROSS_FILLET, ELEMENTS_ROUND_FILLET, FILLET_GROWTH = 3, 20, 1.08
 SIZE_AT_OIL_HOLE, SIZE_AT_FILLET, SIZE_ELSEWHERE = 3.2, 16.0, 32.0
 
 occ = gmsh.model.occ
+SizeAt = Callable[[float, float, float], float]
 
 
 def journal_centre(journal: int) -> float:
@@ -41,13 +43,16 @@ def pin_centre(throw: int) -> np.ndarray:
     return np.array([journal_centre(throw) + PITCH / 2, THROW_SIDE[throw] * CRANK_RADIUS, 0.0])
 
 
-def build_mesh() -> TetMesh:
+def build_mesh(finer: SizeAt = lambda x, y, z: math.inf) -> TetMesh:
+    """The sample's mesh, with smaller elements wherever `finer(x, y, z)` asks for them."""
     with gmsh_model():
         _build_solid()
-        _structure_fillets()
+        _structure_fillets(finer)
         for option in ("ExtendFromBoundary", "FromPoints"):
             gmsh.option.setNumber(f"Mesh.MeshSize{option}", 0)
-        gmsh.model.mesh.setSizeCallback(lambda dim, tag, x, y, z, size: _element_size(x, y, z))
+        gmsh.model.mesh.setSizeCallback(
+            lambda dim, tag, x, y, z, size: min(_element_size(x, y, z), finer(x, y, z))
+        )
         return quadratic_tets()
 
 
@@ -124,13 +129,17 @@ def _build_solid() -> None:
     occ.synchronize()
 
 
-def _structure_fillets() -> None:
+def _structure_fillets(finer: SizeAt) -> None:
     """Rows of elements that are short across the fillet, where the stress changes fastest.
 
-    Round the fillet they are shortest where pin and journal overlap.
+    Round the fillet they are shortest where pin and journal overlap. A fillet that `finer`
+    refines is left to the unstructured mesher.
     """
     for _, face in gmsh.model.getEntities(2):
         if gmsh.model.getType(2, face) != "Torus":
+            continue
+        corners = gmsh.model.getBoundary([(2, face)], combined=False, recursive=True)
+        if min(finer(*gmsh.model.getValue(*corner, [])) for corner in corners) < FILLET_RADIUS / 2:
             continue
         throw = min(
             THROW_SIDE, key=lambda k: abs(pin_centre(k)[0] - occ.getCenterOfMass(2, face)[0])

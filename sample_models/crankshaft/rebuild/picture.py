@@ -5,7 +5,7 @@ import sys
 from paraview import simple as pv
 
 BACKGROUND, INK = [1, 1, 1], [0.1, 0.1, 0.1]
-LOWEST, HIGHEST = 2.5, 25
+LOWEST, HIGHEST = 2, 20
 
 
 def add_view(source, layout, cell, focus, toward_eye, half_height, edges=False):
@@ -45,7 +45,7 @@ def main(vtu, png):
     bar.AutoOrient, bar.Orientation, bar.WindowLocation = 0, "Horizontal", "Any Location"
     bar.Position, bar.ScalarBarLength = [0.25, 0.04], 0.5
     bar.TitleColor = bar.LabelColor = INK
-    bar.UseCustomLabels, bar.CustomLabels = 1, [4, 6, 10, 15]
+    bar.UseCustomLabels, bar.CustomLabels = 1, [3, 4, 6, 10]
     bar.LabelFormat = bar.RangeLabelFormat = "%g"
     layout.SetSize(1160, 446)
     pv.SaveScreenshot(png, layout, SeparatorWidth=12, SeparatorColor=BACKGROUND, CompressionLevel=9)

@@ -100,7 +100,7 @@ class ElasticPatch:
         return averaged
 
     def _differentiate(self, local: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The (cells, n, 3, nodes) gradients of the shape functions, and (cells, n) determinants."""
+        """The (cells, n, 3, nodes) shape function gradients, and the (cells, n) determinants."""
         slopes = self.patch.shape.evaluate_slopes(local.astype(np.float64))
         jacobians = slopes @ self.patch.points[self.patch.cells][:, None]
         volumes = np.linalg.det(jacobians)

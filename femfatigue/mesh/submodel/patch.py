@@ -37,7 +37,7 @@ class Patch:
 
     @cached_property
     def is_cut(self) -> BoolArray:
-        """(points,) whether the point lies on a face along which the patch was cut from the part."""
+        """(points,) whether the point lies on a face where the patch was cut from the part."""
         (free,) = find_free_faces(len(self.points), [(self.shape, self.cells)])
         return self.mark_face_points(free & (self.surface_faces < 0))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,23 +87,26 @@ def read_signs(
         weights=weights,
     )
     if signs.uneven_load > _MOST_UNEVEN_LOAD:
-        raise CannotRefine("The hot spot lies on a support or under a concentrated load.")
+        raise CannotRefine(
+            "The hot spot lies on a support or under a concentrated load, or its mesh is too "
+            "coarse to tell."
+        )
     if signs.misfit > _MOST_MISFIT:
         raise CannotRefine(
-            "The stresses at the hot spot are not those of an isotropic elastic solid under surface "
-            "loads, as happens with thermal stress, yielding or a very coarse mesh."
+            "The stresses at the hot spot are not those of an isotropic elastic solid under "
+            "surface loads, as happens with thermal stress, yielding or a very coarse mesh."
         )
     return signs
 
 
 def keeps_rising(factors: list[float]) -> bool:
     """Tell whether the lowest factors of successive levels mark a singularity."""
-    rises = [_compare(coarser, finer) for coarser, finer in zip(factors, factors[1:], strict=False)]
+    rises = [_compare(coarser, finer) for coarser, finer in pairwise(factors)]
     return len(rises) >= 2 and min(rises[-2:]) > _SINGULAR_RISE
 
 
 def resolves_kink(signs: Signs, factors: list[float]) -> bool:
-    """Tell whether the finer levels show the stress at a kink between faces, and not the notch's."""
+    """Tell whether the finer levels show the stress of a kink between faces, not of the notch."""
     return signs.kink > _MOST_KINK and _compare(factors[-2], factors[-1]) > _SINGULAR_RISE / 2
 
 
@@ -120,7 +124,7 @@ def estimate_remaining_error(
         peak: The index of the peak among the finest level's points.
     """
     terms = _list_terms(signs, factors, finest, peak)
-    return float(0.02 + np.dot([1.0, 0.15, 0.3, 0.3, 1.0, 1.0, 0.1], terms))
+    return float(0.03 + np.dot([1.0, 0.15, 0.3, 0.3, 1.0, 1.0, 0.1], terms))
 
 
 def _list_terms(signs: Signs, factors: list[float], finest: Solution, peak: int) -> list[float]:

@@ -21,7 +21,7 @@ from femfatigue.assessment import finish, prepare
 from femfatigue.mesh.elements import list_solid_blocks
 from tests.benchmarks.large_run import SAMPLE, write_job
 from tests.benchmarks.timing import machine
-from tests.support.crankshaft import JOB
+from tests.support.crankshaft import load_unrefined_job
 from tests.support.frd import write_frd
 from tests.support.solid_meshes import block
 
@@ -79,7 +79,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--threads", type=int, default=count_threads(None))
     threads, seconds = parser.parse_args().threads, Counter()
-    femfatigue.run(JOB)  # compiles
+    femfatigue.run(load_unrefined_job())  # compiles
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "split.frd")
         nodes = write_split_sample(model)

@@ -18,7 +18,7 @@ from femfatigue_readers.store import convert
 from tests.benchmarks.large_run import write_job, write_tiled
 from tests.benchmarks.timing import machine
 from tests.support.cluster import scheduler
-from tests.support.crankshaft import JOB
+from tests.support.crankshaft import load_unrefined_job
 
 COPIES = 8
 """Of each of the sample's conditions, which keeps the model small."""
@@ -41,8 +41,8 @@ def main():
     parser.add_argument("--seconds", type=float, default=110, help="aimed at, for one worker")
     options = parser.parse_args()
 
-    femfatigue.run(JOB)  # compiles
-    spent, sample = timed(JOB)
+    femfatigue.run(load_unrefined_job())  # compiles
+    spent, sample = timed(load_unrefined_job())
     with tempfile.TemporaryDirectory() as name, scheduler(Path(name)) as cluster:
         frd, store = Path(name, "tiled.frd"), Path(name, "tiled.h5")
         wanted = int(len(sample.node_ids) * options.seconds / (spent * COPIES))
@@ -55,7 +55,8 @@ def main():
         seconds = {}
         for workers in (1, 2):
             cluster.add_workers(f"worker{workers}")
-            femfatigue.run(JOB, client=cluster.client)  # has the new worker load the kernels
+            # This run has the new worker load the kernels.
+            femfatigue.run(load_unrefined_job(), client=cluster.client)
             seconds[workers], result = timed(job, client=cluster.client)
             np.testing.assert_array_equal(result.fields["sf_min"], local.fields["sf_min"])
             print(f"workers: {workers}             {seconds[workers]:7.1f} s", flush=True)

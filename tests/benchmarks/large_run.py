@@ -22,7 +22,7 @@ import femfatigue
 import femfatigue_readers
 from femfatigue._core.blocks import count_threads
 from tests.benchmarks.timing import machine
-from tests.support.crankshaft import JOB
+from tests.support.crankshaft import JOB, load_unrefined_job
 from tests.support.frd import write_frd
 
 SAMPLE = JOB.with_name("unit_cases.frd.xz")
@@ -46,11 +46,12 @@ def write_tiled(path, nodes, encoding):
 
 
 def write_job(model):
-    """The sample's job, on this model and beside it."""
+    """The sample's job without `refine`, on this model and beside it."""
     for table in JOB.parent.glob("*.csv"):
         shutil.copy(table, model.parent)
     job = model.with_name(f"{model.name}.toml")
-    job.write_text(JOB.read_text("utf-8").replace(SAMPLE.name, model.name), "utf-8")
+    text = JOB.read_text("utf-8").replace("refine = true", "refine = false")
+    job.write_text(text.replace(SAMPLE.name, model.name), "utf-8")
     return job
 
 
@@ -156,7 +157,8 @@ def main():
         print(json.dumps(measure(options.job, options.threads)))
         return
 
-    expected = femfatigue.run(JOB).summary["lowest"]["safety_factor"]  # also compiles
+    # This run also compiles the kernels.
+    expected = femfatigue.run(load_unrefined_job()).summary["lowest"]["safety_factor"]
     with tempfile.TemporaryDirectory() as folder:
         frd, store = Path(folder, "tiled.frd"), Path(folder, "tiled.h5")
         nodes, cases = write_tiled(frd, options.nodes, "binary")

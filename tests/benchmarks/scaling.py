@@ -5,7 +5,7 @@ import numpy as np
 import femfatigue
 from femfatigue._core.blocks import count_threads
 from tests.benchmarks.timing import best_seconds, machine
-from tests.support.crankshaft import JOB, crankshaft
+from tests.support.crankshaft import crankshaft, load_unrefined_job
 
 
 def resampled(loads, steps):
@@ -17,7 +17,7 @@ def resampled(loads, steps):
 def main():
     stress, conditions, steel = crankshaft()
     loads, tenth = conditions["max_power"], stress[::10]
-    job = femfatigue.load_job(JOB)
+    job = load_unrefined_job()
 
     def criteria(stress, loads, threads=1):
         return lambda: femfatigue.evaluate_channels(stress, loads, steel, threads=threads)

@@ -7,7 +7,7 @@ import numpy as np
 
 import femfatigue
 from tests.benchmarks.timing import machine
-from tests.support.crankshaft import JOB
+from tests.support.crankshaft import JOB, load_unrefined_job
 
 DAMPER = {"kind": "viscous", "ring_inertia_kgm2": 0.05, "damping_nms_per_rad": 110}
 
@@ -41,7 +41,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", help="where to save the curves")
     path = parser.parse_args().plot
-    sweep, plain = femfatigue.load_job(JOB.with_name("sweep.toml")), femfatigue.load_job(JOB)
+    sweep, plain = load_unrefined_job(JOB.with_name("sweep.toml")), load_unrefined_job()
     speeds = np.linspace(1200, 3300, 40)
     singles = [
         min(plain.condition, key=lambda c: abs(c.speed_rpm - speed)).replace(

@@ -1,4 +1,4 @@
-"""The crankshaft sample against a direct ccx solve, equilibrium and the published engine."""
+"""The crankshaft sample against other ccx solves, equilibrium and the published engine."""
 
 import json
 
@@ -14,6 +14,8 @@ from tests.support.paths import SAMPLE_MODELS, TESTS
 
 SAMPLE = SAMPLE_MODELS / "crankshaft"
 DIRECT_SOLVE = TESTS / "samples" / "fixtures" / "crankshaft_direct_solve.json"
+# rebuild/reference.py solved each of these notches with elements of a fifth of its radius.
+REFERENCE = json.loads(DIRECT_SOLVE.with_name("crankshaft_reference.json").read_bytes())
 CONDITIONS = ["max_torque", "max_power", "max_speed"]
 
 # The dimensions on the sample's page, in mm.
@@ -87,6 +89,17 @@ def feature_at(x, y, z):
     return None
 
 
+def notch_at(x, y, z):
+    """The name that the reference gives to a pin's fillet or oil hole; None away from the pins."""
+    throw = int(x // PITCH) + 1
+    along = x - (throw - 0.5) * PITCH - JOURNAL_LENGTH / 2
+    if feature_at(x, y, z) == "oil hole":
+        return f"pin {throw}, oil hole, {'+' if z > 0 else '-'}z"
+    if abs(along) < PIN_LENGTH / 2 + 0.5:
+        return f"pin {throw}, {'rear' if along > 0 else 'front'} fillet"
+    return None
+
+
 def test_is_a_small_file_with_a_fine_quadratic_mesh(prepared):
     mesh = prepared.model.mesh
     assert (SAMPLE / "unit_cases.frd.xz").stat().st_size <= 12e6
@@ -141,7 +154,55 @@ def test_the_shaft_meets_its_required_factor(job, result):
     assert result.summary["passed"] is True
     assert job.analysis.strict
     assert result.summary["verdict"] == "pass"
-    assert result.summary["warnings"] == []
+    assert {note.code for note in result.notes if note.severity != "assumption"} <= {"mesh_error"}
+
+
+def test_the_sweep_is_refined_too():
+    assert load_job(SAMPLE / "sweep.toml").analysis.refine
+
+
+def test_the_reference_belongs_to_this_mesh_and_these_loads(result):
+    factors, points = result.fields["sf_min"], result.mesh.points
+    for name, notch in REFERENCE.items():
+        node = np.linalg.norm(points - notch["sample"]["point"], axis=1).argmin()
+        expected = notch["sample"]["safety_factor"]
+        assert notch_at(*points[node]) == notch_at(*notch["fine"]["point"]) == name
+        assert factors[node] == pytest.approx(expected, rel=0.002), "rebuild the reference"
+        reduced = notch["sample_from_load_states"]["safety_factor"]
+        assert reduced == pytest.approx(expected, rel=0.005)
+    could_govern = points[factors < 1.25 * factors.min()]
+    assert {notch_at(*point) for point in could_govern} == set(REFERENCE)
+
+
+def test_the_refined_factor_agrees_with_a_fine_solve(result):
+    converged = min(notch["fine"]["safety_factor"] for notch in REFERENCE.values())
+    refined = result.summary["refined"]
+    assert refined["safety_factor"] == pytest.approx(converged, rel=0.05)
+    assert refined["safety_factor"] / (1 + refined["error"]) <= converged
+
+
+def list_hot_spots(result, name):
+    return [s for s in result.summary["hotspots"] if notch_at(s["x"], s["y"], s["z"]) == name]
+
+
+@pytest.mark.parametrize("name", REFERENCE)
+def test_the_stated_errors_cover_the_fine_solve(result, name):
+    converged, spots = REFERENCE[name]["fine"]["safety_factor"], list_hot_spots(result, name)
+    assert min(s["sf_min"] / (1 + s["mesh_error"]) for s in spots) <= converged
+    refined = [s for s in spots if s["refined_safety_factor"]]
+    assert min(s["refined_safety_factor"] / (1 + s["refined_error"]) for s in refined) <= converged
+
+
+DENTED = pytest.mark.xfail(reason="The sample's mesh has a dent in the wall of this hole.")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=DENTED) if n == "pin 4, oil hole, +z" else n for n in REFERENCE],
+)
+def test_each_refined_notch_agrees_with_a_fine_solve(result, name):
+    refined = min(s["refined_safety_factor"] or np.inf for s in list_hot_spots(result, name))
+    assert refined == pytest.approx(REFERENCE[name]["fine"]["safety_factor"], rel=0.05)
 
 
 # Mendes, Raminelli and Gomez, SAE 2003-01-3530; the overspeed is modelled without load.

@@ -9,6 +9,12 @@ from tests.support.paths import SAMPLE_MODELS
 JOB = SAMPLE_MODELS / "crankshaft" / "job.toml"
 
 
+def load_unrefined_job(path=JOB):
+    """One of the sample's jobs without `refine`, for all who only need the solver's mesh."""
+    job = femfatigue.load_job(path)
+    return job.replace(analysis=job.analysis.replace(refine=False))
+
+
 @cache
 def crankshaft():
     """Unit stresses (nodes, cases, 6), three conditions' loads (cases, steps), and the steel."""

@@ -66,4 +66,11 @@ SLOW_TESTS = (
     "test_check_warns_once_of_the_samples_resonances",
     "test_memory_does_not_grow_with_the_speeds",
     "test_the_hot_spot_is_in_the_fillet_near_the_plane_of_bending",
+    # These tests share one run of the crankshaft sample, which refines its hot spots.
+    "test_each_refined_notch_agrees_with_a_fine_solve",
+    "test_hot_spots_lie_in_fillets_or_oil_holes",
+    "test_the_reference_belongs_to_this_mesh_and_these_loads",
+    "test_the_refined_factor_agrees_with_a_fine_solve",
+    "test_the_shaft_meets_its_required_factor",
+    "test_the_stated_errors_cover_the_fine_solve",
 )

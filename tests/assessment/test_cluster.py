@@ -196,6 +196,7 @@ def test_sides_between_materials(cluster, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("replaced", [False, True])
+@pytest.mark.usefixtures("converged_mesh")
 def test_a_store_that_workers_do_not_share_is_sent(cluster, path, replaced):
     job = stored(femfatigue.load_job(path))
     local, other = femfatigue.run(job), path.with_name("other.h5")

@@ -24,6 +24,7 @@ from tests.support.cli import command
 from tests.support.jobs import STEEL, job_of
 from tests.support.notes import codes, note
 from tests.support.solid_meshes import block
+from tests.support.sweeps import build_sweep_job
 
 MESH = block("hexahedron20", (24, 2, 2), lambda u, v, w: (24 * u, 2 * v, 2 * w))
 X = MESH.points[:, 0]
@@ -235,6 +236,25 @@ def test_a_patch_has_its_regions_strength_and_residual_stress(mesh):
     spots = {each["x"]: each for each in assess(refine=True, region=regions)["hotspots"]}
     assert spots[4]["refined_safety_factor"] == pytest.approx(bar.crossland(-160, 280))
     assert spots[12]["refined_safety_factor"] == pytest.approx(360 / 209)
+
+
+def test_a_patch_has_the_models_temperature(mesh, monkeypatch):
+    mesh.gain = {12: 1.1}
+    monkeypatch.setitem(MESH.point_data, "heat", np.where(X > 8, 300.0, 20.0))
+    factors = {"temperature_table": [[20, 1.0], [300, 0.8]]}
+    heat = {"array": "heat", "unit": "C"}
+    summary = assess(refine=True, temperature=heat, material=STEEL.replace(factors=factors))
+    assert summary["refined"]["safety_factor"] == pytest.approx(0.8 * 400 / 209)
+
+
+def test_a_patch_goes_through_every_speed_of_a_sweep(mesh, tmp_path):
+    job = build_sweep_job(tmp_path)
+    mesh.gain = dict.fromkeys(bar.X, 1.1)
+    analysis = job.analysis.replace(refine=True, scaling="all")
+    summary = femfatigue.run(job.replace(analysis=analysis)).summary
+    refined, lowest = summary["refined"], summary["lowest"]
+    assert refined["safety_factor"] == pytest.approx(lowest["safety_factor"] / 1.1, rel=1e-5)
+    assert refined["governing_speed_rpm"] == lowest["governing_speed_rpm"]
 
 
 def test_the_refined_damage_decides(mesh):

@@ -7,8 +7,8 @@ its error. Three signs are taken on the faces round a node, each as a share of t
 - the drop d, which is the range of the stress over a face and the corners beneath the face;
 - the bow b, by which the stress at a midside node departs from the mean of the edge's corners.
 
-The estimate is t (c₁ + c₂ d) + d (c₃ b + c₄). The constants are fitted to CalculiX solves of a
-shoulder, a groove and a cross hole. `tests/benchmarks/mesh_error.py` checks them on other shapes.
+The estimate is t (c₁ + c₂ d) + d (c₃ b + c₄). The constants are fitted to CalculiX solves of
+shoulders, grooves and holes. `tests/benchmarks/mesh_error.py` checks them on other shapes.
 """
 
 from dataclasses import dataclass
@@ -48,12 +48,12 @@ class _Calibration:
 # By the number of the cell's corners, and whether it is quadratic. Wedges are not calibrated, and
 # take the larger constants of tetrahedra and bricks.
 _CALIBRATIONS = {
-    (4, True): _Calibration((0, 3.2, 0.25, 0), 0.45, 0.8),
-    (6, True): _Calibration((0, 3.2, 1.75, 0), 0.45, 0.8),
-    (8, True): _Calibration((0, 2.25, 1.75, 0), 0.45, 0.8),
-    (4, False): _Calibration((0.5, 12, 0, 0.5), 0.9, 4.0),
-    (6, False): _Calibration((1.1, 12, 0, 0.5), 0.9, 4.0),
-    (8, False): _Calibration((1.1, 2, 0, 0.1), 0.6, 1.5),
+    (4, True): _Calibration((1, 2, 0, 0), 0.45, 0.8),
+    (6, True): _Calibration((1, 2.5, 1.25, 0), 0.45, 0.8),
+    (8, True): _Calibration((0.75, 2.5, 1.25, 0), 0.45, 0.8),
+    (4, False): _Calibration((1.5, 9, 0, 1.5), 0.9, 4.0),
+    (6, False): _Calibration((2, 9, 0, 1.5), 0.9, 4.0),
+    (8, False): _Calibration((2, 0, 0, 0.1), 0.6, 1.5),
 }
 
 
@@ -86,6 +86,7 @@ def estimate_error(surface: list[Faces], stress: FloatArray) -> FloatArray:
         traction, drop, bow = np.array(absolute) / np.where(highest == 0, 1, highest)
         c1, c2, c3, c4 = calibration.weights
         excess = np.fmax(excess, highest * (traction * (c1 + c2 * drop) + drop * (c3 * bow + c4)))
+    excess = _inherit_from_below(surface, level, excess)
     return np.asarray(excess / np.where(excess == 0, 1, np.maximum(level, excess / LARGEST_ERROR)))
 
 
@@ -108,6 +109,22 @@ def split_traction(faces: Faces, stress: FloatArray) -> tuple[FloatArray, FloatA
     normal = np.einsum("fnpi,fni->fnp", traction, faces.normals)
     shear = traction - normal[..., None] * faces.normals[:, :, None]
     return np.sqrt((normal**2).sum(axis=2)), np.sqrt((shear**2).sum(axis=(2, 3)))
+
+
+def _inherit_from_below(surface: list[Faces], level: FloatArray, excess: FloatArray) -> FloatArray:
+    """Raise each node's possible excess to reach the possible stress of its lower neighbours.
+
+    On a coarse mesh the true peak often reads lower than a node beside it, and that node becomes
+    the hot spot. All arrays are (points,) in the stress's unit.
+    """
+    raised = excess.copy()
+    for faces in surface:
+        levels, excesses = level[faces.nodes], excess[faces.nodes]
+        for nodes in faces.nodes.T:
+            below = level[nodes, None] - levels
+            reach = np.where(below >= 0, excesses - below, np.nan)
+            np.fmax.at(raised, nodes, np.fmax.reduce(reach, axis=1))
+    return np.where(np.isnan(excess), np.nan, raised)
 
 
 def _measure_signs(

@@ -21,6 +21,7 @@ from femfatigue.mesh.error_estimate import estimate_error
 from femfatigue.mesh.free_faces import list_free_faces
 from femfatigue.mesh.submodel import CannotRefine, Refiner
 from tests.benchmarks.mesh_error_corpus import build_corpus
+from tests.benchmarks.mesh_error_shapes import PARTS
 
 STEEL = femfatigue.Material(ultimate_strength_mpa=900, bending_limit_mpa=400, torsion_limit_mpa=250)
 MEASURES = {"peak von Mises stress": None, "factor at R = -1": -1.0, "factor at R = 0": 0.0}
@@ -56,11 +57,11 @@ def read_model(path):
 
 
 @cache
-def find_worst(path, case, span, ratio):
-    """The surface point of the notch that rates lowest, and its rating."""
+def find_worst(path, case, part, ratio):
+    """The surface point within one radius of the notch that rates lowest, and its rating."""
     mesh, surface, stress = read_model(path)
     points = np.unique(np.concatenate([faces.nodes.ravel() for faces in surface]))
-    points = points[(mesh.points[points, 0] >= span[0]) & (mesh.points[points, 0] <= span[1])]
+    points = points[part.measure_distance(mesh.points[points]) <= 1]
     ratings = rate(stress[points, case - 1], ratio)
     return int(points[ratings.argmin()]), float(ratings.min())
 
@@ -69,9 +70,10 @@ def compare(folder, entry):
     """Yield the outcome of each measure. One load in proportion needs no history."""
     _, surface, stress = read_model(folder / entry["file"])
     estimates = estimate_error(surface, stress[:, [entry["case"] - 1]])
+    part = next(part for part in PARTS if part.name == entry["shape"])
     for measure, ratio in MEASURES.items():
         (point, rating), (_, converged) = (
-            find_worst(folder / entry[key], entry["case"], tuple(entry["notch_x_range"]), ratio)
+            find_worst(folder / entry[key], entry["case"], part, ratio)
             for key in ("file", "reference_file")
         )
         yield Outcome(entry, measure, point, rating / converged - 1, estimates[point])
@@ -86,8 +88,9 @@ def describe_refined(folder, outcome):
         refiner = Refiner(mesh, lambda points: stress[points])
         patch = refiner.refine(outcome.point, lambda fine, _: rate(fine[:, 0], None))
     except CannotRefine:
-        return "–"
-    error = entry["converged"]["von_mises"] / von_mises(patch.stress[patch.peak, 0]) - 1
+        return "none"
+    converged = (1 + outcome.error) * von_mises(stress[outcome.point, 0])
+    error = converged / von_mises(patch.stress[patch.peak, 0]) - 1
     return f"{round(100 * error)} ({100 * patch.error:.0f})"
 
 

@@ -162,6 +162,8 @@ def find_model(folder, part, element, ratio, layers=None):
             points, cells = mesh_with_tetrahedra(part, size, order, name != element)
         else:
             points, cells = mesh_with_bricks(part, size, order, layers)
+        if part.measure_distance(points[cells[:, :4]].reshape(-1, 3)).min() < -0.01:
+            raise ValueError("gmsh has filled the notch")
         if part.body == "tube" and cells.shape[1] in (8, 20):
             solve_by_quarters(path, name, points, cells)
         else:
@@ -184,7 +186,7 @@ def build_corpus(folder):
         converged = list(read_peaks(reference, part))
         coarser = list(read_peaks(find_model(folder, part, "C3D20R", 0.08, layers[1]), part))
         for element, ratio in ((name, ratio) for name in SIZES for ratio in SIZES[name]):
-            if part.is_held_out and part.body == "tube" and (element, ratio) == ("C3D10", 0.35):
+            if part in PARTS[3:] and part.body == "tube" and (element, ratio) == ("C3D10", 0.35):
                 continue  # These solves take longest.
             if not (path := find_model(folder, part, element, ratio)):
                 continue
@@ -206,8 +208,8 @@ def build_corpus(folder):
                 }
                 for case, peak in enumerate(read_peaks(path, part))
             ]
-        (folder / "index.new").write_text(json.dumps(entries, indent=1))
-        (folder / "index.new").replace(folder / "index.json")
+    (folder / "index.new").write_text(json.dumps(entries, indent=1))
+    (folder / "index.new").replace(folder / "index.json")
     return entries
 
 

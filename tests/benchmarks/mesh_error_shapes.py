@@ -50,6 +50,12 @@ class Part:
         """The range of x in which the peak is sought."""
         return self.centre[0] - 2 * self.radius, self.centre[0] + 2 * self.radius
 
+    def measure_distance(self, points):
+        """How far each of the (n, 3) points lies from the notch's circle, in notch radii."""
+        x, y, z = np.transpose(points)
+        across = np.hypot(y, z) if self.is_revolved else y
+        return np.hypot(x - self.centre[0], across - self.centre[1]) / self.radius - 1
+
     @property
     def is_revolved(self):
         return self.body == "tube" and self.notch != "hole"
@@ -59,11 +65,15 @@ PARTS = (
     Part("shoulder", "tube", "shoulder", 2.0, 12.0, 8.0, 3.0, 12.0, False),
     Part("groove", "tube", "groove", 2.0, 10.0, 7.0, 2.5, 12.0, False),
     Part("cross_hole", "tube", "hole", 2.0, 10.0, 0.0, 5.0, 12.0, False),
-    Part("tight_shoulder", "tube", "shoulder", 1.2, 10.0, 8.0, 4.0, 10.0, True),
-    Part("wide_cross_hole", "tube", "hole", 3.0, 10.0, 0.0, 6.5, 16.0, True),
-    Part("plate_with_hole", "bar", "hole", 2.0, 18.0, 11.0, 4.0, 16.0, True),
-    Part("notched_bar", "bar", "groove", 1.5, 14.0, 10.0, 6.0, 14.0, True),
-    Part("stepped_bar", "bar", "shoulder", 1.5, 14.0, 8.0, 5.0, 14.0, True),
+    Part("tight_shoulder", "tube", "shoulder", 1.2, 10.0, 8.0, 4.0, 10.0, False),
+    Part("wide_cross_hole", "tube", "hole", 3.0, 10.0, 0.0, 6.5, 16.0, False),
+    Part("plate_with_hole", "bar", "hole", 2.0, 18.0, 11.0, 4.0, 16.0, False),
+    Part("notched_bar", "bar", "groove", 1.5, 14.0, 10.0, 6.0, 14.0, False),
+    Part("stepped_bar", "bar", "shoulder", 1.5, 14.0, 8.0, 5.0, 14.0, False),
+    Part("thick_plate_with_hole", "bar", "hole", 2.5, 14.0, 7.0, 6.0, 14.0, True),
+    Part("deep_notched_bar", "bar", "groove", 2.0, 12.0, 7.0, 3.5, 12.0, True),
+    Part("shallow_groove", "tube", "groove", 2.5, 9.0, 7.5, 4.5, 12.0, True),
+    Part("low_shoulder", "tube", "shoulder", 1.8, 8.5, 6.0, 3.5, 10.0, True),
 )
 
 

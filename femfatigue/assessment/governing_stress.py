@@ -103,4 +103,4 @@ def _reduce_history(history: FloatArray, constant: FloatArray | None) -> FloatAr
     direction = amplitude / np.where(length > 0, length, 1)
     across, _ = find_chord(vectors - (vectors @ direction[..., None]) * direction[:, None])
     mean = mean if constant is None else mean + constant * metric
-    return np.stack([amplitude, across, MEAN_WEIGHT * mean], axis=1) / metric
+    return np.asarray(np.stack([amplitude, across, MEAN_WEIGHT * mean], axis=1) / metric)

@@ -13,6 +13,7 @@ SLOW_FILES = (
     "test_hard_histories.py",
     "test_hdf5_locks.py",
     "test_mishaps.py",
+    "test_singularities.py",
     "test_size_limits.py",
     "test_threads.py",
     "test_unit_cases_solved.py",
@@ -36,10 +37,13 @@ SLOW_TESTS = (
     "test_under_a_cap",
     # These tests start ParaView, Chromium or CalculiX.
     "test_a_coarse_mesh_understates",
+    "test_a_pressure_and_planes_of_symmetry_are_not_taken_for_error",
+    "test_a_pressure_does_not_hide_a_coarse_mesh",
     "test_a_solved_bar_in_bending",
     "test_a_solved_plate_with_a_hole",
     "test_chromium_draws_every_plot_without_error_or_request",
     "test_pvpython_saves_a_picture_from_a_moved_folder",
+    "test_the_estimate_covers_the_error_at_kirschs_hole",
     "test_the_gui_opens_a_moved_folder",
     "test_the_plugin_shows_a_result_or_the_error",
     # These tests compare with a slow reference, or try every case.

@@ -59,8 +59,7 @@ def estimate_mesh_error(prepared: PreparedJob, fields: Fields) -> FloatArray:
     is_assessed = ~np.isnan(fields["sf_min"])
     error = np.full(len(is_assessed), np.nan, np.float32)
     surface = [
-        faces.select(np.asarray(is_assessed[faces.nodes].any(axis=1)))
-        for faces in _get_surface(prepared)
+        faces.select(is_assessed[faces.nodes].any(axis=1)) for faces in _get_surface(prepared)
     ]
     if any(len(faces.nodes) for faces in surface):
         leaders = np.where(is_assessed, np.arange(len(error)), -1)

@@ -39,7 +39,7 @@ class Faces:
     def corners(self) -> IntArray:
         return self.nodes[:, : self.nodes.shape[1] // (1 + self.is_quadratic)]
 
-    def select(self, rows: BoolArray | slice) -> "Faces":
+    def select(self, rows: BoolArray | np.bool_) -> "Faces":
         """Return some of the faces."""
         return Faces(self.nodes[rows], self.beneath[rows], self.normals[rows])
 

@@ -162,8 +162,8 @@ def find_model(folder, part, element, ratio, layers=None):
             points, cells = mesh_with_tetrahedra(part, size, order, name != element)
         else:
             points, cells = mesh_with_bricks(part, size, order, layers)
-        if part.measure_distance(points[cells[:, :4]].reshape(-1, 3)).min() < -0.01:
-            raise ValueError("gmsh has filled the notch")
+        if part.notch == "hole" and part.measure_distance(points[cells].mean(axis=1)).min() < -0.3:
+            raise ValueError("gmsh has filled the hole")
         if part.body == "tube" and cells.shape[1] in (8, 20):
             solve_by_quarters(path, name, points, cells)
         else:

@@ -17,7 +17,8 @@ import numpy as np
 import femfatigue
 import femfatigue_readers
 from femfatigue._core.blocks import count_threads
-from femfatigue.assessment import finish, prepare
+from femfatigue.assessment import finish, prepare, run
+from femfatigue.assessment.refinement import hot_spots
 from femfatigue.mesh.elements import list_solid_blocks
 from tests.benchmarks.large_run import SAMPLE, write_job
 from tests.benchmarks.timing import machine
@@ -28,6 +29,7 @@ from tests.support.solid_meshes import block
 PARTS = 4
 """Each edge is split into this many."""
 CLOCKED = ((prepare, "check_unit_cases"), (prepare, "check_job"), (finish, "check_result"))
+MESH_ERROR = ((run, "estimate_mesh_error"), (hot_spots, "describe_mesh_at"))
 
 
 def split_reference_tetrahedron():
@@ -83,7 +85,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "split.frd")
         nodes = write_split_sample(model)
-        for owner, name in CLOCKED:
+        for owner, name in (*CLOCKED, *MESH_ERROR):
             clock(owner, name, seconds)
         start = time.perf_counter()
         result = femfatigue.run(write_job(model), Path(folder, "results"), threads)
@@ -91,6 +93,8 @@ def main():
     print(f"{machine()}, {threads} threads, {nodes:,} nodes; the run takes {total:.1f} s")
     for name, spent in seconds.items():
         print(f"  {name:20}{spent:6.1f} s {spent / total:6.1%}")
+    estimate = sum(seconds.pop(name, 0) for _, name in MESH_ERROR)
+    print(f"  the mesh error adds {estimate / (total - estimate):.1%} (target: 10 % at most)")
     print(f"  all checks: {sum(seconds.values()) / total:.1%} of the run (target: 15 % at most)")
     print("  reservations:", [note.code for note in result.notes if note.severity == "reservation"])
 

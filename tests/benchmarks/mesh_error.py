@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.mesh_error FOLDER [--no-refine]
 
-FOLDER keeps the solves of `mesh_error_corpus`, which need gmsh, ccx and about ten minutes at first.
+FOLDER keeps the solves of `mesh_error_corpus`, which need gmsh, ccx and 15 minutes at first.
 An error is the share by which the converged peak stress exceeds the mesh's. For a safety factor, it
 is the share by which the mesh's factor exceeds the converged one.
 """

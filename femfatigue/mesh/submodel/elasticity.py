@@ -33,6 +33,8 @@ class ElasticPatch:
         self._local, shares = _get_full_rule(patch.shape)
         self._gradients, volumes = self._differentiate(self._local)
         self._volumes = volumes * shares
+        sampled = self._differentiate(_get_extrapolation(patch.shape)[0])[0]
+        self._sampled_gradients = sampled.reshape(len(patch.cells), -1, patch.cells.shape[1])
         self._stiffness = self._assemble()
 
     def fit_displacements(self, stress: FloatArray) -> FloatArray:
@@ -41,18 +43,8 @@ class ElasticPatch:
         They solve K u = ∫ Bᵀ σ dV. That load is in balance, so a very weak spring at each node is
         enough to take out the rigid motions.
         """
-        patch = self.patch
-        at_points = np.einsum(
-            "qn,cnks->cqks",
-            patch.shape.evaluate_weights(self._local),
-            stress[patch.cells],
-            optimize=True,
-        )
-        weighted = self._gradients * self._volumes[..., None, None]
-        by_cell = np.einsum("cqjn,cqkij->cnik", weighted, at_points[..., _AS_MATRIX], optimize=True)
-        forces = np.zeros((len(patch.points), *by_cell.shape[2:]))
-        np.add.at(forces, patch.cells, by_cell)
-        solution = _factorise(self._stiffness, 1e-9)(forces.reshape(-1, forces.shape[2]))
+        forces = self.integrate(stress)
+        solution = _factorise(self._stiffness, 1e-9)(forces.reshape(-1, stress.shape[1]))
         return solution.reshape(forces.shape)
 
     def hold(
@@ -85,19 +77,38 @@ class ElasticPatch:
     def compute_stress(self, displacements: FloatArray) -> FloatArray:
         """(points, cases, 6): extrapolated from the Gauss points and averaged, as solvers do."""
         patch = self.patch
-        local, to_nodes = _get_extrapolation(patch.shape)
-        strain = np.einsum(
-            "cqjn,cnik->cqkij",
-            self._differentiate(local)[0],
-            displacements[patch.cells],
-            optimize=True,
-        )
-        stress = self._shear * (strain[..., _ROWS, _COLUMNS] + strain[..., _COLUMNS, _ROWS])
-        stress[..., :3] += self._lame * np.trace(strain, axis1=3, axis2=4)[..., None]
-        sums = np.zeros((len(patch.points), *stress.shape[2:]))
-        np.add.at(sums, patch.cells, np.einsum("nq,cqks->cnks", to_nodes, stress, optimize=True))
+        cells, cases = patch.cells, displacements.shape[2]
+        slopes = self._sampled_gradients @ displacements[cells].reshape(*cells.shape, -1)
+        slopes = slopes.reshape(len(cells), -1, 3, 3, cases)
+        stress = self._shear * (slopes[:, :, _ROWS, _COLUMNS] + slopes[:, :, _COLUMNS, _ROWS])
+        stress[:, :, :3] += self._lame * np.einsum("cqiik->cqk", slopes)[:, :, None]
+        at_nodes = _get_extrapolation(patch.shape)[1] @ stress.reshape(len(cells), -1, 6 * cases)
+        sums = self._sum_at_points(at_nodes).reshape(-1, 6, cases).swapaxes(1, 2)
         averaged: FloatArray = sums / np.bincount(patch.cells.ravel())[:, None, None]
         return averaged
+
+    def integrate(self, stress: FloatArray) -> FloatArray:
+        """The (points, 3, cases) nodal forces ∫ Bᵀ σ dV of (points, cases, 6) stresses."""
+        cells, cases = self.patch.cells, stress.shape[1]
+        at_points = self.patch.shape.evaluate_weights(self._local) @ stress[cells].reshape(
+            *cells.shape, -1
+        )
+        matrices = at_points.reshape(len(cells), -1, cases, 6).swapaxes(2, 3)[:, :, _AS_MATRIX]
+        weighted = (self._gradients * self._volumes[..., None, None]).reshape(
+            len(cells), -1, cells.shape[1]
+        )
+        return self._sum_at_points(
+            weighted.swapaxes(1, 2) @ matrices.reshape(len(cells), -1, 3 * cases)
+        ).reshape(-1, 3, cases)
+
+    def _sum_at_points(self, values: FloatArray) -> FloatArray:
+        """Add (cells, nodes, n) values up to (points, n)."""
+        from scipy.sparse import csc_array
+
+        cells = self.patch.cells
+        adder = csc_array((np.ones(cells.size), cells.ravel(), np.arange(cells.size + 1)))
+        sums: FloatArray = adder @ values.reshape(cells.size, -1)
+        return sums
 
     def _differentiate(self, local: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The (cells, n, 3, nodes) shape function gradients, and the (cells, n) determinants."""

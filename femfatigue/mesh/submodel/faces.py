@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from femfatigue._core.arrays import BoolArray, FloatArray
-from femfatigue._core.tensors import expand_to_matrices
 from femfatigue.mesh.elements import Shape
 from femfatigue.mesh.submodel.patch import Patch, find_face_nodes, get_node_coordinates
 from femfatigue.mesh.surface import match_indices
@@ -44,11 +43,16 @@ class SurfaceFaces:
 
     def compute_tractions(self, stress: FloatArray) -> FloatArray:
         """The (faces, 9, cases, 3) tractions σ·n of (points, cases, 6) nodal stresses."""
-        at_points = np.einsum("fqn,fnks->fqks", self._weights, stress[self.nodes], optimize=True)
-        tractions: FloatArray = np.einsum(
-            "fqkij,fqj->fqki", expand_to_matrices(at_points), self.normals
-        )
+        x, y, z = np.moveaxis(self.normals, 2, 0)
+        o = np.zeros_like(x)
+        rows = np.array([[x, o, o], [o, y, o], [o, o, z], [y, x, o], [o, z, y], [z, o, x]])
+        tractions: FloatArray = self.interpolate(stress) @ rows.transpose(2, 3, 0, 1).copy()
         return tractions
+
+    def interpolate(self, values: FloatArray) -> FloatArray:
+        """Interpolate (points, cases, n) values to the Gauss points, as (faces, 9, cases, n)."""
+        at_points: FloatArray = self._weights @ values.reshape(len(values), -1)[self.nodes]
+        return at_points.reshape(*self.areas.shape, *values.shape[1:])
 
     def average(self, values: FloatArray) -> FloatArray:
         """Average (faces, 9, ...) values over each face."""

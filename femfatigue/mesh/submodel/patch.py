@@ -60,11 +60,24 @@ class Patch:
 
     def straighten(self, values: FloatArray) -> FloatArray:
         """Copy (points, ...) values, and give each midside node the mean of its edge's corners."""
-        edges = np.array(EDGES[KINDS[self.cells.shape[1]]])
-        linear = values.copy()
-        middles, first = np.unique(self.cells[:, -len(edges) :], return_index=True)
-        linear[middles] = values[self.cells[:, edges].reshape(-1, 2)[first]].mean(axis=1)
-        return linear
+        linear: FloatArray = self._from_corners @ values.reshape(len(values), -1)
+        return linear.reshape(values.shape)
+
+    def gather(self, forces: FloatArray) -> FloatArray:
+        """Copy (points, ...) forces, and move each midside node's force to its edge's corners."""
+        gathered: FloatArray = self._from_corners.T @ forces.reshape(len(forces), -1)
+        return gathered.reshape(forces.shape)
+
+    @cached_property
+    def _from_corners(self) -> "csr_array":
+        """The (points, points) matrix that interpolates linearly between the corner nodes."""
+        from scipy.sparse import csr_array
+
+        edges, count = np.array(EDGES[KINDS[self.cells.shape[1]]]), len(self.points)
+        ends = np.arange(count)[:, None].repeat(2, axis=1)
+        ends[self.cells[:, -len(edges) :]] = self.cells[:, edges]
+        entries = (np.full(ends.size, 0.5), ends.ravel(), 2 * np.arange(count + 1))
+        return csr_array(entries, shape=(count, count))
 
     def select(self, cells: IntArray) -> tuple["Patch", IntArray]:
         """A patch of these cells alone, and the index that each of its points has here."""

@@ -13,7 +13,7 @@ from femfatigue.mesh.submodel.patch import CannotRefine
 Rate = Callable[[FloatArray, IntArray], FloatArray]
 """From (n, cases, 6) stresses and the (n,) nearest model points to (n,) safety factors."""
 
-_MOST_UNEVEN_LOAD = 0.15
+_MOST_UNEVEN_LOAD = 0.12
 """The largest load at a hot spot, other than an even pressure, as a share of its stress."""
 _MOST_MISFIT = 0.3
 """The largest share of the file's stress that the unrefined patch may fail to reproduce."""
@@ -115,7 +115,7 @@ def estimate_remaining_error(
 ) -> float:
     """Estimate the share by which the converged stress may differ from the refined peak.
 
-    The weights are calibrated on CalculiX solves of a shoulder, a groove and a cross hole.
+    The weights were checked on CalculiX solves of a shoulder, a groove and a cross hole.
 
     Args:
         signs: The signs at the model's point that is nearest to the peak.
@@ -124,7 +124,7 @@ def estimate_remaining_error(
         peak: The index of the peak among the finest level's points.
     """
     terms = _list_terms(signs, factors, finest, peak)
-    return float(0.03 + np.dot([1.0, 0.15, 0.3, 0.3, 1.0, 1.0, 0.1], terms))
+    return float(0.03 + np.dot([1.0, 0.15, 0.3, 0.3, 1.0, 1.0, 0.15], terms))
 
 
 def _list_terms(signs: Signs, factors: list[float], finest: Solution, peak: int) -> list[float]:
@@ -154,7 +154,7 @@ def _compare(first: float, second: float) -> float:
 def _split_load(coarse: Solution, chosen: BoolArray) -> tuple[FloatArray, FloatArray]:
     """The (cases,) even pressure and (cases,) largest other load on the (faces,) chosen faces."""
     faces, boundary = coarse.faces, coarse.boundary
-    loads = boundary.compute_tractions(faces, coarse.load_stress)[chosen]
+    loads = boundary.compute_tractions(faces, coarse.loads)[chosen]
     is_loaded, normals = boundary.is_loaded[faces.numbers[chosen]], faces.normals[chosen]
     is_pressed = is_loaded & ~boundary.guides[faces.numbers[chosen]].any(axis=1, keepdims=True)
     normal = np.einsum("fqki,fqi->fqk", loads, normals).mean(axis=1)

@@ -105,7 +105,9 @@ def recover_solution(patch: Patch, stress: FloatArray, kept: IntArray, poisson: 
     is_held[faces.nodes[is_far & exceeds(in_file, _HEAVILY_LOADED).any(axis=1)]] = True
     may_be_loaded = exceeds(in_file, _LOADED) & ~is_held[faces.nodes].all(axis=1, keepdims=True)
     # A symmetry plane carries no shear, so only a clear one is taken for a support's reaction.
-    may_be_loaded &= exceeds(in_file, 3 * _LOADED) | ~boundary.guides[faces.numbers].any(1)[:, None]
+    may_be_loaded &= exceeds(in_file, 3 * _LOADED) | ~boundary.guides[faces.numbers].any(
+        1, keepdims=True
+    )
     is_central = np.isin(faces.numbers, patch.surface_faces[kept[: len(kept) // 3]])
     guides = boundary.project_guides(faces, len(patch.points))
     unheld = (np.eye(3) - guides @ np.linalg.pinv(guides, 1e-3)) * ~is_held[:, None, None]
@@ -157,7 +159,7 @@ def _fit_loads(
     is_loaded, lengths = areas > 0, np.linalg.norm(vectors, axis=2, keepdims=True)
     is_smooth = (lengths > 0.95 * areas)[..., 0] & is_loaded[..., 0]
     # On a symmetry plane, the faces of one side alone would give a tilted normal.
-    is_guided = unheld.any(axis=(1, 2))[:, None, None]
+    is_guided = unheld.any(axis=(1, 2), keepdims=True)
     normals, loads = np.where(is_guided, vectors @ unheld, vectors)[is_smooth], loads.copy()
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-100)
     for done in range(3):

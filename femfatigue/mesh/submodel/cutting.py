@@ -73,7 +73,7 @@ class Cutter:
             (each, np.searchsorted(used, cells[chosen]))
             for (each, cells), chosen in zip(self._blocks, around, strict=True)
         ]
-        is_mixed, is_foreign = np.zeros((2, len(used)), np.bool_)
+        is_mixed, is_foreign = np.zeros(len(used), np.bool_), np.zeros(len(used), np.bool_)
         parts = []
         for n, free in enumerate(find_free_faces(len(used), blocks)):
             cells = blocks[n][1]
@@ -96,7 +96,7 @@ class Cutter:
         patch, chosen = Patch(shape, points, cells, faces).select(nearest)
         stress = np.asarray(self._read_stress(used[chosen]), np.float64)
 
-        is_near = patch.spread(chosen == centre)[patch.cells].any(axis=1)
+        is_near = np.any(patch.spread(chosen == centre)[patch.cells], axis=1)
         if is_mixed[chosen][patch.spread(chosen == centre)].any():
             raise CannotRefine(mixed)
         is_missing = ~np.isfinite(stress).all(axis=(1, 2))
@@ -108,7 +108,7 @@ class Cutter:
             ),
         }
         for reason, is_faulty in faults.items():
-            if (is_faulty & is_near).any():
+            if np.any(is_faulty & is_near):
                 raise CannotRefine(reason)
         patch, sound = patch.select(np.flatnonzero(~np.any(list(faults.values()), axis=0)))
         placed = Patch(shape, patch.points + self._points[point], patch.cells, patch.surface_faces)

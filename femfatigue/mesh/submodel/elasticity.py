@@ -90,9 +90,9 @@ class ElasticPatch:
     def integrate(self, stress: FloatArray) -> FloatArray:
         """The (points, 3, cases) nodal forces ∫ Bᵀ σ dV of (points, cases, 6) stresses."""
         cells, cases = self.patch.cells, stress.shape[1]
-        at_points = self.patch.shape.evaluate_weights(self._local) @ stress[cells].reshape(
-            *cells.shape, -1
-        )
+        at_points = self.patch.shape.evaluate_weights(self._local.astype(np.float64)) @ stress[
+            cells
+        ].reshape(*cells.shape, -1)
         matrices = at_points.reshape(len(cells), -1, cases, 6).swapaxes(2, 3)[:, :, _AS_MATRIX]
         weighted = (self._gradients * self._volumes[..., None, None]).reshape(
             len(cells), -1, cells.shape[1]

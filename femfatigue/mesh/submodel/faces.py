@@ -76,7 +76,7 @@ class SurfaceFaces:
         centres = patch.points[self.nodes].mean(axis=1).repeat(half, axis=0)
         order = np.argsort(self.nodes[:, half:].ravel())
         points, normals = self.nodes[:, half:].ravel()[order], normals.reshape(-1, 3)[order]
-        a, b = match_indices(points, points)
+        a, b = match_indices(points.astype(np.int64), points.astype(np.int64))
         angles = np.arccos(np.clip((normals[a] * normals[b]).sum(axis=1), -1, 1))
         is_convex = ((normals[a] - normals[b]) * (centres[order][a] - centres[order][b])).sum(1) > 0
         kinks = np.zeros(len(patch.points))

@@ -29,7 +29,7 @@ def fit_poisson(start: Solution, stress: FloatArray, kept: IntArray) -> Solution
     misfits = [_compute_misfit(each, stress, kept) for each in solutions]
     for _ in range(2):
         step, change = solutions[-1].poisson - solutions[-2].poisson, misfits[-1] - misfits[-2]
-        move = -step * (misfits[-1] @ change) / max(change @ change, 1e-30)
+        move = -step * (misfits[-1] @ change) / max(float(change @ change), 1e-30)
         poisson = float(np.clip(solutions[-1].poisson + move, 0.05, 0.45))
         if min(abs(poisson - each.poisson) for each in solutions) < 0.003:
             break

@@ -99,7 +99,7 @@ class Cutter:
         is_near = np.any(patch.spread(chosen == centre)[patch.cells], axis=1)
         if is_mixed[chosen][patch.spread(chosen == centre)].any():
             raise CannotRefine(mixed)
-        is_missing = ~np.isfinite(stress).all(axis=(1, 2))
+        is_missing = ~np.isfinite(stress.sum(axis=(1, 2)))
         faults: dict[str, BoolArray] = {
             "Another material begins at the hot spot.": np.any(is_foreign[chosen][patch.cells], 1),
             "A node at the hot spot has no stress.": np.any(is_missing[patch.cells], 1),

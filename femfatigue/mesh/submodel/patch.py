@@ -38,7 +38,7 @@ class Patch:
     @cached_property
     def is_cut(self) -> BoolArray:
         """(points,) whether the point lies on a face where the patch was cut from the part."""
-        (free,) = find_free_faces(len(self.points), [(self.shape, self.cells)])
+        (free,) = find_free_faces(len(self.points), [(self.shape, self.cells.astype(np.int64))])
         return self.mark_face_points(free & (self.surface_faces < 0))
 
     @cached_property
@@ -99,7 +99,10 @@ class Patch:
         keys = tags[self.cells[:, : shares.shape[1]]] @ shares.T
         _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
         parent, node = np.divmod(first, len(local))
-        weights, rows = self.shape.evaluate_weights(local)[node], np.arange(len(first))
+        weights, rows = (
+            self.shape.evaluate_weights(local.astype(np.float64))[node],
+            np.arange(len(first)),
+        )
         interpolation = csr_array(
             (weights.ravel(), (rows.repeat(weights.shape[1]), self.cells[parent].ravel())),
             shape=(len(first), len(self.points)),
@@ -139,7 +142,9 @@ def get_node_coordinates(shape: Shape) -> FloatArray:
 @cache
 def find_face_nodes(shape: Shape) -> BoolArray:
     """(faces, nodes) whether a node of the reference cell lies on a face."""
-    on_face: BoolArray = abs(shape.evaluate_faces(get_node_coordinates(shape)).T) < 1e-9
+    on_face: BoolArray = (
+        abs(shape.evaluate_faces(get_node_coordinates(shape).astype(np.float64)).T) < 1e-9
+    )
     return on_face
 
 

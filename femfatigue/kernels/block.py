@@ -53,7 +53,7 @@ def _measure(
         out[4, node] = offset.scale * radius
         if not needs & (_DANG_VAN | _CRITICAL_PLANE):
             continue
-        outermost, step = fill_shears(history, centre, sensitivity[node], shears)
+        outermost, step = fill_shears(history, centre, support.steps[0], sensitivity[node], shears)
         if needs & _DANG_VAN:
             out[5, node], out[6, node] = compute_shear_and_hydrostatic(
                 history, offset, centre, step

@@ -33,7 +33,7 @@ def circle(stress, history, steps):
 @numba.njit
 def shear(stress, history, shears):
     scale = copy_states(stress, history).scale
-    return scale * fill_shears(history, CENTRE, 0.0, shears)[0]
+    return scale * fill_shears(history, CENTRE, 0, 0.0, shears)[0]
 
 stress = np.zeros((32, 6))
 stress[:, 4] = np.arange(32)

@@ -16,8 +16,18 @@ from femfatigue.kernels.history.layout import (
     read_tile,
 )
 from femfatigue.kernels.simd.compiling import compiled, inlined
-from femfatigue.kernels.simd.lanes import WIDTH, Real, load_one, reduce_max, splat, store, where
+from femfatigue.kernels.simd.lanes import (
+    WIDTH,
+    Real,
+    load_one,
+    pack_bits,
+    reduce_max,
+    splat,
+    store,
+    where,
+)
 from femfatigue.kernels.simd.tensor import (
+    SHEAR_ERROR,
     SQRT3,
     Deviator,
     Direction,
@@ -28,6 +38,9 @@ from femfatigue.kernels.simd.tensor import (
     find_shear_planes,
     subtract,
 )
+
+_WELL_INSIDE = 0.75
+"""Steps below this share of the highest shear seldom matter to the search for a plane."""
 
 
 @compiled
@@ -80,22 +93,33 @@ def resolve_normal_stress(
 
 @compiled
 def fill_shears(
-    history: FloatArray, centre: Deviator, sensitivity: float, shears: FloatArray
+    history: FloatArray, centre: Deviator, far_step: int, sensitivity: float, shears: FloatArray
 ) -> tuple[float, int]:
     """Fill `shears`, (steps,), with each step's largest shear stress about `centre`.
 
+    A tile that lies well inside `far_step` gets sqrt(J2) instead, which is cheaper and never lower.
+
     Returns:
-        The highest of those shear stresses, in the history's scale, and the step at which Dang
+        The highest of the shear stresses, in the history's scale, and the step at which Dang
         Van's sum, shear + sensitivity * p, is highest.
     """
+    known = estimate_max_shear(subtract(read_step(history, far_step), centre))
+    known_sum = known * (1.0 - 4.0 * SHEAR_ERROR) + sensitivity * load_one(
+        history, locate_step(far_step) + 5 * WIDTH
+    )
     outermost, best, best_tile = splat(0.0), splat(-inf), splat(0.0)
     for tile in range(len(history) // TILE):
-        shear = estimate_max_shear(subtract(read_tile(history, tile), centre))
+        deviator = subtract(read_tile(history, tile), centre)
+        shear, tension = (
+            sqrt(dot(deviator, deviator)),
+            sensitivity * read_hydrostatic(history, tile),
+        )
+        if pack_bits((shear >= _WELL_INSIDE * known) | (shear + tension >= known_sum)):
+            shear = estimate_max_shear(deviator)
         store(shears, tile * WIDTH, shear)
         outermost = max(shear, outermost)
-        equivalent = shear + sensitivity * read_hydrostatic(history, tile)
-        best_tile = where(equivalent > best, tile, best_tile)
-        best = max(equivalent, best)
+        best_tile = where(shear + tension > best, tile, best_tile)
+        best = max(shear + tension, best)
     return reduce_max(outermost), pick_largest(best, best_tile)[1]
 
 

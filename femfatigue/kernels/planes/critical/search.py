@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.kernels.history.layout import Offset, read_step
+from femfatigue.kernels.history.extremes import fill_shears
+from femfatigue.kernels.history.layout import Offset, allocate_aligned, read_step
 from femfatigue.kernels.planes.critical.ascent import ascend_from_adjacent_steps, ascend_to_maximum
 from femfatigue.kernels.planes.critical.local_maxima import TIE, LocalMaxima, allocate_maxima
 from femfatigue.kernels.planes.critical.three_point import (
@@ -28,6 +29,7 @@ from femfatigue.kernels.simd.lanes import WIDTH, load, pack_bits
 from femfatigue.kernels.simd.tensor import (
     SHEAR_ERROR,
     Direction,
+    add_scaled,
     estimate_max_shear,
     find_shear_planes,
     solve_principals,
@@ -39,6 +41,7 @@ class Search(NamedTuple):
     """Work arrays for `find_critical_plane`."""
 
     tiles: IntArray
+    shears: FloatArray
     maxima: LocalMaxima
     three_point: ThreePointWorkArrays
     ends: ChordEnds
@@ -48,6 +51,7 @@ def allocate_search(steps: int) -> Search:
     """Allocate the work arrays for histories of this many steps, a multiple of 16."""
     return Search(
         np.zeros(steps // WIDTH, np.int64),
+        allocate_aligned(steps),
         allocate_maxima(),
         allocate_three_point_arrays(steps),
         allocate_chord_ends(steps),
@@ -60,9 +64,9 @@ def _list_candidate_tiles(
 ) -> tuple[float, int]:
     """List in `tiles` the tiles with a step that could support a tied circle.
 
-    On any plane, every step is within `outermost` of the ball's centre. A circle of radius r
-    therefore has its centre within sqrt(outermost² - r²) of the ball's, and no step on the circle
-    is nearer to the ball's centre than r less that distance.
+    On any plane, every step is within `outermost` of the origin of `shears`. A circle of radius r
+    therefore has its centre within sqrt(outermost² - r²) of that origin, and no step on the circle
+    is nearer to the origin than r less that distance.
 
     Returns:
         The lowest value in `shears` that such a step can have, and the number of tiles.
@@ -87,6 +91,29 @@ def _find_longest_chord(history: FloatArray, steps: IntArray) -> tuple[int, int]
             if shear > best:
                 best, ends = shear, (steps[k], other)
     return ends
+
+
+@inlined
+def _choose_centre(
+    history: FloatArray,
+    shears: FloatArray,
+    outermost: float,
+    maxima: LocalMaxima,
+    other: FloatArray,
+) -> tuple[FloatArray, float]:
+    """Return the shears and their bound about the ball's centre or the best chord's middle.
+
+    The bounds of the search hold about any centre, and are closer the lower `outermost` is. The
+    shears about the chord's middle are written to `other`.
+    """
+    if TIE * outermost > maxima.best[0]:
+        steps = maxima.steps[maxima.found[0] - 1]
+        one = read_step(history, steps[0])
+        middle = add_scaled(one, 0.5, subtract(read_step(history, steps[1]), one))
+        reach = (1.0 + SHEAR_ERROR) * fill_shears(history, middle, steps[0], 0.0, other)[0]
+        if reach < outermost:
+            return other, reach
+    return shears, outermost
 
 
 @compiled
@@ -119,9 +146,10 @@ def find_critical_plane(
     least, count = _list_candidate_tiles(shears, outermost, 0.5 * shear, search.tiles)
     for plane in (normal, slip):
         ascend_to_maximum(history, search.tiles[:count], plane, (one, other, other), maxima)
+    shears, outermost = _choose_centre(history, shears, outermost, maxima, search.shears)
     least, count = _list_candidate_tiles(shears, outermost, maxima.best[0], search.tiles)
     gain = find_three_point_maxima(
-        history, search.tiles[:count], shears, least, search.three_point, maxima
+        history, search.tiles[:count], shears, least, outermost, search.three_point, maxima
     )
     find_two_point_maxima(
         history, search.tiles[:count], shears, outermost, TIE - gain, search.ends, maxima

@@ -10,6 +10,9 @@ The search is by branch and bound over cells of planes. Two bounds drop a cell:
 
 An ascent on the whole history starts from each cell that is left when the splitting ends.
 
+No cell is searched where `chord_gain` shows that every three-step circle is all but the circle on
+its longest chord.
+
 A finely sampled path is first thinned to an outline, and the first bound allows for the error. On
 such a path, a circle through two neighbouring steps and a third is at most 0.2 % larger than the
 circle on its longest chord, so the search leaves that circle to `two_point` as well.
@@ -23,6 +26,7 @@ from femfatigue.kernels.history.layout import read_step
 from femfatigue.kernels.planes.cells import (
     CellQueue,
     allocate_cell_queue,
+    bound_corner_angle,
     has_cells,
     split_cells,
     start_cells,
@@ -31,6 +35,12 @@ from femfatigue.kernels.planes.cells import (
 from femfatigue.kernels.planes.circle import enclose_steps, find_smallest_circle
 from femfatigue.kernels.planes.circle_lanes import enclose_shears
 from femfatigue.kernels.planes.critical.ascent import ascend_from_steps, ascend_to_maximum
+from femfatigue.kernels.planes.critical.chord_gain import (
+    THIRD_WEIGHT,
+    Candidates,
+    bound_gain_over_chord,
+    measure_end_spread,
+)
 from femfatigue.kernels.planes.critical.local_maxima import (
     TIE,
     LocalMaxima,
@@ -83,6 +93,8 @@ _MAX_OUTLINE_SHARE = 0.2
 _NEIGHBOURS, _NEIGHBOURS_PER_LOSS = 0.25, 100.0
 """On a thinned path, steps closer than this share of C_a count as neighbours. The distance shrinks
 with what the thinning lost, so it is zero where the path has only straight stretches and jumps."""
+_NO_GAIN = 1e-4
+"""A circle that exceeds the circle on its longest chord by this share or less is passed over."""
 
 
 class ThreePointWorkArrays(NamedTuple):
@@ -120,25 +132,6 @@ def _outline_candidates(
                 first = tile * WIDTH + start
             last = tile * WIDTH + start + length - 1
     return max(lost, outline_stretch(outline, history, first, last, tolerance, 0.0))
-
-
-@inlined
-def _measure_end_spread(outline: Outline) -> float:
-    """Return the furthest that a step lies from the nearer of the outline's first two steps."""
-    one, other, widest = read_outline_step(outline, 0), read_outline_step(outline, 1), 0.0
-    for k in range(2, outline.size[0]):
-        deviator = read_outline_step(outline, k)
-        widest = max(widest, min(square_distance(deviator, one), square_distance(deviator, other)))
-    return sqrt(widest)
-
-
-@inlined
-def _bound_gain_over_chord(near: float, radius: float) -> float:
-    """Bound the share by which a three-step circle, two steps within `near`, exceeds its chord's.
-
-    A triangle with the apex angle t has a circumradius of at most its longest side/(2 cos(t/2)).
-    """
-    return (near / radius) ** 2 / 32.0
 
 
 @inlined
@@ -203,6 +196,7 @@ def find_three_point_maxima(
     tiles: IntArray,
     shears: FloatArray,
     least: float,
+    outermost: float,
     work: ThreePointWorkArrays,
     maxima: LocalMaxima,
 ) -> float:
@@ -210,8 +204,9 @@ def find_three_point_maxima(
 
     Args:
         tiles: The tiles of the history that hold a step with `shears` of `least` or more.
-        shears: Each step's largest shear about the centre of the smallest ball.
+        shears: Each step's largest shear about one centre.
         least: No step with less can lie on a tied circle.
+        outermost: No step has more.
 
     Returns:
         The share by which a circle on three steps, two of them neighbours, can exceed the circle on
@@ -219,6 +214,11 @@ def find_three_point_maxima(
     """
     queue, outline = work
     best, lost = maxima.best[0], 0.0
+    candidates = Candidates(history, tiles, shears, least, outermost)
+    spread = measure_end_spread(candidates, maxima)
+    gain = bound_gain_over_chord(candidates, maxima, spread, 0.0)
+    if gain <= _NO_GAIN:
+        return gain
     for tolerance in (0.0 if has_few_steps(history) else _THINNING * best, 0.0):
         outline.size[0] = 0
         keep_step(outline, history, maxima.steps[0, 0])
@@ -228,13 +228,13 @@ def find_three_point_maxima(
             break
     near = min(_NEIGHBOURS * best, _NEIGHBOURS_PER_LOSS * lost)
     finest = min(max(sqrt(0.5 * lost / best), _FINEST), _FINEST_IF_THINNED)
-    end_spread = 2.0 * _measure_end_spread(outline)
-    if end_spread <= near:
-        return _bound_gain_over_chord(end_spread, best)
+    if bound_gain_over_chord(candidates, maxima, spread, near) <= _NO_GAIN:
+        return gain
     start_cells(queue)
     while has_cells(queue):
         cells = take_cells(queue)
-        squared_radius = cells.radius * cells.radius
+        angle = bound_corner_angle(cells)
+        squared_radius = angle * angle
         needed = max(best * sqrt(max(TIE * TIE - 4.0 * squared_radius, 0.0)) - lost, 0.0)
         needed *= needed
         enough = where(cells.radius > _WIDE, needed, inf)
@@ -242,7 +242,7 @@ def find_three_point_maxima(
         best = max(best, maxima.best[0], sqrt(reduce_max(circles.lower)) * (1.0 - 1e-6))
         flags = pack_bits(circles.upper >= needed) & cells.used
         if flags & pack_bits((cells.radius <= _WIDE) & (cells.radius > finest)):
-            flags &= flag_possible_third_step(outline, circles, cells.radius, near)
+            flags &= flag_possible_third_step(outline, circles, angle, near)
         split_cells(queue, cells, flags & pack_bits(cells.radius > finest))
         flags &= pack_bits(cells.radius <= finest)
         if flags:
@@ -260,4 +260,4 @@ def find_three_point_maxima(
             _ascend_from_cell(history, tiles, normal, get_lane(cells.radius, k), guess, maxima)
     if finest > _FINEST:
         _ascend_beside_maxima(history, tiles, outline, near, maxima)
-    return _bound_gain_over_chord(near, best)
+    return 0.5 * (THIRD_WEIGHT * near / best) ** 2

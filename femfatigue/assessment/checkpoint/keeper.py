@@ -8,7 +8,7 @@ from time import monotonic
 
 import numpy as np
 
-from femfatigue._core.arrays import Fields, FloatArray, IntArray
+from femfatigue._core.arrays import Fields
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import Note
 from femfatigue.assessment.block import BlockAssessor
@@ -28,6 +28,9 @@ SAVE_EVERY_S = 10.0
 """The seconds between saves. The clock starts at the first finished block, after compiling."""
 SAVE_EVERY_BYTES = 1 << 26
 """A run saves sooner once its unsaved fields take this much memory."""
+_LOWEST_NODES = "lowest_nodes"
+"""A record keeps `BY_CYCLE` only at the nodes that hold a lowest factor, because all nodes at all
+speeds would not fit in memory. This entry has those nodes' places among the nodes of the pass."""
 
 
 @contextmanager
@@ -113,7 +116,10 @@ class CheckpointExecutor:
 
     def _add_finished(self, block: Block, fields: Fields, follows: bool) -> None:
         # The fields are copied, because the caller changes them when it merges blocks.
-        copy = {name: values.copy() for name, values in fields.items()}
+        copy = {name: values.copy() for name, values in fields.items() if name != BY_CYCLE}
+        if BY_CYCLE in fields:
+            rows = np.unique(fields[BY_CYCLE].argmin(axis=0))
+            copy |= {BY_CYCLE: fields[BY_CYCLE][rows], _LOWEST_NODES: block.span.start + rows}
         record = Record(self._passes, block.span.start, block.span.stop, copy)
         if follows and self._unsaved:
             self._unsaved[-1].append(record)
@@ -131,14 +137,8 @@ class SavedBlocks:
 
     def __init__(self, by_start: Iterable[Record]) -> None:
         self._records: list[Record] = []
-        self._lowest_rows: dict[int, tuple[IntArray, FloatArray]] = {}
-        """By record: the rows of `BY_CYCLE` that hold a lowest factor, and their factors. The
-        factors of all nodes at all speeds would not fit in memory."""
         for record in by_start:
             if not self._records or record.stop > self._records[-1].stop:
-                if (by_cycle := record.fields.pop(BY_CYCLE, None)) is not None:
-                    rows = np.unique(by_cycle.argmin(axis=0))
-                    self._lowest_rows[len(self._records)] = rows, by_cycle[rows]
                 self._records.append(record)
 
     def find_pieces(self, span: slice) -> list[tuple[int, slice]]:
@@ -155,9 +155,11 @@ class SavedBlocks:
 
     def read_piece(self, place: int, rows: slice) -> Fields:
         """Return the fields of one of the pieces that `find_pieces` gives."""
-        fields = {name: values[rows] for name, values in self._records[place].fields.items()}
-        if place in self._lowest_rows:
-            kept, factors = self._lowest_rows[place]
+        record = self._records[place]
+        saved = {name: each for name, each in record.fields.items() if name != _LOWEST_NODES}
+        fields = {name: values[rows] for name, values in saved.items()}
+        if _LOWEST_NODES in record.fields:
+            kept, factors = record.fields[_LOWEST_NODES] - record.start, saved[BY_CYCLE]
             is_inside = (rows.start <= kept) & (kept < rows.stop)
             shape = (rows.stop - rows.start, *factors.shape[1:])
             fields[BY_CYCLE] = np.full(shape, np.inf, np.float32)

@@ -9,10 +9,8 @@ import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue.conditions.job_loads import JobLoads
-from femfatigue.conditions.load_outline import build_load_outline
 from femfatigue.job import Condition
 from femfatigue.kernels import Loads
-from femfatigue.kernels.measures import LoadOutline
 from femfatigue.loads import LoadCycle
 
 
@@ -39,10 +37,6 @@ class SuperposedHistory:
     @cached_property
     def loads(self) -> Loads:
         return Loads(self.factors)
-
-    @cached_property
-    def outline(self) -> LoadOutline:
-        return build_load_outline(self.factors)
 
     def stress(self, cases: FloatArray) -> tuple[FloatArray, FloatArray | None]:
         """Pick this condition's stresses from the (nodes, cases, 6) of all the job's cases.

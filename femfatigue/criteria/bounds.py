@@ -45,10 +45,20 @@ def _bound_principal_magnitude(cycles: MeasureBounds) -> FloatArray:
 
 
 def _bound_plane_sum(cycles: MeasureBounds, sensitivity: Values) -> FloatArray:
-    """Bound C_a + sensitivity × N_max on every plane, and so also on the critical plane."""
+    """Bound C_a + sensitivity × N_max on every plane, and so also on the critical plane.
+
+    The sum J_a cos(x) + k growth sin(x) peaks at the hypotenuse of its two coefficients. If that
+    peak needs more shear than any plane has, the highest sum lies where J_a cos(x) equals the
+    bound on C_a.
+    """
     k = np.maximum(sensitivity, 0)
-    apart = cycles.shear_amplitude + k * cycles.principal_max
-    joined = np.hypot(cycles.deviatoric_amplitude, k * cycles.normal_growth)
+    radius, shear = cycles.deviatoric_amplitude, cycles.shear_amplitude
+    growth = k * cycles.normal_growth
+    peak = np.hypot(radius, growth)
+    cosine = shear / radius
+    at_most_shear = shear + growth * np.sqrt((1 - cosine) * (1 + cosine))
+    joined = np.where(cosine * peak < radius, at_most_shear, peak)
+    apart = shear + k * cycles.principal_max
     bound: FloatArray = np.minimum(apart, joined + k * cycles.normal_base)
     if np.any(sensitivity < 0):
         bound = bound + (k - sensitivity) * _bound_principal_magnitude(cycles)
@@ -168,11 +178,11 @@ def bound_utilisation(
 
     Args:
         criterion: A criterion for which `has_bound` holds.
-        cycles: The (cycles, nodes) bounds on the measures.
-        strength: The part's limits in MPa. Each fatigue limit is a number or (nodes,).
+        cycles: The (pairs,) bounds on the measures.
+        strength: The part's limits in MPa. Each fatigue limit is a number or (pairs,).
 
     Returns:
-        (cycles, nodes) limits of zero or more, which are NaN where a bound or a strength is NaN.
+        (pairs,) limits of zero or more, which are NaN where a bound or a strength is NaN.
     """
     bound = _BOUNDS.get(criterion.name) or partial(_bound_worst_plane, criterion)
     return _MARGIN * np.maximum(bound(cycles, strength), 0)

@@ -1,7 +1,7 @@
 """Bound the measures of many cycles at a small part of the cost of computing the measures.
 
-Each lane holds one node. Only the kept steps of a `LoadOutline` are superposed. Every bound is a
-largest value of a convex function of the stress, so no mean of two kept steps exceeds the bound.
+Each lane holds one node. Only the corners of a `LoadOutline` are superposed. Every bound is a
+largest value of a convex function of the stress, so no weighted mean of corners exceeds the bound.
 The outline's ellipsoid limits the rest: that stress is at most the root of the sum of the squared
 stresses of the ellipsoid's axes, by the Cauchy-Schwarz inequality.
 """
@@ -9,20 +9,30 @@ stresses of the ellipsoid's axes, by the Cauchy-Schwarz inequality.
 from collections.abc import Sequence
 from dataclasses import fields
 from math import inf, sqrt
-from typing import NamedTuple
 
 import numpy as np
 
-from femfatigue._core.arrays import FloatArray, IntArray
+from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
 from femfatigue.kernels.history.layout import TILE, allocate_aligned, read_hydrostatic, read_tile
-from femfatigue.kernels.measures import LoadOutline, MeasureBounds
+from femfatigue.kernels.history.load_outline import LoadOutline, OutlineRows
+from femfatigue.kernels.measures import MeasureBounds
 from femfatigue.kernels.simd.compiling import entry_point, inlined
-from femfatigue.kernels.simd.lanes import WIDTH, Lanes, load_one, pack_bits, splat, store, where
+from femfatigue.kernels.simd.lanes import (
+    WIDTH,
+    Lanes,
+    load,
+    load_one,
+    pack_bits,
+    splat,
+    store,
+    where,
+)
 from femfatigue.kernels.simd.tensor import (
     SQRT3,
     TINY,
     Deviator,
     add_scaled,
+    compute_deviator,
     dot,
     estimate_max_shear,
     estimate_outer_principals,
@@ -38,28 +48,34 @@ _ROUNDING = 2e-5
 _ESTIMATES = 1.002
 """This factor covers the error of the estimated principal stresses."""
 _CENTRING_ROUNDS = 3
-
-
-class _Rows(NamedTuple):
-    """A table of loads without its zeros. A one-sided case is idle at about half the steps."""
-
-    ends: IntArray
-    """(rows,) where each row ends in `channels` and `values`."""
-    channels: IntArray
-    values: FloatArray
+_SPLIT = np.column_stack([*compute_deviator.py_func(*np.eye(6)), [1 / 3] * 3 + [0] * 3])  # type: ignore[attr-defined]
+"""This matrix turns a stress into the five coordinates of its deviator and its hydrostatic part."""
 
 
 @inlined
-def _superpose(units: FloatArray, first: int, loads: _Rows, history: FloatArray) -> None:
-    """Fill one tile of `history` for each row of `loads`, from the tiles that start at `first`."""
+def _gather_nodes(
+    units: FloatArray, ratios: FloatArray, nodes: IntArray, first: int, tiles: FloatArray
+) -> None:
+    """Fill one tile for each channel with 16 of the nodes. The last node fills any spare lanes."""
+    for lane in range(WIDTH):
+        start = nodes[min(first + lane, len(nodes) - 1)] * 6 * len(ratios)
+        for k in range(6 * len(ratios)):
+            tiles[np.uint64(k * WIDTH + lane)] = load_one(units, start + k)
+    for k in range(6 * len(ratios)):
+        store(tiles, k * WIDTH, load_one(ratios, k // 6) * load(tiles, k * WIDTH))
+
+
+@inlined
+def _superpose(tiles: FloatArray, loads: OutlineRows, history: FloatArray) -> None:
+    """Fill one tile of `history` for each row of `loads`."""
     start = np.uint64(0)
     for row in range(len(loads.ends)):
         p = splat(0.0)
         deviator = (p, p, p, p, p)
         for entry in range(start, loads.ends[row]):
-            value, tile = load_one(loads.values, entry), first + loads.channels[entry]
-            deviator = add_scaled(deviator, value, read_tile(units, tile))
-            p += value * read_hydrostatic(units, tile)
+            value, channel = load_one(loads.values, entry), loads.channels[entry]
+            deviator = add_scaled(deviator, value, read_tile(tiles, channel))
+            p += value * read_hydrostatic(tiles, channel)
         start = loads.ends[row]
         sums = (*deviator, p)
         for k in range(6):
@@ -80,12 +96,18 @@ def _choose(is_first: Lanes, a: Deviator, b: Deviator) -> Deviator:
 @inlined
 def _find_farthest(history: FloatArray, steps: int, centre: Deviator) -> tuple[Lanes, Deviator]:
     """Return the largest squared distance of a step from `centre`, and that step's deviator."""
-    reach, farthest = splat(0.0), centre
+    reach = place = farthest = splat(0.0)
     for step in range(steps):
-        deviator = read_tile(history, step)
-        distance = square_distance(deviator, centre)
-        reach, farthest = max(distance, reach), _choose(distance > reach, deviator, farthest)
-    return reach, farthest
+        distance = square_distance(read_tile(history, step), centre)
+        reach, farthest = max(distance, reach), where(distance > reach, place, farthest)
+        place += 1.0
+    spare = len(history) // TILE - 1
+    store(history, spare * TILE + 5 * WIDTH, farthest)
+    for lane in range(WIDTH):
+        step = int(load_one(history, spare * TILE + 5 * WIDTH + lane))
+        for at in range(lane, 5 * WIDTH, WIDTH):
+            history[spare * TILE + at] = history[step * TILE + at]
+    return reach, read_tile(history, spare)
 
 
 @inlined
@@ -114,19 +136,26 @@ def _find_centre(history: FloatArray, steps: int, start: Deviator) -> tuple[Devi
 
 @entry_point
 def _fill_bounds(
-    units: FloatArray, loads: _Rows, steps: int, history: FloatArray, out: FloatArray
+    units: FloatArray,
+    ratios: FloatArray,
+    nodes: IntArray,
+    loads: OutlineRows,
+    tiles: FloatArray,
+    history: FloatArray,
+    out: FloatArray,
+    column: int,
 ) -> None:
-    """Fill `out`, (bounds, nodes). The rows of `loads` are `steps` kept steps, then the axes.
+    """Write the bounds of `nodes` to `out`, from `column` on. The next 15 columns may be spoilt.
 
     The last two bounds rest on this: a plane's normal stress is p + 2/sqrt(3) w.S, with a unit
     5-vector w at right angles to the two that give the plane's shear. The path lies within `tilt`
     × radius of its long axis. So if w leans toward that axis by the angle arcsin(tilt) + x, then
     the shear amplitude is at most radius × cos(x).
     """
-    nodes, rows = out.shape[1], len(loads.ends)
-    channels = len(units) // (6 * nodes)
-    for group in range(nodes // WIDTH):
-        _superpose(units, group * channels, loads, history)
+    steps, rows = len(loads.shares), len(loads.ends)
+    for first in range(0, len(nodes), WIDTH):
+        _gather_nodes(units, ratios, nodes, first, tiles)
+        _superpose(tiles, loads, history)
         error = p_error = splat(0.0)
         for row in range(steps, rows):
             deviator, p = read_tile(history, row), read_hydrostatic(history, row)
@@ -151,13 +180,17 @@ def _fill_bounds(
         radius = sqrt(radius) + error
         tilt = min((sqrt(width) + error) / (radius + TINY), 1.0)
 
-        base, growth = splat(-inf), splat(0.0)
+        base, growth, inner_high, inner_low = splat(-inf), splat(0.0), splat(-inf), splat(inf)
         for step in range(steps):
-            deviator = read_tile(history, step)
+            deviator, p = read_tile(history, step), read_hydrostatic(history, step)
             part = abs(dot(deviator, along))
             rest = (1.0 + _ROUNDING) * dot(deviator, deviator) - part * part + TINY
-            base = max(read_hydrostatic(history, step) + _NORMAL * (tilt * part + sqrt(rest)), base)
+            base = max(p + _NORMAL * (tilt * part + sqrt(rest)), base)
             growth = max(part, growth)
+            p += load_one(loads.shares, step) * (
+                read_hydrostatic(history, loads.following[step]) - p
+            )
+            inner_high, inner_low = max(p, inner_high), min(p, inner_low)
         normal_error = p_error + _NORMAL * error
         bounds = (
             sqrt(largest) + error,
@@ -165,63 +198,56 @@ def _fill_bounds(
             min(_ESTIMATES * shear + error, radius),
             high + p_error,
             low - p_error,
-            p_error,
+            max(high - inner_high, inner_low - low) + 2.0 * p_error,
             principal + normal_error,
             base + normal_error,
             _NORMAL * growth,
         )
         for k in range(_BOUNDS):
-            store(out, k * nodes + group * WIDTH, bounds[k])
+            store(out, k * out.shape[1] + column + first, bounds[k])
 
 
-def bound_measures(stress: FloatArray, outlines: Sequence[LoadOutline]) -> MeasureBounds:
-    """Bound each node's measures in each cycle.
+def bound_measures(
+    stress: FloatArray, outlines: Sequence[LoadOutline], wanted: BoolArray
+) -> MeasureBounds:
+    """Bound the measures of some pairs of a cycle and a node.
 
     Args:
-        stress: (nodes, channels, 6) unit stresses in MPa. A channel beyond those of the outlines
+        stress: (nodes, channels, 6) unit stresses in MPa. One channel beyond those of the outlines
             has the load 1 at every step.
         outlines: The outline of each cycle's loads.
+        wanted: (cycles, nodes) the pairs to bound.
 
     Returns:
-        The bounds, as float32.
+        The float32 bounds of the wanted pairs, cycle after cycle.
     """
-    nodes, channels, _ = stress.shape
-    given = len(outlines[0].sizes)
-    sizes = np.ones(channels)
-    sizes[:given] = np.max([outline.sizes for outline in outlines], axis=0)
-    units, scale = _tile_nodes(stress * sizes[:, None])
-    most = max(len(outline.steps) for outline in outlines) + given
-    history = allocate_aligned(most * TILE)
-    out = np.empty((len(outlines), _BOUNDS, nodes + -nodes % WIDTH), np.float32)
-    for outline, bounds in zip(outlines, out, strict=True):
-        steps, shares = len(outline.steps), outline.sizes / np.maximum(sizes[:given], 1e-300)
-        loads = np.zeros((steps + given, channels), np.float32)
-        loads[:steps, given:] = 1
-        loads[:, :given] = np.vstack([outline.steps, outline.axes]) * shares
-        ends = np.cumsum(np.count_nonzero(loads, axis=1), dtype=np.uint64)
-        rows = _Rows(ends, np.nonzero(loads)[1].copy(), loads[loads != 0])
-        _fill_bounds(units, rows, steps, history, bounds)
+    channels, given = stress.shape[1], len(outlines[0].sizes)
+    sizes = np.ones((len(outlines), channels))
+    sizes[:, :given] = [outline.sizes for outline in outlines]
+    units, scale = _normalise_nodes(stress * sizes.max(axis=0)[:, None])
+    ratios = (sizes / np.maximum(sizes.max(axis=0), 1e-300)).astype(np.float32)
+    most = max(len(outline.corners) for outline in outlines) + given
+    # `_find_farthest` works in the last tile of the history.
+    tiles, history = allocate_aligned(channels * TILE), allocate_aligned((most + 1) * TILE)
+    nodes, ends = np.flatnonzero(wanted) % len(stress), np.cumsum(wanted.sum(axis=1))
+    out = np.empty((_BOUNDS, len(nodes) + WIDTH), np.float32)
+    for outline, ratio, start, end in zip(outlines, ratios, [0, *ends], ends, strict=False):
+        loads = outline.rows if channels == given else outline.rows_with_constant
+        _fill_bounds(units, ratio, nodes[start:end], loads, tiles, history, out, start)
     with np.errstate(over="ignore", invalid="ignore"):
-        out[:, :, :nodes] *= scale.astype(np.float32)
-    return MeasureBounds(*out[:, :, :nodes].transpose(1, 0, 2))
+        out[:, : len(nodes)] *= scale.astype(np.float32)[nodes]
+    return MeasureBounds(*out[:, : len(nodes)])
 
 
-def _tile_nodes(stress: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Lay out (nodes, channels, 6) stresses as one tile for each 16 nodes and each channel.
+def _normalise_nodes(stress: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Split (nodes, channels, 6) stresses into the deviator and the hydrostatic stress.
 
     Returns:
-        The tiles, in which each node's channels sum to at most 1 in magnitude, and the (nodes,)
-        scale that restores MPa. The scale is NaN where the stress is not finite.
+        The float32 parts in the same shape, in which each node's channels sum to at most 1 in
+        magnitude. Then the (nodes,) scale that restores MPa, which is NaN where stress is missing.
     """
-    nodes, channels, _ = stress.shape
-    xx, yy, zz, xy, yz, xz = stress.transpose(2, 1, 0)
     with np.errstate(over="ignore", invalid="ignore"):
-        parts = np.array(
-            [(2 * xx - yy - zz) / (2 * SQRT3), (yy - zz) / 2, xy, xz, yz, (xx + yy + zz) / 3]
-        )
-        scale = np.sqrt((parts**2).sum(axis=0)).sum(axis=0) + 1e-30
+        parts = stress @ _SPLIT
+        scale = np.sqrt(np.einsum("nck,nck->nc", parts, parts)).sum(axis=1) + 1e-30
         scale[~np.isfinite(scale)] = np.nan
-        parts = np.pad(parts / scale, ((0, 0), (0, 0), (0, -nodes % WIDTH)))
-    units = allocate_aligned(parts.size)
-    units[:] = parts.reshape(6, channels, -1, WIDTH).transpose(2, 1, 0, 3).ravel()
-    return units, scale
+        return np.ascontiguousarray(parts / scale[:, None, None], np.float32), scale

@@ -104,20 +104,8 @@ class WorstPlane:
 
 
 @dataclass(frozen=True)
-class LoadOutline:
-    """A few steps of a cycle's loads, and an ellipsoid that holds what the other steps add."""
-
-    steps: FloatArray
-    """(kept steps, channels) the loads, each divided by its size."""
-    axes: FloatArray
-    """(channels, channels) the rows that span the ellipsoid, in the same scale."""
-    sizes: FloatArray
-    """(channels,) the largest magnitude of each load."""
-
-
-@dataclass(frozen=True)
 class MeasureBounds:
-    """Proven limits on the measures of several cycles. Each array is (cycles, nodes), in MPa.
+    """Proven limits on the measures of pairs of a cycle and a node. Each array is (pairs,), in MPa.
 
     A value is an upper limit unless stated otherwise, and is NaN where the node lacks stress.
     """

@@ -14,11 +14,12 @@ from femfatigue.assessment.block import skipping as block_skipping
 from femfatigue.assessment.block.skipping import assess_governing_speeds, bound_factors
 from femfatigue.assessment.fields import BY_CYCLE
 from femfatigue.conditions.histories import AssessedCycle, SuperposedHistory, Sweep
-from femfatigue.conditions.load_outline import build_load_outline
 from femfatigue.criteria import assess, select
 from femfatigue.criteria.bounds import has_bound
 from femfatigue.criteria.registry import BUILT_IN, DEFAULT_CRITERIA
 from femfatigue.kernels import Loads
+from femfatigue.kernels.bounds import bound_measures
+from femfatigue.kernels.history.load_outline import build_load_outline
 from femfatigue.material import Strength
 from tests.support.sweeps import build_sweep_job, curve, sweep
 
@@ -50,15 +51,30 @@ def build_loads(random, speed, steps=300):
     return np.array([np.exp(-30 * (angle - 2) ** 2), wave, noise, np.full(steps, speed / 20)])
 
 
-def test_the_outline_holds_every_step():
-    """In any direction, no step reaches past the kept steps by more than the ellipsoid does."""
+@pytest.mark.parametrize(("steps", "most"), [(2000, 180), (81, 80), (720, 3), (80, 80)])
+def test_the_outline_holds_every_step(steps, most):
+    """In any direction, no step reaches past the corners by more than the ellipsoid does."""
     random = np.random.default_rng(1)
-    loads, directions = build_loads(random, 7, 2000), random.normal(size=(CHANNELS, 500))
-    outline = build_load_outline(loads)
-    assert len(outline.steps) < 200
+    loads, directions = build_loads(random, 7, steps), random.normal(size=(CHANNELS, 500))
+    outline = build_load_outline(loads, most)
+    assert len(outline.corners) <= most
     scaled = outline.sizes[:, None] * directions
-    reach = (outline.steps @ scaled).max(axis=0) + np.linalg.norm(outline.axes @ scaled, axis=0)
+    reach = (outline.corners @ scaled).max(axis=0) + np.linalg.norm(outline.axes @ scaled, axis=0)
     assert ((loads.T @ directions).max(axis=0) <= reach + 1e-12).all()
+
+
+@pytest.mark.parametrize("most", [12, 40, 300])
+def test_the_hydrostatic_extremes_lie_just_inside_their_limits(most):
+    """The corners stand outside a smooth path, so the true extremes can be well inside them."""
+    random = np.random.default_rng(most)
+    stress, angle = build_stress(random), np.linspace(0, 2 * np.pi, 300)
+    loads = np.array([np.sin(angle), np.cos(2 * angle), np.sin(3 * angle), np.ones(300)])
+    wanted = random.random((2, NODES)) < 0.6
+    bounds = bound_measures(stress, [build_load_outline(loads, most)] * 2, wanted)
+    true = stress[np.nonzero(wanted)[1], :, :3].mean(axis=2) @ loads
+    for inside in (bounds.hydrostatic_max - true.max(1), true.min(1) - bounds.hydrostatic_min):
+        assert (inside >= 0).all()
+        assert (inside <= bounds.hydrostatic_error).all()
 
 
 @pytest.mark.parametrize(
@@ -76,8 +92,10 @@ def test_no_factor_lies_below_its_bound(limits, steps, scale_steady):
     stress, steady = build_stress(random), random.normal(0, 40, (NODES, 6))
     steady[::2] = 0
     loads = [build_loads(random, speed, steps) for speed in (1, 8)]
-    outlines = [build_load_outline(each) for each in loads]
-    bounds = bound_factors(BOUNDED, strength, stress, outlines, steady, scale_steady)
+    outlines = [Loads(loads[0]).rough_outline, Loads(loads[1]).close_outline]
+    every = np.ones((2, NODES), bool)
+    bounds = bound_factors(BOUNDED, strength, stress, steady, scale_steady, outlines, every)
+    bounds = bounds.reshape(-1, 2, NODES)
     for speed, each in enumerate(loads):
         fields = assess(BOUNDED, strength, stress, Loads(each), steady, scale_steady=scale_steady)
         for criterion, bound in zip(BOUNDED, np.minimum(bounds[:-1, speed], 100), strict=True):

@@ -1,6 +1,7 @@
 """Assess a block's nodes in the cycles of one condition, without the work that cannot govern."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -19,7 +20,6 @@ from femfatigue.assessment.block.skipping import (
 from femfatigue.assessment.fields import BY_CYCLE
 from femfatigue.conditions.histories import (
     AssessedCycle,
-    SuperposedHistory,
     Sweep,
 )
 from femfatigue.criteria import Criterion, assess
@@ -76,16 +76,20 @@ def assess_condition(
     skips_rows = find_rows is not None and first_loads is not None and can_bound(criteria)
     rows: IntArray | slice = slice(None)
     if skips_rows or skips_speeds(nodes):
-        outlines = [cast(SuperposedHistory, cycle.history).outline for cycle in cycles]
-        bounds = bound_factors(criteria, strength, stress, outlines, steady, scale)
+        loads = [cast(Loads, cycle.history.loads) for cycle in cycles]
+        bound = partial(bound_factors, criteria, strength, stress, steady, scale)
+        outlines = [each.close_outline if skips_rows else each.rough_outline for each in loads]
+        bounds = bound(outlines, np.ones((len(cycles), nodes), np.bool_))
+        bounds = bounds.reshape(-1, len(cycles), nodes)
         if skips_rows and find_rows is not None:
             rows = find_rows(bounds)
     kept = np.arange(nodes)[rows]
 
     def assess_kept() -> Iterator[tuple[Fields, FloatArray]]:
         if skips_speeds(len(kept)):
+            closely = None if skips_rows else partial(bound, [each.close_outline for each in loads])
             yield assess_governing_speeds(
-                criteria, bounds[..., rows], lambda i, some: assess_rows(i, kept[some])
+                criteria, bounds[..., rows], closely, lambda i, some: assess_rows(i, kept[some])
             )
             return
         for index in range(len(cycles)):

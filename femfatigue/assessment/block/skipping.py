@@ -12,11 +12,10 @@ import numpy as np
 
 from femfatigue._core.arrays import BoolArray, Fields, FloatArray, IntArray
 from femfatigue.assessment.fields import BY_CYCLE, Merge, find_field_rule
-from femfatigue.conditions.load_outline import build_load_outline
 from femfatigue.criteria import Criterion
 from femfatigue.criteria.base import MAX_SAFETY_FACTOR, SQRT3
 from femfatigue.criteria.bounds import bound_utilisation, has_bound
-from femfatigue.kernels.measures import LoadOutline
+from femfatigue.kernels.history.load_outline import LoadOutline, build_load_outline
 from femfatigue.material import Strength
 
 
@@ -29,39 +28,44 @@ def bound_factors(
     criteria: Sequence[Criterion],
     strength: Strength,
     stress: FloatArray,
-    outlines: Sequence[LoadOutline],
     steady: FloatArray | None,
     scale_steady: bool,
+    outlines: Sequence[LoadOutline],
+    wanted: BoolArray,
 ) -> FloatArray:
-    """Compute lower limits on the safety factors of each node at each speed.
+    """Compute lower limits on the safety factors of some pairs of a speed and a node.
 
     Args:
         criteria: The criteria, all of which have a bound.
         strength: The part's limits in MPa. Each fatigue limit is a number or (nodes,).
         stress: (nodes, channels, 6) unit stresses in MPa.
-        outlines: The outline of the loads at each speed.
         steady: (nodes, 6) constant stress in MPa that is added to every step, or None.
         scale_steady: If False, the safety factors multiply the varying stress alone.
+        outlines: The outline of the loads at each speed.
+        wanted: (speeds, nodes) the pairs.
 
     Returns:
-        (criteria + 1, speeds, nodes) limits, which are not capped. The last row limits the negative
-        of `von_mises_max` in MPa, so that lower is worse in every row. -inf means no limit.
+        (criteria + 1, pairs) limits, speed after speed, which are not capped. The last row limits
+        the negative of `von_mises_max` in MPa, so that lower is worse in every row. -inf means no
+        limit.
     """
     from femfatigue.kernels.bounds import bound_measures
 
-    fixed = None
+    nodes, fixed = np.flatnonzero(wanted) % len(stress), None
     if steady is not None and scale_steady:
         stress = np.concatenate([stress, steady[:, None]], axis=1)
     elif steady is not None:
-        fixed = bound_measures(steady[:, None], [build_load_outline(np.ones((1, 1)))])
-    cycles = bound_measures(stress, outlines)
-    limits = np.empty((len(criteria) + 1, len(outlines), len(stress)), np.float32)
+        at_rest = build_load_outline(np.ones((1, 1)), 1)
+        fixed = bound_measures(steady[:, None], [at_rest], np.ones((1, len(stress)), np.bool_))
+    cycles, of_pairs = bound_measures(stress, outlines, wanted), strength.at(nodes)
+    limits = np.empty((len(criteria) + 1, len(nodes)), np.float32)
     with np.errstate(all="ignore"):
         for row, criterion in enumerate(criteria):
             # Under a fixed stress, u(s) <= u(fixed) + s u(varying), and the factor has u(s) = 1.
-            room = 1.0 if fixed is None else 1 - bound_utilisation(criterion, fixed, strength)
-            limits[row] = room / bound_utilisation(criterion, cycles, strength)
-        limits[-1] = -SQRT3 * (cycles.deviator_max + (0 if fixed is None else fixed.deviator_max))
+            used = 0.0 if fixed is None else bound_utilisation(criterion, fixed, strength)[nodes]
+            limits[row] = (1 - used) / bound_utilisation(criterion, cycles, of_pairs)
+        limits[-1] = cycles.deviator_max + (0 if fixed is None else fixed.deviator_max[nodes])
+        limits[-1] *= -SQRT3
     limits[np.isnan(limits)] = -np.inf
     return limits
 
@@ -69,13 +73,15 @@ def bound_factors(
 def assess_governing_speeds(
     criteria: Sequence[Criterion],
     limits: FloatArray,
+    bound_closely: Callable[[BoolArray], FloatArray] | None,
     assess_rows: Callable[[int, IntArray], Fields],
 ) -> tuple[Fields, FloatArray]:
     """Assess the likely worst pairs, then every pair that could be as bad, and merge the fields.
 
     Args:
         criteria: The job's criteria.
-        limits: (criteria + 1, speeds, nodes) as `bound_factors` gives them.
+        limits: (criteria + 1, speeds, nodes) as `bound_factors` gives them for all pairs.
+        bound_closely: Gives closer limits for the wanted pairs, or is None if there are none.
         assess_rows: Gives the fields at the speed with this index, for the nodes in these rows.
 
     Returns:
@@ -93,7 +99,7 @@ def assess_governing_speeds(
 
     def assess_pairs(speed: int, is_needed: BoolArray) -> None:
         nonlocal count
-        rows = np.flatnonzero(is_needed & (places[speed] < 0))
+        rows = np.flatnonzero(is_needed)
         if len(rows):
             parts.append(part := assess_rows(speed, rows))
             found[:, speed, rows] = [*(part[name] for name in names), -part["von_mises_max"]]
@@ -101,19 +107,27 @@ def assess_governing_speeds(
             places[speed, rows] = np.arange(count, count + len(rows))
             count += len(rows)
 
+    def find_needed(speed: int) -> BoolArray:
+        # Factors at the cap tie. The first speed and the first node win a tie, so both stay.
+        known = limits[:, speed]
+        capped = known[:-1, slice(1 if speed else None)]
+        np.minimum(capped, MAX_SAFETY_FACTOR, out=capped)
+        # A comparison with NaN is false, and so rules nothing out.
+        is_harmless = (known > lowest).all(axis=0)
+        is_harmless &= (known[:-1] > found[:-1, speed].min(axis=1, keepdims=True)).all(axis=0)
+        is_needed: BoolArray = ~is_harmless & (places[speed] < 0)
+        return is_needed
+
     is_likely = np.zeros((speeds, nodes), bool)
     is_likely[limits[0].argmin(axis=0), np.arange(nodes)] = True
     is_likely[np.arange(speeds), limits[:-1].argmin(axis=2)] = True
     for speed in range(speeds):
         assess_pairs(speed, is_likely[speed])
-    # Factors at the cap tie. The first speed and the first node win a tie, so they stay in play.
-    np.minimum(limits[:-1, 0], MAX_SAFETY_FACTOR, out=limits[:-1, 0])
-    np.minimum(limits[:-1, :, 0], MAX_SAFETY_FACTOR, out=limits[:-1, :, 0])
+    if bound_closely is not None:
+        wanted = np.array([find_needed(speed) for speed in range(speeds)])
+        limits[:, wanted] = bound_closely(wanted)
     for speed in np.argsort(-is_likely.sum(axis=1), kind="stable").tolist():
-        of_speed = found[:-1, speed].min(axis=1, keepdims=True)
-        # A comparison with NaN is false, and so rules nothing out.
-        is_harmless = (limits[:, speed] > lowest).all(axis=0)
-        assess_pairs(speed, ~(is_harmless & (limits[:-1, speed] > of_speed).all(axis=0)))
+        assess_pairs(speed, find_needed(speed))
     return _merge_pairs(criteria, parts, places), found[:-1].T
 
 

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray
+from femfatigue.kernels.history.load_outline import LoadOutline, build_load_outline
 
 if TYPE_CHECKING:
     from femfatigue.kernels.history.layout import TiledLoads
+
+_ROUGH_CORNERS, _CLOSE_CORNERS = 80, 240
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,16 @@ class Loads:
         from femfatigue.kernels.history.layout import tile_loads
 
         return tile_loads(np.asarray(self.factors, np.float64))
+
+    @cached_property
+    def rough_outline(self) -> LoadOutline:
+        """An outline that is cheap enough for every node at every speed of a sweep."""
+        return build_load_outline(self.factors, _ROUGH_CORNERS)
+
+    @cached_property
+    def close_outline(self) -> LoadOutline:
+        """An outline that adds about 1 % to the bounds of an engine's cycle."""
+        return build_load_outline(self.factors, _CLOSE_CORNERS)
 
     @cached_property
     def with_constant(self) -> "Loads":

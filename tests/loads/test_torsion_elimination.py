@@ -28,5 +28,7 @@ def test_the_torques_agree_with_a_dense_solution(damper_mass, loss):
     for omega in (10, 1e5, *chain.undamped_modes()[0], np.sqrt(stiffness[-1] / inertia[-1])):
         matrix = twist.T @ np.diag(links) @ twist - omega**2 * np.diag(inertia)
         expected = np.abs(links * (twist @ np.linalg.solve(matrix, torque)))[: chain.masses - 1]
-        found = compute_harmonic_shaft_torque(chain, torque[: chain.masses], omega)
-        assert found == pytest.approx(expected, abs=1e-8 * expected.max())
+        found = compute_harmonic_shaft_torque(
+            chain, torque[: chain.masses, None], np.array([omega])
+        )
+        assert found[:, 0] == pytest.approx(expected, abs=1e-8 * expected.max())

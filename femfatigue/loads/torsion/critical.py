@@ -74,27 +74,30 @@ def find_critical_speeds(
         chain = replace(chain, loss_factor=chain.loss_factor + _NOMINAL_LOSS)
     assessed = excitation.assessed_rpm
     largest = np.max([point.vibratory for point in excitation.points], axis=0)
-    found = []
-    for number, mode in enumerate(modes, 1):
-        band = max(mode.damping_ratio, _NARROWEST_BAND)
-        for harmonic, order in enumerate(list_orders(excitation.engine).tolist(), 1):
-            speed = float(60 * mode.resonance_hz / order)
-            if mode.damping_ratio >= 1 or not assessed.min() <= speed <= assessed.max():
-                continue
-            applied = excitation.at(speed)
-            amplitude = np.fft.rfft(applied)[:, harmonic] * 2 / applied.shape[1]
-            torque = compute_harmonic_shaft_torque(chain, amplitude, 2 * np.pi * mode.resonance_hz)
-            shaft = int(torque.argmax())
-            share = float(torque[shaft] / largest[shaft]) if largest[shaft] else 0.0
-            is_near = bool(np.abs(assessed / speed - 1).min() <= band)
-            critical = CriticalSpeed(
-                number, order, speed, band, shaft + 1, float(torque[shaft]), share, is_near
-            )
-            if critical.matters and not is_near:
-                whole = compute_steady_response(chain, applied, excitation.cycle_s(speed))
-                vibratory = np.ptp(whole.shaft_torque, axis=1)[largest > 0] / 2
-                critical = replace(critical, rise=float((vibratory / largest[largest > 0]).max()))
-            found.append(critical)
+    orders = list_orders(excitation.engine).tolist()
+    resonances = [
+        (number, mode, harmonic, float(60 * mode.resonance_hz / order))
+        for number, mode in enumerate(modes, 1)
+        for harmonic, order in enumerate(orders, 1)
+        if mode.damping_ratio < 1
+        and assessed.min() <= 60 * mode.resonance_hz / order <= assessed.max()
+    ]
+    amplitudes = np.zeros((chain.masses, len(resonances)), complex)
+    for column, (_, _, harmonic, speed) in enumerate(resonances):
+        amplitudes[:, column] = excitation.compute_harmonic(speed, harmonic)
+    omega = 2 * np.pi * np.array([mode.resonance_hz for _, mode, _, _ in resonances])
+    torques, found = compute_harmonic_shaft_torque(chain, amplitudes, omega), []
+    for (number, mode, harmonic, speed), torque in zip(resonances, torques.T, strict=True):
+        band, shaft = max(mode.damping_ratio, _NARROWEST_BAND), int(torque.argmax())
+        share = float(torque[shaft] / largest[shaft]) if largest[shaft] else 0.0
+        is_near = bool(np.abs(assessed / speed - 1).min() <= band)
+        order, torque_nm = orders[harmonic - 1], float(torque[shaft])
+        critical = CriticalSpeed(number, order, speed, band, shaft + 1, torque_nm, share, is_near)
+        if critical.matters and not is_near:
+            whole = compute_steady_response(chain, excitation.at(speed), excitation.cycle_s(speed))
+            vibratory = np.ptp(whole.shaft_torque, axis=1)[largest > 0] / 2
+            critical = replace(critical, rise=float((vibratory / largest[largest > 0]).max()))
+        found.append(critical)
     return sorted(found, key=lambda critical: critical.speed_rpm)
 
 

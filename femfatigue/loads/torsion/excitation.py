@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from functools import cached_property
+from math import ceil
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.crank import compute_pin_forces
@@ -85,12 +88,25 @@ class Excitation:
 
     def at(self, speed_rpm: float) -> FloatArray:
         """Return the (masses, steps) torques in N·m at a speed within the range of `speeds_rpm`."""
+        return self._interpolate(speed_rpm, self._torques)
+
+    def compute_harmonic(self, speed_rpm: float, harmonic: int) -> NDArray[Any]:
+        """Return the (masses,) complex amplitudes in N·m of one harmonic of `at`, counted from 1."""
+        return self._interpolate(speed_rpm, self._spectra[..., harmonic])
+
+    @cached_property
+    def _torques(self) -> FloatArray:
+        """(speeds + 1, masses, steps) the gas torque at each speed, and then `_inertia_torque`."""
+        return np.array([*map(self._compute_gas_torque, self._kept), self._inertia_torque])
+
+    @cached_property
+    def _spectra(self) -> NDArray[Any]:
+        return np.fft.rfft(self._torques) * (2 / self._torques.shape[-1])
+
+    def _interpolate(self, speed_rpm: float, torques: NDArray[Any]) -> NDArray[Any]:
         place = float(np.interp(speed_rpm, self.speeds_rpm, np.arange(len(self._kept))))
-        below, above = self._kept[int(place)], self._kept[int(np.ceil(place))]
-        gas = (1 - place % 1) * self._compute_gas_torque(
-            below
-        ) + place % 1 * self._compute_gas_torque(above)
-        return np.asarray(gas + speed_rpm**2 * self._inertia_torque)
+        gas = (1 - place % 1) * torques[int(place)] + place % 1 * torques[ceil(place)]
+        return np.asarray(gas + speed_rpm**2 * torques[-1])
 
     def _compute_gas_torque(self, point: SpeedTorques) -> FloatArray:
         return point.applied - point.speed_rpm**2 * self._inertia_torque

@@ -1,6 +1,7 @@
 """Solve for the periodic steady state of the torsional chain, harmonic by harmonic."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -68,23 +69,27 @@ def compute_steady_response(chain: Chain, torque: FloatArray, cycle_s: float) ->
     return response
 
 
-def compute_harmonic_shaft_torque(chain: Chain, torque: NDArray[Any], omega: float) -> FloatArray:
-    """Compute the torque amplitude in each shaft for one harmonic.
+def compute_harmonic_shaft_torque(
+    chain: Chain, torque: NDArray[Any], omega: FloatArray
+) -> FloatArray:
+    """Compute the torque amplitude in each shaft for single harmonics.
 
     Args:
         chain: The torsional chain.
-        torque: (masses,) complex amplitudes of the applied torques, in N·m.
-        omega: The harmonic's angular frequency in rad/s.
+        torque: (masses, harmonics) complex amplitudes of the applied torques, in N·m.
+        omega: (harmonics,) angular frequencies in rad/s.
 
     Returns:
-        (shafts,) amplitudes in N·m.
+        (shafts, harmonics) amplitudes in N·m.
     """
     # A damper at a node of a mode leaves that mode undamped. A tiny loss keeps the system solvable.
     chain = replace(chain, loss_factor=chain.loss_factor + _LEAST_LOSS)
-    theta, _, link_stiffness = _solve_harmonics(chain, torque[None], np.array([[omega]]))
-    return np.asarray(np.abs(link_stiffness * (theta @ chain.twist.T))[0, : chain.masses - 1])
+    theta, _, link_stiffness = _solve_harmonics(chain, torque, omega)
+    twist = theta[chain.first_bodies] - theta[1:]
+    return np.asarray(np.abs(link_stiffness * twist)[: chain.masses - 1])
 
 
+@lru_cache(maxsize=4)
 def _is_well_damped(chain: Chain) -> bool:
     """Tell whether each link loses so much in every mode that a trace more cannot matter."""
     lowest = chain.undamped_modes()[0].min()
@@ -95,76 +100,76 @@ def _is_well_damped(chain: Chain) -> bool:
 def _solve_harmonics(
     chain: Chain, harmonics: NDArray[Any], omega: FloatArray
 ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """Solve for the complex angles under (harmonics, masses) torques at (harmonics, 1) rad/s.
+    """Solve for the complex angles under (masses, harmonics) torques at (harmonics,) rad/s.
 
     Returns:
-        The (harmonics, bodies) angles, and the torque per radian of each body and of each link.
+        The (bodies, harmonics) angles, and the torque per radian of each body and of each link.
     """
     bodies = len(chain.inertia)
-    harmonics = np.pad(harmonics, ((0, 0), (0, bodies - chain.masses)))
-    body_stiffness = omega**2 * chain.inertia - 1j * omega * chain.external_damping
-    link_stiffness = (
-        chain.stiffness * (1 + 1j * chain.loss_factor) + 1j * omega * chain.internal_damping
+    torque, body_stiffness = np.zeros((2, bodies, len(omega)), complex)
+    torque[: chain.masses] = harmonics
+    body_stiffness.real = np.outer(chain.inertia, omega**2)
+    body_stiffness.imag = np.outer(-chain.external_damping, omega)
+    link_stiffness = (chain.stiffness * (1 + 1j * chain.loss_factor))[:, None] + np.outer(
+        1j * chain.internal_damping, omega
     )
     if (link_stiffness.imag > _LOSS_WITHOUT_PIVOTING * link_stiffness.real).all():
-        theta = _eliminate_bodies(chain, harmonics, body_stiffness, link_stiffness)
+        theta = _eliminate_bodies(chain, torque, body_stiffness, link_stiffness)
         return theta, body_stiffness, link_stiffness
-    theta = np.empty(harmonics.shape, complex)
-    at_once = _MATRIX_ENTRIES_AT_ONCE // bodies**2
-    for start in range(0, len(theta), at_once):
-        rows = slice(start, start + at_once)
-        matrices = chain.assemble(link_stiffness[rows]) - body_stiffness[rows, :, None] * np.eye(
-            bodies
-        )
-        theta[rows] = np.linalg.solve(matrices, harmonics[rows, :, None])[..., 0]
+    theta, at_once = np.empty_like(torque), _MATRIX_ENTRIES_AT_ONCE // bodies**2
+    for start in range(0, len(omega), at_once):
+        some = slice(start, start + at_once)
+        matrices = chain.assemble(link_stiffness.T[some])
+        matrices -= body_stiffness.T[some, :, None] * np.eye(bodies)
+        theta.T[some] = np.linalg.solve(matrices, torque.T[some, :, None])[..., 0]
     return theta, body_stiffness, link_stiffness
 
 
 def _eliminate_bodies(
     chain: Chain,
-    harmonics: NDArray[Any],
+    torque: NDArray[Any],
     body_stiffness: NDArray[Any],
     link_stiffness: NDArray[Any],
 ) -> NDArray[Any]:
-    """Solve for the (harmonics, bodies) angles by folding each body into the body before it.
+    """Solve for the (bodies, harmonics) angles by folding each body into the body before it.
 
     This is Gaussian elimination without pivoting, for all harmonics at once. Each divisor has at
-    least the imaginary part of its link's stiffness, so every link must have some loss.
+    least the imaginary part of its link's stiffness, so every link must have some loss. `torque` is
+    overwritten.
     """
-    stiffness, torque = -body_stiffness.T, harmonics.T.astype(complex)
-    links = list(enumerate(zip(chain.first_bodies, link_stiffness.T, strict=True), start=1))
+    stiffness, theta = -body_stiffness, np.empty_like(torque)
+    links = list(enumerate(zip(chain.first_bodies, link_stiffness, strict=True), start=1))
     for second, (first, link) in reversed(links):
         share = link / (link + stiffness[second])
         stiffness[first] += share * stiffness[second]
         torque[first] += share * torque[second]
-    theta = np.empty_like(torque)
     theta[0] = torque[0] / stiffness[0]
     for second, (first, link) in links:
         theta[second] = (torque[second] + link * theta[first]) / (link + stiffness[second])
-    return theta.T
+    return theta
 
 
 def _compute_response(chain: Chain, torque: FloatArray, cycle_s: float) -> Response:
     masses, steps = torque.shape
-    harmonics = np.fft.rfft(torque).T[1:]
-    omega = 2 * np.pi / cycle_s * np.arange(1, len(harmonics) + 1)[:, None]
+    harmonics = np.fft.rfft(torque)[:, 1:]
+    omega = 2 * np.pi / cycle_s * np.arange(1, harmonics.shape[1] + 1)
     theta, body_stiffness, link_stiffness = _solve_harmonics(chain, harmonics, omega)
-    twist, reaction = theta @ chain.twist.T, body_stiffness * theta
+    twist, reaction = theta[chain.first_bodies] - theta[1:], body_stiffness * theta
 
     heat = None
     if chain.damper_mass is not None:
-        reaction[:, chain.damper_mass] += reaction[:, -1]
-        slip = 2 / steps * np.abs(twist[:, -1])
-        heat = float(np.sum(omega[:, 0] * link_stiffness[:, -1].imag * slip**2) / 2)
+        reaction[chain.damper_mass] += reaction[-1]
+        slip = 2 / steps * np.abs(twist[-1])
+        heat = float(np.sum(omega * link_stiffness[-1].imag * slip**2) / 2)
 
-    def sum_harmonics(amplitudes: NDArray[Any]) -> FloatArray:
-        return np.fft.irfft(np.pad(amplitudes.T, ((0, 0), (1, 0))), steps)
-
-    mean = np.cumsum(torque.mean(axis=1))[:-1, None]
+    amplitudes = np.zeros((3 * masses - 1, len(omega) + 1), complex)
+    parts = reaction[:masses], theta[:masses], (link_stiffness * twist)[: masses - 1]
+    np.concatenate(parts, out=amplitudes[:, 1:])
+    cycle = np.fft.irfft(amplitudes, steps)
     return Response(
-        mass_torque=sum_harmonics(reaction[:, :masses]),
-        shaft_torque=mean + sum_harmonics((link_stiffness * twist)[:, : masses - 1]),
-        angle_rad=sum_harmonics(theta[:, :masses]),
+        mass_torque=cycle[:masses],
+        shaft_torque=np.cumsum(torque.mean(axis=1))[:-1, None] + cycle[2 * masses :],
+        angle_rad=cycle[masses : 2 * masses],
         damper_heat_w=heat,
     )
 

@@ -25,7 +25,8 @@ from femfatigue.assessment.run import assess_job
 from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import Job, load_job
 from femfatigue.job.in_memory import list_in_memory_checksums
-from femfatigue.model.read_ahead import read_model_ahead
+from femfatigue.kernels import load_compiled
+from femfatigue.model.read_ahead import is_unpacked_ahead, read_model_ahead
 from femfatigue.output.data.summary import list_checksums, summarise
 from femfatigue.output.paraview.series import write_frames
 from femfatigue.output.report.page import load_templates
@@ -98,6 +99,8 @@ def run(
         job, path = _load(job)
         wanted = job.output.replace(report=folder is not None and report and job.output.report)
         with read_model_ahead(job, threads) as hash_input:
+            if is_unpacked_ahead(job, threads):  # This work fills the wait for the model.
+                load_compiled()
             prepared, files = open_files.enter_context(_prepare(job, path, threads))
             if folder is not None:
                 check_output(folder, prepared.mesh, wanted, files, refines=job.analysis.refine)

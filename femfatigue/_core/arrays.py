@@ -17,3 +17,10 @@ Values: TypeAlias = float | FloatArray
 def shorten_float(value: np.floating[Any]) -> float:
     """Return the shortest decimal that gives this float32 back: 1.3 rather than 1.2999999523."""
     return float(str(value))
+
+
+def join_ranges(starts: IntArray, counts: IntArray) -> IntArray:
+    """Join the ranges of `counts` whole numbers that begin at `starts`."""
+    return np.asarray(
+        np.arange(counts.sum()) + np.repeat(starts - counts.cumsum() + counts, counts)
+    )

@@ -59,7 +59,7 @@ def estimate_mesh_error(prepared: PreparedJob, fields: Fields, threads: int = 1)
     """
     is_assessed = ~np.isnan(fields["sf_min"])
     error = np.full(len(is_assessed), np.nan, np.float32)
-    surface = _get_surface(prepared, threads)
+    surface = get_surface(prepared, threads)
     leaders = np.where(is_assessed, np.arange(len(error)), -1)
     if prepared.job.analysis.chooses_nodes:
         # A node's estimate takes in its neighbours' estimates, which need their own faces.
@@ -111,7 +111,7 @@ def describe_mesh_at(
         fields["mesh_error"] if "mesh_error" in fields else estimate_mesh_error(prepared, fields)
     )
     points = np.asarray(points, np.int64)
-    nearby = select_rings(_get_surface(prepared), points, RINGS)
+    nearby = select_rings(get_surface(prepared), points, RINGS)
     if not nearby:
         return [MeshAtHotSpot(None, None, None) for _ in points]
     patches = [_number_from_zero(select_rings(nearby, point, RINGS)) for point in points[:, None]]
@@ -138,7 +138,7 @@ def describe_mesh_at(
     return described
 
 
-def _get_surface(prepared: PreparedJob, threads: int = 1) -> list[Faces]:
+def get_surface(prepared: PreparedJob, threads: int = 1) -> list[Faces]:
     """Return the model's free faces, which are found once for each open model."""
     model = prepared.model
     if model not in _surfaces:

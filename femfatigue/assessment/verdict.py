@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from femfatigue._core.notes import Note
+from femfatigue._core.notes import Note, list_standing_codes
 from femfatigue.job import Job
 
 
@@ -90,8 +90,3 @@ def mark_accepted(notes: Iterable[Note], codes: Collection[str]) -> tuple[Note, 
         replace(note, accepted=note.severity == "reservation" and note.code in codes)
         for note in notes
     )
-
-
-def list_standing_codes(notes: Iterable[Note]) -> list[str]:
-    """Return the code of each reservation that is not accepted. A code may occur several times."""
-    return [note.code for note in notes if note.severity == "reservation" and not note.accepted]

@@ -21,6 +21,7 @@ from femfatigue.cli.shared.stopping import stop_on_sigterm
 from femfatigue_readers import ReadError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_SECONDS_BETWEEN_SWITCHES = 1e-3
 
 COMMANDS = (
     "run",
@@ -141,6 +142,8 @@ def main() -> None:
     # and again and once more at the exit, would take a tenth of a small run.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    # A kernel's thread needs Python's global lock between its calls, and would wait 5 ms for it.
+    sys.setswitchinterval(_SECONDS_BETWEEN_SWITCHES)
     chosen = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     with stop_on_sigterm():
         _build_app(chosen or COMMANDS)(prog_name="femfatigue")

@@ -4,8 +4,9 @@ from typing import Any
 
 import typer
 
+from femfatigue._core.notes import list_standing_codes
 from femfatigue._run import load_and_prepare
-from femfatigue.assessment.verdict import list_standing_codes, mark_accepted
+from femfatigue.assessment.verdict import mark_accepted
 from femfatigue.cli.shared.printing import (
     DOUBTFUL,
     JobFile,

@@ -1,9 +1,8 @@
 """`femfatigue run` assesses a job, writes its files and prints the verdict."""
 
-import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,8 +24,7 @@ from femfatigue.cli.shared.printing import (
     print_table,
 )
 from femfatigue.cli.shared.progress_bar import build_progress_bar
-from femfatigue.job import load_job
-from femfatigue.model.read_ahead import unpack_model_ahead
+from femfatigue.cli.shared.unpack_early import unpack_model_early
 from femfatigue.output.text.confidence import describe_confidence
 from femfatigue.output.text.verdict import (
     describe_refinement,
@@ -67,11 +65,7 @@ def run(
     """Compute a job's safety factors and write them for ParaView."""
     folder = output or job.parent / "results"
     with (
-        # Importing the rest of the program takes as long as unpacking a small model, so the job is
-        # read here first. A pipe can be read only once, and is left to `femfatigue.run`.
-        unpack_model_ahead(load_job(job), count_threads(threads))
-        if os.path.isfile(job)  # noqa: PTH113
-        else nullcontext(),
+        unpack_model_early(job, count_threads(threads)),
         _report_kept_blocks(folder, resume),
         _show_progress(scheduler is None, threads) as progress,
     ):
@@ -206,8 +200,9 @@ def _report_kept_blocks(folder: Path, resume: bool) -> Iterator[None]:
 @contextmanager
 def _show_progress(compiles: bool, threads: int | None) -> Iterator[Progress]:
     """Show a progress bar on a terminal. Everywhere, say when the kernels are being compiled."""
-    bar = build_progress_bar(shows_time_left=True)
-    task = bar.add_task("Reading", total=None)
+    bar = build_progress_bar(shows_time_left=True) if sys.stderr.isatty() else None
+    if bar is not None:
+        task = bar.add_task("Reading", total=None)
     stack = ExitStack()
 
     def advance(done: int, total: int) -> None:
@@ -223,9 +218,10 @@ def _show_progress(compiles: bool, threads: int | None) -> Iterator[Progress]:
                 print_message("Note", f"Compiling the kernels for this computer{kept}.")
                 if folder and count_threads(threads) > 1:
                     stack.enter_context(compile_ahead())
-        bar.update(task, description=stage, completed=done, total=total)
+        if bar is not None:
+            bar.update(task, description=stage, completed=done, total=total)
 
     with stack:
-        if sys.stderr.isatty():
+        if bar is not None:
             stack.enter_context(bar)
         yield advance

@@ -12,10 +12,12 @@ Importing this package does not import numba. The modules share these terms:
 - A tile is 16 consecutive steps of a history, one in each lane; see `history.layout`.
 """
 
+import numpy as np
+
 from femfatigue.kernels.history.loads import Loads
 from femfatigue.kernels.measures import MeasureGroup, Measures, PlaneCriterion
 
-__all__ = ["Loads", "MeasureGroup", "Measures", "PlaneCriterion", "is_compiled"]
+__all__ = ["Loads", "MeasureGroup", "Measures", "PlaneCriterion", "is_compiled", "load_compiled"]
 
 
 def is_compiled() -> bool:
@@ -23,3 +25,11 @@ def is_compiled() -> bool:
     from femfatigue.kernels import block
 
     return block.is_compiled()
+
+
+def load_compiled() -> None:
+    """Load the main kernel now, if it is on disk. Nothing is compiled."""
+    from femfatigue.kernels import block
+
+    if block.is_compiled():
+        block.measure(np.zeros((1, 1, 6)), None, MeasureGroup.INVARIANTS)

@@ -130,6 +130,11 @@ def _has_traction_spike(
 
 def _has_held_face(faces: Faces, stress: FloatArray, least_traction: float) -> bool:
     """Tell whether a face carries pressure and shear, and yet does not stretch in its own plane."""
+    normal, shear = split_traction(faces, stress)
+    traction = np.hypot(normal, shear).mean(axis=0)
+    has_both = np.minimum(normal.mean(axis=0), shear.mean(axis=0)) > _HELD_TRACTION * traction
+    if not (is_loaded := has_both & (traction > least_traction)).any():
+        return False
     tensors = expand_to_matrices(stress[faces.nodes])
     traces = np.einsum("...ii", tensors)[..., None, None]
     strain = (1 + _POISSON) * tensors - _POISSON * traces * np.eye(3)
@@ -139,8 +144,4 @@ def _has_held_face(faces: Faces, stress: FloatArray, least_traction: float) -> b
         np.sqrt((each**2).sum(axis=(2, 3, 4))).mean(axis=1)
         for each in (along @ strain @ along, across @ strain @ across)
     )
-    normal, shear = split_traction(faces, stress)
-    traction = np.hypot(normal, shear).mean(axis=0)
-    has_both = np.minimum(normal.mean(axis=0), shear.mean(axis=0)) > _HELD_TRACTION * traction
-    is_held = has_both & (in_face < _HELD_STRAIN * through_face)
-    return bool((is_held & (traction > least_traction)).any())
+    return bool((is_loaded & (in_face < _HELD_STRAIN * through_face)).any())

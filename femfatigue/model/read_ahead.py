@@ -2,20 +2,18 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from femfatigue._core.checksums import hash_ahead, hash_file
 from femfatigue.job import Job
-from femfatigue_readers.io.files import unpack_ahead
+from femfatigue_readers.io.files import PACKED_SUFFIXES, unpack_ahead
 
 
-def unpack_model_ahead(job: Job, threads: int) -> AbstractContextManager[None]:
-    """Start to unpack the model's file, if the file is compressed and there are several threads."""
+def is_unpacked_ahead(job: Job, threads: int) -> bool:
+    """Tell whether the model's file is compressed, and there is a thread to spare for unpacking."""
     file = _find_file(job, threads)
-    if file and file.name.lower().endswith((".frd.xz", ".frd.gz")):
-        return unpack_ahead(file)
-    return nullcontext()
+    return file is not None and file.name.lower().endswith(PACKED_SUFFIXES)
 
 
 @contextmanager
@@ -24,7 +22,8 @@ def read_model_ahead(job: Job, threads: int) -> Iterator[Callable[[Path], str]]:
     if (file := _find_file(job, threads)) is None:
         yield hash_file
         return
-    with unpack_model_ahead(job, threads), hash_ahead(file, threads) as hash_input:
+    unpacking = unpack_ahead(file) if is_unpacked_ahead(job, threads) else nullcontext()
+    with unpacking, hash_ahead(file, threads) as hash_input:
         yield hash_input
 
 

@@ -101,7 +101,7 @@ def write_output(
         yield from stale.find_explanations(folder)
 
     def render() -> bytes:
-        return render_report(mesh, fields, summary, report, refined) if report else b""
+        return render_report(mesh, fields, summary, report, refined, threads) if report else b""
 
     with work_ahead(render, threads) as get_page:
         write_together(folder, writers, inputs, find_stale)

@@ -11,6 +11,7 @@ import pytest
 
 import femfatigue
 from femfatigue import Analysis, Channel, Condition, Region
+from femfatigue.assessment.mesh_error import get_surface
 from femfatigue.assessment.prepare import prepare_job
 from femfatigue.studies.places.notches import measure_surface
 from femfatigue.studies.places.shaft_names import ShaftNames
@@ -30,7 +31,11 @@ def load_shaft():
     job = load_unrefined_job()
     job = job.replace(condition=job.condition[1:2], analysis=Analysis(criteria=["crossland"]))
     with prepare_job(job) as prepared:
-        return job, prepared.facts.unit_cases.layout, measure_surface(prepared.mesh)
+        return (
+            job,
+            prepared.facts.unit_cases.layout,
+            measure_surface(prepared.mesh, get_surface(prepared)),
+        )
 
 
 def name_from_drawing(x, y, z):

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import BoolArray, Fields, FloatArray, IntArray
+from femfatigue.assessment.mesh_error import get_surface
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.refinement.patches import AssessedPatch, assess_patch
 from femfatigue.assessment.refinement.rating import build_rating
-from femfatigue.mesh.free_faces import list_free_faces, select_faces_at
+from femfatigue.mesh.free_faces import select_faces_at
 
 if TYPE_CHECKING:
     from femfatigue.mesh.submodel import RefinedPatch
@@ -47,7 +48,7 @@ class PatchSolver:
 
         mesh = prepared.model.mesh
         self._prepared, self._refiner = prepared, Refiner(mesh, self._read_stress)
-        self._surface = list_free_faces(mesh)
+        self._surface = get_surface(prepared)
         self._is_on_surface: BoolArray = np.zeros(len(mesh.points), np.bool_)
         for faces in self._surface:
             self._is_on_surface[faces.nodes] = True

@@ -11,8 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from femfatigue._core.notes import Note, format_label
-from femfatigue.assessment.verdict import list_standing_codes
+from femfatigue._core.notes import Note, format_label, list_standing_codes
 
 BAD_INPUT = 2
 FAILED = 3

@@ -91,7 +91,7 @@ class Excitation:
         return self._interpolate(speed_rpm, self._torques)
 
     def compute_harmonic(self, speed_rpm: float, harmonic: int) -> NDArray[Any]:
-        """Return the (masses,) complex amplitudes in N·m of one harmonic of `at`, counted from 1."""
+        """Return the (masses,) complex amplitudes in N·m of a harmonic of `at`, counted from 1."""
         return self._interpolate(speed_rpm, self._spectra[..., harmonic])
 
     @cached_property

@@ -108,13 +108,19 @@ def _encode_array(values: NDArray[Any], compress: bool) -> Iterator[bytes]:
     """Yield the base64 text of an array's header and bytes, in pieces."""
     data = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).ravel().view(np.uint8).data
     if compress:
-        packed = [zlib.compress(piece, 1) for piece in _split_bytes(data)]
+        packed = [_compress(piece) for piece in _split_bytes(data)]
         header = len(packed), PIECE_BYTES, len(data) % PIECE_BYTES, *map(len, packed)
         yield b64encode(struct.pack(f"<{len(header)}Q", *header))
         yield b64encode(b"".join(packed))
     else:
         yield b64encode(struct.pack("<Q", len(data)) + data[:1])  # 9 bytes need no padding
         yield from map(b64encode, _split_bytes(data[1:]))
+
+
+def _compress(piece: memoryview) -> bytes:
+    """Compress without searching for repeated strings, which are rare and slow to find."""
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return packer.compress(piece) + packer.flush()
 
 
 def _split_bytes(data: memoryview) -> Iterator[memoryview]:

@@ -70,7 +70,7 @@ def write_figures(
         grid=grid,
         font=FONT,
         ink=INK,
-        plotly=read_plotly_js(),
+        plotly=read_plotly_js().decode(),
         figures=[render_figure(figure, f"figure{n}") for n, figure in enumerate(figures, 1)],
     )
     path.write_text(page, encoding="utf-8")

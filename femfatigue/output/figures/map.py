@@ -12,7 +12,12 @@ from femfatigue.output.figures.style import INK, escape_text, make_figure
 from femfatigue.output.scene.camera import choose_camera_axes, is_flat, place_labels_in_rows
 from femfatigue.output.scene.legend import Band, list_legend_entries
 from femfatigue.output.scene.scale import choose_scale
-from femfatigue.output.scene.surface import Surface, thin_surface, triangulate_surface
+from femfatigue.output.scene.surface import (
+    Surface,
+    get_outer_faces,
+    thin_surface,
+    triangulate_faces,
+)
 from femfatigue.output.text.verdict import format_factor
 
 if TYPE_CHECKING:
@@ -37,7 +42,9 @@ def draw_map(mesh: "meshio.Mesh", fields: Fields, summary: dict[str, Any]) -> Fi
         fields: The run's point fields, of which `sf_min` and `node_id` are used.
         summary: The content of `summary.json`.
     """
-    whole, drawn = triangulate_surface(mesh.points, list_cells(mesh), fields["sf_min"])
+    whole, drawn = triangulate_faces(
+        mesh.points, list_cells(mesh), get_outer_faces(mesh), fields["sf_min"]
+    )
     numbered = enumerate(summary.get("places", ()), start=1)
     spots = [place | {"number": n} for n, place in numbered if place["matters"] or n == 1]
     rows = np.array([np.argmax(fields["node_id"] == spot["node_id"]) for spot in spots], int)

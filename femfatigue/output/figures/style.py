@@ -52,9 +52,9 @@ def fit_half_width(figure: Figure) -> Figure:
     return figure.update_layout(legend=legend, font={"size": 12}, title={"font": {"size": 14}})
 
 
-def read_plotly_js() -> str:
-    """Return the text of plotly.js. plotly's own function for this is slow to import."""
-    return (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+def read_plotly_js() -> bytes:
+    """Return plotly.js in UTF-8. plotly's own function for this is slow to import."""
+    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
 
 
 def render_figure(figure: Figure, element_id: str) -> str:

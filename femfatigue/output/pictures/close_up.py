@@ -79,7 +79,7 @@ def draw_close_up(
     centre = np.asarray(source.points[peak], float)
     is_surface = bool(select_touching(list_faces(source), peak))
     normal = find_normal(source, peak) if is_surface else None
-    extent = np.ptp(mesh.points, axis=0)
+    extent = np.array([np.ptp(axis) for axis in mesh.points.T])
     eye = np.eye(3)[extent.argmin()] if normal is None else normal
     cells_high = _CELLS_HIGH if patch_peak is None else _CELLS_HIGH_REFINED
     zoom = HEIGHT / min(cells_high * size, 2.2 * float(extent.max()))

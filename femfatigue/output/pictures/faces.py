@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, IntArray
-from femfatigue.mesh.outer_faces import Cells, list_cells, list_outer_faces
+from femfatigue.mesh.outer_faces import Cells, list_cells
+from femfatigue.output.scene.surface import get_outer_faces
 
 if TYPE_CHECKING:
     import meshio
@@ -24,7 +24,6 @@ _FACE_NODES = {
     "quad9": _QUAD,
 }
 """The natural coordinates of each face's nodes. As many of `_POWERS` span its shape functions."""
-_KNOWN_FACES: "WeakKeyDictionary[meshio.Mesh, Cells]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +41,8 @@ class Facets:
 
 
 def list_faces(mesh: "meshio.Mesh") -> Cells:
-    """List the faces that show from outside. All pictures of one mesh share one search."""
-    if mesh not in _KNOWN_FACES:
-        _KNOWN_FACES[mesh] = keep_faces(list_outer_faces(len(mesh.points), list_cells(mesh)))
-    return _KNOWN_FACES[mesh]
+    """List the faces that show from outside."""
+    return keep_faces(get_outer_faces(mesh))
 
 
 def keep_faces(cells: Cells) -> Cells:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
+from femfatigue._core.arrays import BoolArray, FloatArray, IntArray, join_ranges
 
-_BATCH_PIXELS = 1_000_000
-"""Triangles are filled in batches that cover about this many pixels, which bounds the memory."""
+_BATCH_PIXELS = 150_000
+"""Triangles are filled in batches that cover about this many pixels, which fit in the cache."""
 _DEPTH_STEPS = 64
 """The depth buffer tells this many depths apart in one pixel's length."""
 _EMPTY = np.iinfo(np.int64).min
@@ -39,8 +39,9 @@ def rasterise(
     for numbers, pixels, depths in _list_fragments(points, triangles, size):
         key = (depths * _DEPTH_STEPS).clip(-(2**30), 2**30).astype(np.int64) << 32 | numbers
         if cut is not None:
-            removed += np.bincount(pixels[depths > cut], minlength=len(keys))
-            key[depths > cut] = _EMPTY
+            is_cut = depths > cut
+            np.add.at(removed, pixels[is_cut], 1)
+            key[is_cut] = _EMPTY
         np.maximum.at(keys, pixels, key)
     nearest = keys.reshape(height, width)
     triangle = np.where(nearest == _EMPTY, -1, nearest & 0xFFFFFFFF)
@@ -91,27 +92,20 @@ def _list_fragments(
     points = np.round(points * 1024) / 1024
     order = np.argsort(points[:, 1][triangles], axis=1)
     corners = points[np.take_along_axis(triangles, order, axis=1)]
-    x, y = corners[:, :, 0].T, corners[:, :, 1].T
+    x, y = np.ascontiguousarray(corners.T[:2])
     top, bottom = np.ceil(y[::2]).clip(0, height).astype(np.int64)
     a, b, c = fit_planes(corners, corners[:, :, 2])
     boxes = np.cumsum((bottom - top) * (np.minimum(np.ptp(x, axis=0), width) / 2 + 1))
     ends = np.flatnonzero(np.diff(boxes // _BATCH_PIXELS)) + 1
     for batch in np.split(np.arange(len(triangles)), ends):
         counts = (bottom - top)[batch]
-        owner, row = np.repeat(batch, counts), _count_from(top[batch], counts)
-        (x0, x1, x2), (y0, y1, y2) = x[:, owner], y[:, owner]
+        owner, row = np.repeat(batch, counts), join_ranges(top[batch], counts)
+        (x0, x1, x2), (y0, y1, y2) = x.take(owner, axis=1), y.take(owner, axis=1)
         upper = row < y1
         xa, ya, xb, yb = (np.where(upper, *two) for two in ((x0, x1), (y0, y1), (x1, x2), (y1, y2)))
         sides = x0 + (row - y0) * (x2 - x0) / (y2 - y0), xa + (row - ya) * (xb - xa) / (yb - ya)
         left, right = np.ceil([np.minimum(*sides), np.maximum(*sides)]).clip(0, width).astype(int)
         counts = right - left
-        column = _count_from(left, counts)
+        column = join_ranges(left, counts)
         depths = np.repeat(a[owner], counts) * column + np.repeat(b[owner] * row + c[owner], counts)
         yield np.repeat(owner, counts), np.repeat(row * width, counts) + column, depths
-
-
-def _count_from(starts: IntArray, counts: IntArray) -> IntArray:
-    """Join the ranges of `counts` whole numbers that begin at `starts`."""
-    return np.asarray(
-        np.arange(counts.sum()) + np.repeat(starts - counts.cumsum() + counts, counts)
-    )

@@ -1,12 +1,14 @@
 """Fill the report's templates with a run's summary and figures."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from operator import call
 from typing import TYPE_CHECKING, Any
 
 from femfatigue._core.arrays import Fields
+from femfatigue._core.blocks import compute_in_order
 from femfatigue.assessment.result import RefinedResult
 from femfatigue.output.figures.criteria import draw_criteria
 from femfatigue.output.figures.figure import Figure
@@ -23,9 +25,15 @@ from femfatigue.output.report.first_page import (
     tabulate_sureness,
 )
 from femfatigue.output.report.loads import draw_load_groups
-from femfatigue.output.report.places import list_governing_symbols, show_overview, show_places
+from femfatigue.output.report.places import (
+    list_governing_symbols,
+    show_close_up,
+    show_overview,
+    show_places,
+)
 from femfatigue.output.report.plots import encode_plots
 from femfatigue.output.report.speed import draw_speed_groups
+from femfatigue.output.scene.surface import get_outer_faces
 from femfatigue.output.text.explanation import (
     describe_place,
     format_formula_line,
@@ -58,6 +66,8 @@ if TYPE_CHECKING:
 MAX_BYTES = 24_000_000
 _MAX_ROWS = 200
 _MAX_FIRINGS = 2
+_MAX_DRAWN_AT_ONCE = 3
+"""Each drawing holds a few copies of the model's coordinates."""
 
 
 def render_report(
@@ -66,6 +76,7 @@ def render_report(
     summary: dict[str, Any],
     content: ReportContent,
     refined: RefinedResult | None = None,
+    threads: int = 1,
 ) -> bytes:
     """Return the report as one HTML file in UTF-8 that needs no network.
 
@@ -75,6 +86,7 @@ def render_report(
         summary: The content of `summary.json`.
         content: The places, explanations, loads and torsion study to draw.
         refined: The finer patches for the close-ups, or None if no hot spot was refined.
+        threads: The number of pictures that are drawn at once. The page does not depend on it.
     """
     figures: list[Figure] = []
 
@@ -82,7 +94,17 @@ def render_report(
         figures.append(figure)
         return len(figures) - 1
 
-    places = show_places(mesh, fields, summary, content, refined)
+    close_up = partial(show_close_up, mesh, fields, summary, refined, content.places)
+    drawings: list[Callable[[], Any]] = [
+        partial(get_outer_faces, mesh),  # The first task runs alone, and the others need it.
+        partial(show_overview, mesh, fields, summary, content.places),
+        *(partial(close_up, place) for place in content.places),
+        partial(draw_map, mesh, fields, summary),
+    ]
+    _, overview, *close_ups, surface_map = compute_in_order(
+        call, drawings, min(threads, _MAX_DRAWN_AT_ONCE)
+    )
+    places = show_places(summary, content, refined, close_ups)
     text = (load_templates().get_template("report.html")).render(
         summary=summary,
         verdict=name_verdict(summary),
@@ -91,9 +113,9 @@ def render_report(
         block=fill_title_block(mesh, summary),
         sureness=tabulate_sureness(summary, places[0] if places else None),
         places=places,
-        overview=show_overview(mesh, fields, summary, content.places),
+        overview=overview,
         number=number,
-        map=draw_map(mesh, fields, summary),
+        map=surface_map,
         criteria=draw_criteria(summary) if summary["hotspots"] else None,
         loads=draw_load_groups(content.loads),
         explained=content.hotspots,
@@ -103,10 +125,11 @@ def render_report(
         speed=draw_speed_groups(summary, content.single_speeds),
         **_draw_torsion(content.torsion),
     )
-    scripts, plotly = load_templates().get_template("scripts.html"), read_plotly_js()
-    plots = encode_plots(figures, MAX_BYTES - len(text.encode(errors="replace")) - len(plotly))
-    text += scripts.render(plots=plots, config=CONFIG, plotly=plotly)
-    return text.encode(errors="replace")
+    page, plotly = text.encode(errors="replace"), read_plotly_js()
+    plots = encode_plots(figures, MAX_BYTES - len(page) - len(plotly))
+    # plotly.js is most of the page, so that script is not turned into text and back.
+    scripts = load_templates().get_template("scripts.html").render(plots=plots, config=CONFIG)
+    return b"".join([page, b"<script>", plotly, b"</script>\n", scripts.encode(errors="replace")])
 
 
 @cache

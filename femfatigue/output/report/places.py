@@ -1,6 +1,7 @@
 """Gather what the report shows of each place: its close-up and the criterion that governs there."""
 
 from base64 import b64encode
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -37,27 +38,38 @@ class ShownPlace:
 
 
 def show_places(
-    mesh: "meshio.Mesh",
-    fields: Fields,
     summary: dict[str, Any],
     content: ReportContent,
     refined: RefinedResult | None,
+    close_ups: Sequence[str | None],
 ) -> list[ShownPlace]:
-    """Return the places, worst first, and draw a close-up of each place that matters."""
+    """Return the places, worst first. `close_ups` has what `show_close_up` gives for each."""
     peaks = summary["life"]["hotspots"] if "life" in summary else []
     spots = {spot["node_id"]: spot for spot in peaks + summary["hotspots"]}
     nodes = {node.node_id: node for node in content.hotspots}
-    scale, shown = choose_scale(summary), []
-    for number, place in enumerate(content.places, 1):
-        node, is_folded, picture = nodes[place.node_id], number > 1 and not place.matters, None
-        if not is_folded:
-            picture = _encode_picture(draw_close_up(mesh, fields, refined, place, scale))
+    shown = []
+    for number, (place, picture) in enumerate(zip(content.places, close_ups, strict=True), 1):
+        node, is_folded = nodes[place.node_id], number > 1 and not place.matters
         solved = min([place.safety_factor, *(spots[each]["sf_min"] for each in place.hotspots)])
         singularity = spots.get(place.node_id, {}).get("singularity")
         criterion = _find_refined_criterion(summary, refined, place) or node.criterion
         formula = node.formulas[criterion]
         shown.append(ShownPlace(number, place, solved, singularity, formula, is_folded, picture))
     return shown
+
+
+def show_close_up(
+    mesh: "meshio.Mesh",
+    fields: Fields,
+    summary: dict[str, Any],
+    refined: RefinedResult | None,
+    places: list[Place],
+    place: Place,
+) -> str | None:
+    """Return one of `places` as a data URL. A folded place and a model without a shape get None."""
+    if place is not places[0] and not place.matters:
+        return None
+    return _encode_picture(draw_close_up(mesh, fields, refined, place, choose_scale(summary)))
 
 
 def show_overview(

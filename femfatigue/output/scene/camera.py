@@ -79,7 +79,9 @@ def place_labels_in_rows(
 ) -> FloatArray:
     """Give each spot a label's position in one of two rows, so that no two leaders cross.
 
-    The leaders' total length is made least. Two leaders that cross would be shorter if swapped.
+    Labels move or swap places for as long as that shortens the leaders. Two leaders that cross
+    would be shorter if swapped. SciPy's exact assignment would take longer to import than the
+    pictures take to draw.
 
     Args:
         spots_px: (spots, 2) positions on the screen in pixels.
@@ -90,9 +92,17 @@ def place_labels_in_rows(
     Returns:
         (spots, 2) the centre of each label.
     """
-    from scipy.optimize import linear_sum_assignment
-
     count = max(int((span[1] - span[0]) / pitch) + 1, (len(spots_px) + 1) // 2)
     slots = np.array([(x, y) for y in rows for x in np.linspace(*span, count)])
-    _, chosen = linear_sum_assignment(np.linalg.norm(spots_px[:, None] - slots, axis=2))
-    return np.asarray(slots[chosen])
+    lengths = np.linalg.norm(spots_px[:, None] - slots, axis=2)
+    # The first places of this order are the spots' slots, and the others are free.
+    spots, order = len(spots_px), np.arange(len(slots))
+    lengths = np.vstack([lengths, np.zeros((len(slots) - spots, len(slots)))])
+    while spots:
+        own = lengths[np.arange(len(slots)), order]
+        gains = own[:spots, None] + own - lengths[:spots, order] - lengths[:, order[:spots]].T
+        one, other = np.unravel_index(gains.argmax(), gains.shape)
+        if not gains[one, other] > 1e-6:
+            break
+        order[[one, other]] = order[[other, one]]
+    return np.asarray(slots[order[:spots]])

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
-from femfatigue.mesh.outer_faces import Cells, list_outer_faces
+from femfatigue.mesh.outer_faces import Cells, list_cells, list_outer_faces
 from femfatigue.output.scene.legend import Band, find_band_numbers
+
+if TYPE_CHECKING:
+    import meshio
 
 _QUAD_CORNERS = [(0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6)]
 _TRIANGLES = {
@@ -18,6 +23,7 @@ _TRIANGLES = {
     "quad9": [*_QUAD_CORNERS, (4, 5, 8), (5, 6, 8), (6, 7, 8), (7, 4, 8)],
 }
 """How a face is split so that each of its nodes, midside ones too, is a corner."""
+_KNOWN_FACES: "WeakKeyDictionary[meshio.Mesh, Cells]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +57,13 @@ class Surface:
         passes = numbers >= sum(band.fails for band in legend)
         numbers[passes & self.gap[cells].any(axis=1)] = len(legend)
         return lowest, numbers
+
+
+def get_outer_faces(mesh: "meshio.Mesh") -> Cells:
+    """Return what `list_outer_faces` gives. All drawings of one mesh share one search."""
+    if mesh not in _KNOWN_FACES:
+        _KNOWN_FACES[mesh] = list_outer_faces(len(mesh.points), list_cells(mesh))
+    return _KNOWN_FACES[mesh]
 
 
 def triangulate_surface(

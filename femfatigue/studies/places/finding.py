@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, shorten_float
+from femfatigue.assessment.mesh_error import get_surface
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.statistics import MinimumFactor
@@ -46,7 +47,7 @@ def find_places(prepared: PreparedJob, assessment: Assessment) -> list[Place]:
     if not (spots := _list_spots(assessment, damaged)):
         return []
     is_located = prepared.model.located and np.isfinite(prepared.mesh.points).all()
-    surface = measure_surface(prepared.mesh) if is_located else None
+    surface = measure_surface(prepared.mesh, get_surface(prepared)) if is_located else None
     groups = list(group_points(prepared, fields, surface, list(spots)).items())
     required = verdict.required_safety_factor
     if verdict.misses_requirement and verdict.safety_factor >= (required or 0):

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
-from femfatigue.mesh.free_faces import list_free_faces
+from femfatigue._core.arrays import BoolArray, FloatArray, IntArray, join_ranges
+from femfatigue.mesh.free_faces import Faces
 
 if TYPE_CHECKING:
     import meshio
@@ -28,38 +28,42 @@ class Surface:
     normals: FloatArray
     """(nodes, 3) the mean of the outward normals of the faces at each node, of length 1."""
     lines: IntArray
-    """(2, lines) pairs of rows, which join the nodes of each face that is hollow."""
+    """(2, lines) pairs of rows, which join the nodes of each face that is hollow. Each pair
+    stands in both directions, and the first rows ascend."""
     curvatures: FloatArray
     """(lines,) one over the smallest hollow radius of each line's face."""
 
     def find_nearest(self, position: FloatArray) -> int:
         """Return the row of the node that lies nearest to a (3,) position."""
-        return int(((self.positions - position) ** 2).sum(axis=1).argmin())
+        return int(np.einsum("ni,ni->n", *[self.positions - position] * 2).argmin())
 
     def mark_hollow(self) -> BoolArray:
         """Return (nodes,) whether the surface is hollow in some direction at each node."""
-        return np.bincount(self.lines.ravel(), minlength=len(self.points)) > 0
+        return np.bincount(self.lines[0], minlength=len(self.points)) > 0
 
     def mark_notch(self, row: int) -> BoolArray:
         """Return (nodes,) whether each node lies on the same fillet, groove or hole as a node.
 
         No node is marked if the surface is flat or convex at that node.
         """
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
+        is_marked, front = np.zeros(len(self.points), np.bool_), np.array([row])
+        least = _SAME_NOTCH * self.curvatures[self._list_lines(front)].max(initial=0)
+        while len(front):
+            lines = self._list_lines(front)
+            reached = np.unique(self.lines[1, lines[self.curvatures[lines] >= least]])
+            front = reached[~is_marked[reached]]
+            is_marked[front] = True
+        return is_marked
 
-        count, own = len(self.points), self.curvatures[(self.lines == row).any(axis=0)]
-        if not len(own):
-            return np.zeros(count, np.bool_)
-        start, end = self.lines[:, self.curvatures >= _SAME_NOTCH * own.max()]
-        graph = coo_array((np.ones(len(start), np.bool_), (start, end)), shape=(count, count))
-        pieces = connected_components(graph, directed=False)[1]
-        return np.asarray(pieces == pieces[row])
+    def _list_lines(self, rows: IntArray) -> IntArray:
+        """Return the indices of the lines that start at any of these nodes."""
+        first, last = np.searchsorted(self.lines[0], np.array([rows, rows + 1], self.lines.dtype))
+        return join_ranges(first, last - first)
 
 
-def measure_surface(mesh: "meshio.Mesh") -> Surface | None:
-    """Measure the normals and the hollow curvature, or return None for a mesh without solids."""
-    if not (surface := list_free_faces(mesh)):
+def measure_surface(mesh: "meshio.Mesh", surface: list[Faces]) -> Surface | None:
+    """Measure the normals and the hollow curvature of a mesh's free faces, if there are any."""
+    if not surface:
         return None
     nodes = np.concatenate([faces.nodes.ravel() for faces in surface])
     each = np.nan_to_num(np.concatenate([faces.normals.reshape(-1, 3) for faces in surface]))
@@ -81,6 +85,10 @@ def measure_surface(mesh: "meshio.Mesh") -> Surface | None:
             curvature = np.maximum(curvature, np.where(turn > _LEAST_TURN, turn / length, 0))
         hollow = np.flatnonzero(curvature)
         for other in own[1:]:
-            lines.append(np.array([own[0, hollow], other[hollow]]))
-            curvatures.append(curvature[hollow])
-    return Surface(points, positions, normals, np.hstack(lines), np.concatenate(curvatures))
+            pairs = np.array([own[0, hollow], other[hollow]])
+            lines += [pairs, pairs[::-1]]
+            curvatures += [curvature[hollow]] * 2
+    joined = np.hstack(lines)
+    order = np.argsort(joined[0])
+    by_start = joined.take(order, axis=1), np.concatenate(curvatures)[order]
+    return Surface(points, positions, normals, *by_start)

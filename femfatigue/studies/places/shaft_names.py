@@ -35,30 +35,33 @@ class ShaftNames:
 
     def __init__(self, layout: ShaftLayout, surface: Surface) -> None:
         self._layout, self._surface = layout, surface
-        self._is_hollow = surface.mark_hollow()
+        self._hollow = np.flatnonzero(surface.mark_hollow())
+        self._hollow_positions = surface.positions[self._hollow]
         self._along = (surface.positions - layout.shape.origin) @ layout.shape.axis
         self._seats = [self._fit_radius(seat) for seat in _list_seats(layout)]
 
     def name(self, row: int) -> str | None:
         """Name a node of the surface, or return None if it lies on no pin, journal or web."""
         surface, along = self._surface, self._along[row]
-        distances = np.linalg.norm(surface.positions - surface.positions[row], axis=1)
+        distances = np.linalg.norm(self._hollow_positions - surface.positions[row], axis=1)
         fillets, plain = [], None
         for seat in self._seats:
             cylinder, radius = seat.cylinder, seat.cylinder.radius
             height = float(np.linalg.norm(self._measure_spokes(cylinder, [row]))) / radius - 1
-            near = np.flatnonzero(self._is_hollow & (distances < _NEIGHBOURHOOD * radius))
             if cylinder.start <= along <= cylinder.end and height < _ON_SURFACE:
+                near = self._hollow[distances < _NEIGHBOURHOOD * radius]
                 if seat.is_bearing and (hole := self._name_hole(cylinder, near, height)):
                     return f"{seat.name}, {hole}"
                 is_running = seat.is_bearing and height > -_ON_SURFACE
                 plain = f"{seat.name}, running surface" if is_running else seat.name
             for side, end in ((-1, cylinder.start), (1, cylinder.end)):
                 reach = float(np.hypot((along - end) / radius, height))
+                if not reach < _FILLET_REACH:
+                    continue
                 # The shoulder beside a fillet faces the middle of the cylinder.
-                reached = self._is_hollow & (distances < _FILLET_REACH * radius)
+                reached = self._hollow[distances < _FILLET_REACH * radius]
                 facing = -side * surface.normals[reached] @ self._layout.shape.axis
-                if reach < _FILLET_REACH and (facing > _ASKEW).any():
+                if (facing > _ASKEW).any():
                     word = "rear" if side == self._layout.flywheel_side else "front"
                     fillets.append((reach * radius, f"{seat.name}, {word} fillet"))
         return min(fillets)[1] if fillets else plain or self._name_web(along)

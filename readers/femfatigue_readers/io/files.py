@@ -20,6 +20,8 @@ from typing import IO
 from femfatigue_readers.errors import ReadError
 from femfatigue_readers.io.limits import FREE_BYTES, GZIP_RATIO, RATIO, check_unpacked
 
+PACKED_SUFFIXES = (".frd.xz", ".frd.gz")
+"""The ends of the names of the files that are opened with `open_unpacked`."""
 CHUNK_BYTES = 1 << 22
 _SCRATCH_IN_MEMORY = 1 << 28
 _XZ_READ_BYTES = 1 << 21

@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from femfatigue._core.arrays import Fields, IntArray
-from femfatigue._core.background import work_ahead
 from femfatigue._core.blas import limit_blas_threads
 from femfatigue._core.blocks import Progress, count_threads
 from femfatigue._core.errors import InputError
@@ -22,7 +20,6 @@ from femfatigue.assessment.executor import Threads
 from femfatigue.assessment.prepare import PreparedJob, prepare_job
 from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.run import assess_job
-from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.job import Job, load_job
 from femfatigue.job.in_memory import list_in_memory_checksums
 from femfatigue.kernels import load_compiled
@@ -35,8 +32,7 @@ from femfatigue.output.write_run import check_output, write_output
 from femfatigue.studies.animation import choose_animation
 from femfatigue.studies.engine import study_engine
 from femfatigue.studies.places import find_places
-from femfatigue.studies.report_content import study_for_report, study_report_torsion
-from femfatigue.studies.torsion import TorsionStudy
+from femfatigue.studies.report_content import study_for_report
 
 if TYPE_CHECKING:
     import meshio
@@ -101,14 +97,12 @@ def run(
         with read_model_ahead(job, threads) as hash_input:
             if is_unpacked_ahead(job, threads):  # This work fills the wait for the model.
                 load_compiled()
+                if wanted.report:
+                    load_templates()
             prepared, files = open_files.enter_context(_prepare(job, path, threads))
             if folder is not None:
                 check_output(folder, prepared.mesh, wanted, files, refines=job.analysis.refine)
             inputs = list_checksums(files, hash_input) + list_in_memory_checksums(job)
-        # A part of the report needs no stresses, so that part is made beside the assessment.
-        get_torsion = open_files.enter_context(
-            work_ahead(partial(_prepare_report, prepared.loads), threads if wanted.report else 1)
-        )
 
         # Assess.
         log.info("Assessing %d nodes in %d conditions", len(prepared.points), len(job.condition))
@@ -124,7 +118,7 @@ def run(
         engine, report_content, frames = study_engine(prepared.loads), None, None
         places = find_places(prepared, assessment)
         if wanted.report:
-            report_content = study_for_report(prepared, assessment, get_torsion(), places)
+            report_content = study_for_report(prepared, assessment, places)
         if folder is not None and wanted.animation:
             frames = scratch_folders.enter_context(
                 write_frames(folder, choose_animation(prepared, assessment, wanted.animation))
@@ -188,12 +182,6 @@ def _prepare(
                 raise
             raise InputError(f"{path}: {error}") from None
         yield prepared, (path, *prepared.files) if path else prepared.files
-
-
-def _prepare_report(loads: JobLoads) -> TorsionStudy | None:
-    """Compile the report's templates, and return the report's study of torsion."""
-    load_templates()
-    return study_report_torsion(loads)
 
 
 def _log_assessment(assessment: Assessment) -> None:

@@ -18,8 +18,8 @@ Progress: TypeAlias = Callable[[int, int], object]
 Item = TypeVar("Item")
 Part = TypeVar("Part")
 
-STATES_PER_BLOCK = 2_000_000
-"""Nodes × steps in a block. That is about 50 ms of work, which is how long Ctrl-C has to wait."""
+STATES_PER_BLOCK = 4_000_000
+"""Nodes × steps in a block. That is about 0.1 s of work, which is how long Ctrl-C has to wait."""
 STRESSES_PER_BLOCK = 500_000
 """Nodes × cases that a block reads: 24 MB, of which a thread holds a few copies."""
 SMALLEST_BLOCK = 16

@@ -6,7 +6,6 @@ import numpy as np
 
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.result import Assessment
-from femfatigue.conditions.job_loads import JobLoads
 from femfatigue.conditions.operating_points import OperatingPoint
 from femfatigue.job import Condition
 from femfatigue.loads import LoadCycle
@@ -58,24 +57,17 @@ class ReportContent:
     """The fillets, holes and other notches that hold the hot spots, worst first."""
 
 
-def study_report_torsion(loads: JobLoads) -> TorsionStudy | None:
-    """Study the torsional vibration, or return None for a job without `[engine.torsion]`."""
-    engine = loads.job.engine
-    return study_torsion(loads) if engine and engine.torsion else None
-
-
 def study_for_report(
-    prepared: PreparedJob, assessment: Assessment, torsion: TorsionStudy | None, places: list[Place]
+    prepared: PreparedJob, assessment: Assessment, places: list[Place]
 ) -> ReportContent:
     """Explain the worst node of each place, and choose the loads to show.
 
     Args:
         prepared: The job, with its files still open.
         assessment: The finished result of that job.
-        torsion: The result of `study_report_torsion`.
         places: The result of `find_places`.
     """
-    points = [place.point for place in places]
+    points, engine = [place.point for place in places], prepared.job.engine
     hotspots = explain_points(prepared, points) if points else []
     most_damaged = None
     if assessment.life is not None:
@@ -90,7 +82,7 @@ def study_for_report(
         most_damaged=most_damaged,
         loads=_choose_loads(prepared, assessment),
         single_speeds=compare_single_speeds(prepared.job, assessment),
-        torsion=torsion,
+        torsion=study_torsion(prepared.loads) if engine and engine.torsion else None,
         places=places,
     )
 

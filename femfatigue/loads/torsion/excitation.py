@@ -90,9 +90,14 @@ class Excitation:
         """Return the (masses, steps) torques in N·m at a speed within the range of `speeds_rpm`."""
         return self._interpolate(speed_rpm, self._torques)
 
+    def compute_spectra(self, speeds_rpm: Iterable[float]) -> NDArray[Any]:
+        """Return `numpy.fft.rfft` of what `at` gives, as (masses, speeds, steps // 2 + 1)."""
+        return np.stack([self._interpolate(each, self._spectra) for each in speeds_rpm], axis=1)
+
     def compute_harmonic(self, speed_rpm: float, harmonic: int) -> NDArray[Any]:
         """Return the (masses,) complex amplitudes in N·m of a harmonic of `at`, counted from 1."""
-        return self._interpolate(speed_rpm, self._spectra[..., harmonic])
+        steps = self._inertia_torque.shape[1]
+        return 2 / steps * self._interpolate(speed_rpm, self._spectra[..., harmonic])
 
     @cached_property
     def _torques(self) -> FloatArray:
@@ -101,7 +106,7 @@ class Excitation:
 
     @cached_property
     def _spectra(self) -> NDArray[Any]:
-        return np.fft.rfft(self._torques) * (2 / self._torques.shape[-1])
+        return np.fft.rfft(self._torques)
 
     def _interpolate(self, speed_rpm: float, torques: NDArray[Any]) -> NDArray[Any]:
         place = float(np.interp(speed_rpm, self.speeds_rpm, np.arange(len(self._kept))))

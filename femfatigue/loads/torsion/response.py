@@ -1,8 +1,7 @@
 """Solve for the periodic steady state of the torsional chain, harmonic by harmonic."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +36,16 @@ class Response:
     """The mean power that the damper's oil or rubber absorbs. None without a damper."""
 
 
+class Spectra(NamedTuple):
+    """`numpy.fft.rfft` of the arrays of `Response` without their means, as (rows, speeds, bins)."""
+
+    mass_torque: NDArray[Any]
+    shaft_torque: NDArray[Any]
+    angle_rad: NDArray[Any]
+    damper_heat_w: FloatArray | None
+    """(speeds,)"""
+
+
 def compute_steady_response(chain: Chain, torque: FloatArray, cycle_s: float) -> Response:
     """Compute the periodic response to the applied torques, with all their harmonics.
 
@@ -53,7 +62,7 @@ def compute_steady_response(chain: Chain, torque: FloatArray, cycle_s: float) ->
     Raises:
         InputError: A harmonic meets a mode that has next to no damping.
     """
-    if _is_well_damped(chain):
+    if is_well_damped(chain):
         return _compute_response(chain, torque, cycle_s)
     trace = _TRACE_OF_LOSS_DAMPED if chain.is_damped else _TRACE_OF_LOSS_UNDAMPED
     more_damped = _compute_response(
@@ -89,8 +98,7 @@ def compute_harmonic_shaft_torque(
     return np.asarray(np.abs(link_stiffness * twist)[: chain.masses - 1])
 
 
-@lru_cache(maxsize=4)
-def _is_well_damped(chain: Chain) -> bool:
+def is_well_damped(chain: Chain) -> bool:
     """Tell whether each link loses so much in every mode that a trace more cannot matter."""
     lowest = chain.undamped_modes()[0].min()
     loss = chain.loss_factor * chain.stiffness + lowest * chain.internal_damping
@@ -149,29 +157,38 @@ def _eliminate_bodies(
     return theta
 
 
-def _compute_response(chain: Chain, torque: FloatArray, cycle_s: float) -> Response:
-    masses, steps = torque.shape
-    harmonics = np.fft.rfft(torque)[:, 1:]
-    omega = 2 * np.pi / cycle_s * np.arange(1, harmonics.shape[1] + 1)
-    theta, body_stiffness, link_stiffness = _solve_harmonics(chain, harmonics, omega)
+def compute_spectra(chain: Chain, torque: NDArray[Any], cycle_s: FloatArray, steps: int) -> Spectra:
+    """Compute the harmonics of the periodic response at several speeds at once.
+
+    Args:
+        chain: The torsional chain. No harmonic may meet a mode that has next to no damping.
+        torque: (masses, speeds, steps // 2 + 1) `numpy.fft.rfft` of the applied torques in N·m.
+        cycle_s: (speeds,) the duration of a cycle in seconds.
+        steps: The number of steps in a cycle.
+    """
+    masses, speeds, count = torque.shape
+    # The mean is solved at the first harmonic's frequency, which is harmless, and then dropped.
+    omega = np.outer(2 * np.pi / cycle_s, np.maximum(np.arange(count), 1))
+    solved = _solve_harmonics(chain, torque.reshape(masses, -1), omega.ravel())
+    theta, body_stiffness, link_stiffness = (each.reshape(-1, speeds, count) for each in solved)
+    theta[..., 0] = 0
     twist, reaction = theta[chain.first_bodies] - theta[1:], body_stiffness * theta
 
     heat = None
     if chain.damper_mass is not None:
         reaction[chain.damper_mass] += reaction[-1]
         slip = 2 / steps * np.abs(twist[-1])
-        heat = float(np.sum(omega * link_stiffness[-1].imag * slip**2) / 2)
+        heat = np.sum(omega * link_stiffness[-1].imag * slip**2, axis=1) / 2
+    return Spectra(reaction[:masses], (link_stiffness * twist)[: masses - 1], theta[:masses], heat)
 
-    amplitudes = np.zeros((3 * masses - 1, len(omega) + 1), complex)
-    parts = reaction[:masses], theta[:masses], (link_stiffness * twist)[: masses - 1]
-    np.concatenate(parts, out=amplitudes[:, 1:])
-    cycle = np.fft.irfft(amplitudes, steps)
-    return Response(
-        mass_torque=cycle[:masses],
-        shaft_torque=np.cumsum(torque.mean(axis=1))[:-1, None] + cycle[2 * masses :],
-        angle_rad=cycle[masses : 2 * masses],
-        damper_heat_w=heat,
-    )
+
+def _compute_response(chain: Chain, torque: FloatArray, cycle_s: float) -> Response:
+    steps = torque.shape[1]
+    found = compute_spectra(chain, np.fft.rfft(torque)[:, None], np.array([cycle_s]), steps)
+    mass_torque, shaft_torque, angle = (np.fft.irfft(each[:, 0], steps) for each in found[:3])
+    shaft_torque += np.cumsum(torque.mean(axis=1))[:-1, None]
+    heat = None if found.damper_heat_w is None else float(found.damper_heat_w[0])
+    return Response(mass_torque, shaft_torque, angle, heat)
 
 
 def _build_resonance_error(chain: Chain, torque: FloatArray, cycle_s: float) -> InputError:

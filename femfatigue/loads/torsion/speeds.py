@@ -9,12 +9,18 @@ from femfatigue._core.arrays import FloatArray
 from femfatigue.loads.torsion.chain import Chain
 from femfatigue.loads.torsion.critical import CriticalSpeed, list_orders
 from femfatigue.loads.torsion.excitation import Excitation
-from femfatigue.loads.torsion.response import Response, compute_steady_response
+from femfatigue.loads.torsion.response import (
+    compute_spectra,
+    compute_steady_response,
+    is_well_damped,
+)
 
 USUAL_TOP_ORDER = 12
 VISIBLE_SHARE = 0.02
 """A resonance below this `Critical.share` hardly shows in the total."""
 _EVEN_SPEEDS = 201
+_STEPS_AT_ONCE = 6000
+"""Speeds are solved together up to so many steps in all, which fit in the processor's cache."""
 _ACROSS_BAND = np.array([-2, -1.5, -1, -0.7, -0.4, -0.2, 0, 0.2, 0.4, 0.7, 1, 1.5, 2])
 
 
@@ -69,17 +75,22 @@ def compute_speed_response(
     orders = list_orders(excitation.engine)
     orders = orders[orders <= max([USUAL_TOP_ORDER, *(critical.order for critical in visible)])]
 
+    if not is_well_damped(chain):
+        for speed in speeds:  # This refuses a resonance that the damping does not reach.
+            compute_steady_response(chain, excitation.at(speed), excitation.cycle_s(speed))
+    steps = len(excitation.engine.angle_deg)
     totals, by_order, heat, twists = [], [], [], []
-    for speed in speeds:
-        response = compute_steady_response(chain, excitation.at(speed), excitation.cycle_s(speed))
-        rows = np.vstack([np.degrees(response.angle_rad[0]), response.shaft_torque])
-        totals.append(np.ptp(rows, axis=1) / 2)
-        by_order.append(np.abs(np.fft.rfft(rows)[:, 1 : len(orders) + 1]) * 2 / rows.shape[1])
-        heat.append(response.damper_heat_w)
-        twists.append(np.ptp(_compute_twist_deg(response), axis=1) / 2)
-    total, parts = np.stack(totals, axis=-1), np.stack(by_order, axis=-1)
+    for some in np.array_split(speeds, min(len(speeds), 1 + len(speeds) * steps // _STEPS_AT_ONCE)):
+        cycles_s = np.array([excitation.cycle_s(speed) for speed in some])
+        found = compute_spectra(chain, excitation.compute_spectra(some), cycles_s, steps)
+        rows = np.concatenate([found.angle_rad[:1] * (180 / np.pi), found.shaft_torque])
+        totals.append(np.ptp(np.fft.irfft(rows, steps), axis=2) / 2)
+        by_order.append(np.abs(rows[..., 1 : len(orders) + 1]).swapaxes(1, 2) * 2 / steps)
+        heat += [] if found.damper_heat_w is None else found.damper_heat_w.tolist()
+        against_flywheel = np.fft.irfft(found.angle_rad[:-1] - found.angle_rad[-1], steps)
+        twists.append(np.degrees(np.ptp(against_flywheel, axis=2)) / 2)
+    total, parts, twist = (np.concatenate(each, axis=-1) for each in (totals, by_order, twists))
     heat_w = None if chain.damper_mass is None else np.array(heat)
-    twist = np.stack(twists, axis=-1)
     worst = float(speeds[twist.max(axis=0).argmax()])
     at_worst = compute_steady_response(chain, excitation.at(worst), excitation.cycle_s(worst))
     return SpeedResponse(
@@ -92,9 +103,5 @@ def compute_speed_response(
         damper_heat_w=heat_w,
         twist_deg=twist,
         largest_twist_rpm=worst,
-        twist_history_deg=_compute_twist_deg(at_worst),
+        twist_history_deg=np.degrees(at_worst.angle_rad[:-1] - at_worst.angle_rad[-1]),
     )
-
-
-def _compute_twist_deg(response: Response) -> FloatArray:
-    return np.asarray(np.degrees(response.angle_rad[:-1] - response.angle_rad[-1]))

@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import logging
+import os
 import sys
 from collections.abc import Callable
 from functools import cache, wraps
@@ -20,7 +21,7 @@ from femfatigue.cli.shared.printing import BAD_INPUT, print_message
 from femfatigue.cli.shared.stopping import stop_on_sigterm
 from femfatigue_readers import ReadError
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 _SECONDS_BETWEEN_SWITCHES = 1e-3
 
 COMMANDS = (
@@ -142,6 +143,7 @@ def main() -> None:
     # and again and once more at the exit, would take a tenth of a small run.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # Looking for plugins is slow.
     # A kernel's thread needs Python's global lock between its calls, and would wait 5 ms for it.
     sys.setswitchinterval(_SECONDS_BETWEEN_SWITCHES)
     chosen = tuple(name for name in sys.argv[1:2] if name in COMMANDS)

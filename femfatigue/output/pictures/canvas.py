@@ -61,7 +61,7 @@ class Canvas:
     def encode(self) -> bytes:
         """Return the picture as the bytes of a PNG file."""
         file = BytesIO()
-        self._image.reduce(_FINER).save(file, "PNG", compress_level=3)
+        self._image.reduce(_FINER).save(file, "PNG", compress_level=1)
         return file.getvalue()
 
 

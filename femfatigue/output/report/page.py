@@ -142,6 +142,7 @@ def load_templates() -> "Environment":
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
+        optimized=False,  # Folding constants takes longer than the one rendering gains.
     )
     templates.filters |= {"factor": format_factor, "error": format_error, "count": "{:,}".format}
     templates.filters |= {

@@ -46,8 +46,11 @@ class _StressRows:
 
     def take(self, wanted: IndexArray) -> NDArray[np.void]:
         """Read the rows with the indices `wanted`, and skip the long gaps between them."""
+        first, last = wanted.min(), wanted.max()
         if (wanted[1:] == wanted[:-1] + 1).all():
-            return self._read_range(wanted[0], wanted[-1])
+            return self._read_range(first, last)
+        if last - first < _ROWS_PER_READ:
+            return self._read_range(first, last).take(wanted - first)
         taken = np.empty(len(wanted), self.dtype)
         order = np.argsort(wanted, kind="stable")
         breaks = np.flatnonzero(np.diff(wanted[order] // _ROWS_PER_READ)) + 1

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,10 +28,12 @@ from femfatigue.model.read_ahead import is_unpacked_ahead, read_model_ahead
 from femfatigue.output.data.summary import list_checksums, summarise
 from femfatigue.output.paraview.series import write_frames
 from femfatigue.output.report.page import load_templates
+from femfatigue.output.scene.surface import get_outer_faces
 from femfatigue.output.text.verdict import describe_verdict
 from femfatigue.output.write_run import check_output, write_output
 from femfatigue.studies.animation import choose_animation
 from femfatigue.studies.engine import study_engine
+from femfatigue.studies.groundwork import Groundwork
 from femfatigue.studies.places import find_places
 from femfatigue.studies.report_content import study_for_report
 
@@ -107,8 +110,11 @@ def run(
         # Assess.
         log.info("Assessing %d nodes in %d conditions", len(prepared.points), len(job.condition))
         executor = Cluster(connection, inputs) if connection else Threads(threads)
+        groundwork = Groundwork(prepared)
         with checkpointed(executor, folder, job, inputs) as resuming:
-            assessment = assess_job(prepared, resuming, progress)
+            assessment = assess_job(
+                prepared, resuming, progress, partial(_lay_groundwork, groundwork, wanted.report)
+            )
         if strict:  # This comes after assessing, so that a stopped run resumes with or without it.
             job = job.replace(analysis=job.analysis.replace(strict=True))
             assessment = replace(assessment, verdict=replace(assessment.verdict, strict=True))
@@ -116,9 +122,9 @@ def run(
 
         # Study what the summary, the report and the animation show beyond the assessment.
         engine, report_content, frames = study_engine(prepared.loads), None, None
-        places = find_places(prepared, assessment)
+        places = find_places(prepared, assessment, groundwork.surface)
         if wanted.report:
-            report_content = study_for_report(prepared, assessment, places)
+            report_content = study_for_report(prepared, assessment, groundwork.torsion, places)
         if folder is not None and wanted.animation:
             frames = scratch_folders.enter_context(
                 write_frames(folder, choose_animation(prepared, assessment, wanted.animation))
@@ -127,7 +133,7 @@ def run(
         # Write. The stresses are freed first, because the VTU needs a copy of the cells.
         mesh = prepared.mesh
         open_files.close()
-        del prepared
+        del prepared, groundwork
         animation = frames.facts if frames else None
         summary = summarise(job, assessment, places, engine, inputs, animation)
         if folder is not None:
@@ -182,6 +188,13 @@ def _prepare(
                 raise
             raise InputError(f"{path}: {error}") from None
         yield prepared, (path, *prepared.files) if path else prepared.files
+
+
+def _lay_groundwork(groundwork: Groundwork, has_report: bool) -> None:
+    """Work out what the places and the report will ask for. Each of these values is kept."""
+    _ = groundwork.surface
+    if has_report:
+        _ = groundwork.torsion, get_outer_faces(groundwork.prepared.mesh), load_templates()
 
 
 def _log_assessment(assessment: Assessment) -> None:

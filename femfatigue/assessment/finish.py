@@ -1,4 +1,4 @@
-"""Turn the assessed fields into a finished result: minima, hot spots, life, checks and verdict."""
+"""Turn the assessed fields into a finished result: minima, life, checks and verdict."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
@@ -26,15 +26,14 @@ from femfatigue.assessment.verdict import check_damage, decide_verdict, mark_acc
 from femfatigue.checks import check_result
 from femfatigue.checks.mesh_error import check_mesh_error
 from femfatigue.checks.subjects import ResultFacts
-from femfatigue.criteria import MAX_SAFETY_FACTOR
 from femfatigue.criteria.evidence import describe_evidence
-from femfatigue.mesh.local_minima import find_hotspots
 from femfatigue.part.regions import collect_points, list_properties
 
 
 def finish_result(
     prepared: PreparedJob,
     fields: Fields,
+    points: list[int],
     statistics: RunStatistics,
     notes: Iterable[Note] = (),
     threads: int = 1,
@@ -43,19 +42,18 @@ def finish_result(
 
     Args:
         fields: The point fields of all the model's nodes.
+        points: The point indices of the hot spots, worst first.
         statistics: What was gathered block by block while the fields were computed.
         notes: What the executor has to say about the run itself.
         threads: The number of finer patches that are solved at once.
     """
-    job, model = prepared.job, prepared.model
+    job = prepared.job
     criteria = {
         criterion.name: _find_lowest(prepared, fields, statistics, column)
         for column, criterion in enumerate(prepared.assessor.criteria)
     }
     deciding = (criteria[name] for name in job.analysis.criteria)
     lowest = min(deciding, key=lambda each: each.safety_factor)
-    mesh = model.mesh if model.located else None
-    points = find_hotspots(mesh, fields["sf_min"], MAX_SAFETY_FACTOR).tolist()
     life, damaged = summarise_life(prepared, fields) if job.life else (None, [])
     node_lives = count_decisive_cycles(prepared, fields, damaged) if job.life else {}
     findings = examine_mesh(prepared, fields, points, damaged, threads)

@@ -1,10 +1,13 @@
 """Take every node of a prepared job through every condition, block by block."""
 
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 
 from femfatigue._core.arrays import Fields
+from femfatigue._core.background import work_ahead
 from femfatigue._core.blocks import Progress, count_threads, store
 from femfatigue.assessment.block import BlockAssessor
 from femfatigue.assessment.block.envelope import keep_worse
@@ -15,16 +18,23 @@ from femfatigue.assessment.mesh_error import estimate_mesh_error
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.statistics import RunStatistics
+from femfatigue.criteria import MAX_SAFETY_FACTOR
+from femfatigue.mesh.local_minima import find_hotspots
 
 
 def assess_job(
-    prepared: PreparedJob, executor: Executor, progress: Progress | None = None
+    prepared: PreparedJob,
+    executor: Executor,
+    progress: Progress | None = None,
+    beside: Callable[[], None] = lambda: None,
 ) -> Assessment:
     """Assess the prepared job's points, and finish the result. Every other point is NaN.
 
     Args:
         executor: Works out the blocks of nodes, on threads or on a cluster.
         progress: Is called with the number of finished nodes and their total.
+        beside: Work that a spare thread does while the result is finished. With one thread, that
+            work is left undone. Its errors are ignored.
     """
     statistics = RunStatistics(prepared)
     fields: Fields = {}
@@ -37,10 +47,16 @@ def assess_job(
     if prepared.node_properties.celsius is not None:
         fields["temperature"] = prepared.node_properties.celsius.astype(np.float32)
     threads = max(min(executor.threads, count_threads(None)), 1)  # A cluster has more than we do.
-    fields["mesh_error"] = estimate_mesh_error(prepared, fields, threads)
+    mesh = prepared.model.mesh if prepared.model.located else None
+    with work_ahead(
+        partial(find_hotspots, mesh, fields["sf_min"], MAX_SAFETY_FACTOR), threads
+    ) as get_hotspots:
+        fields["mesh_error"] = estimate_mesh_error(prepared, fields, threads)
+        hotspots = get_hotspots().tolist()
     for name in fields:
         find_field_rule(name, prepared.assessor.criteria)
-    return finish_result(prepared, fields, statistics, executor.notes, threads)
+    with work_ahead(beside, threads):
+        return finish_result(prepared, fields, hotspots, statistics, executor.notes, threads)
 
 
 def _run_pass(

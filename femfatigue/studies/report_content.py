@@ -18,7 +18,7 @@ from femfatigue.studies.speed_curves import (
     compare_single_speeds,
     find_worst_speed_rpm,
 )
-from femfatigue.studies.torsion import TorsionStudy, study_torsion
+from femfatigue.studies.torsion import TorsionStudy
 
 MAX_CONDITIONS = 4
 """The report shows the loads of this many conditions: those with the lowest factors."""
@@ -58,16 +58,17 @@ class ReportContent:
 
 
 def study_for_report(
-    prepared: PreparedJob, assessment: Assessment, places: list[Place]
+    prepared: PreparedJob, assessment: Assessment, torsion: TorsionStudy | None, places: list[Place]
 ) -> ReportContent:
     """Explain the worst node of each place, and choose the loads to show.
 
     Args:
         prepared: The job, with its files still open.
         assessment: The finished result of that job.
+        torsion: The study of the torsional vibration, or None for a job without one.
         places: The result of `find_places`.
     """
-    points, engine = [place.point for place in places], prepared.job.engine
+    points = [place.point for place in places]
     hotspots = explain_points(prepared, points) if points else []
     most_damaged = None
     if assessment.life is not None:
@@ -82,7 +83,7 @@ def study_for_report(
         most_damaged=most_damaged,
         loads=_choose_loads(prepared, assessment),
         single_speeds=compare_single_speeds(prepared.job, assessment),
-        torsion=study_torsion(prepared.loads) if engine and engine.torsion else None,
+        torsion=torsion,
         places=places,
     )
 

@@ -59,7 +59,6 @@ def measure(job, threads):
     """Run the job in this process, with a clock around each stage."""
     from femfatigue import _run
     from femfatigue.assessment import block as task
-    from femfatigue.assessment import finish
     from femfatigue.assessment import run as assessment
     from femfatigue.model import superposition
     from femfatigue.output import write_run
@@ -88,7 +87,7 @@ def measure(job, threads):
     clock(_run, "list_checksums")
     clock(_run, "write_output")
     clock(assessment, "_run_pass")
-    clock(finish, "find_hotspots")
+    clock(assessment, "find_hotspots")
     clock(superposition.Superposition, "unit_stress")
     clock(task.BlockAssessor, "__call__")
     begin = time.perf_counter()

@@ -50,7 +50,7 @@ def write_together(
         for name, write in writers.items():
             (space / NEW / name).parent.mkdir(parents=True, exist_ok=True)
             write(space / NEW / name)
-        flush(space)
+            flush(space)  # A large file reaches the disk while another thread makes the next file.
         with lock_folder(folder):
             _check(folder, names, spared := Inputs(inputs))
             removed = [n for n in stale(folder) if n not in writers and folder / n not in spared]

@@ -86,7 +86,8 @@ def draw_close_up(
     to_screen = aim_camera(eye, np.eye(3)[extent.argmax()]).T * [zoom, -zoom, zoom]
 
     def split(part: "meshio.Mesh", values: FloatArray, cells: Cells) -> Facets:
-        points = (part.points - centre) @ to_screen
+        points = (to_screen.T @ part.points.T).T  # Stored by columns, which is faster to search.
+        points -= centre @ to_screen
         return _split_visible(points, values, cells, is_section=not is_surface)
 
     cells = list_faces(mesh) if is_surface else list_cells(mesh)

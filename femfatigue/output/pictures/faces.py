@@ -52,30 +52,36 @@ def keep_faces(cells: Cells) -> Cells:
 
 def select_touching(cells: Cells, point: int) -> Cells:
     """Select the cells or faces that have this point as a node."""
-    blocks = [(kind, nodes[(nodes == point).any(axis=1)]) for kind, nodes in cells]
+    blocks = [
+        (kind, nodes[np.unique(np.flatnonzero(nodes == point) // nodes.shape[1])])
+        for kind, nodes in cells
+    ]
     return [(kind, nodes) for kind, nodes in blocks if len(nodes)]
 
 
 def find_normal(mesh: "meshio.Mesh", point: int) -> FloatArray | None:
     """Return the (3,) outward unit normal at a point, or None if the point is on no outer face."""
     normal = np.zeros(3)
+    solids = [
+        block for block in select_touching(list_cells(mesh), point) if block[0] not in _FACE_NODES
+    ]
     for kind, nodes in select_touching(list_faces(mesh), point):
         corners = mesh.points[nodes[:, : 4 if "quad" in kind else 3]]
         areas = np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
         for face, area in zip(nodes, areas, strict=True):
-            normal += _turn_outward(mesh, face, area) / (np.linalg.norm(area) or 1.0)
+            normal += _turn_outward(mesh.points, solids, face, area) / (np.linalg.norm(area) or 1.0)
     length = np.linalg.norm(normal)
     return normal / length if length > 1e-9 else None
 
 
-def _turn_outward(mesh: "meshio.Mesh", face: IntArray, area: FloatArray) -> FloatArray:
+def _turn_outward(
+    points: FloatArray, solids: Cells, face: IntArray, area: FloatArray
+) -> FloatArray:
     """Point a face's normal away from its solid cell. Solvers differ in the order of nodes."""
     side = area[np.abs(area).argmax()]
-    for kind, cells in list_cells(mesh):
-        if kind not in _FACE_NODES:
-            near = cells[np.flatnonzero(cells.ravel() == face[0]) // cells.shape[1]]
-            for cell in near[(near[:, :, None] == face).any(axis=1).all(axis=1)]:
-                side = area @ (mesh.points[face].mean(axis=0) - mesh.points[cell].mean(axis=0))
+    for _, near in solids:
+        for cell in near[(near[:, :, None] == face).any(axis=1).all(axis=1)]:
+            side = area @ (points[face].mean(axis=0) - points[cell].mean(axis=0))
     return area if side >= 0 else -area
 
 

@@ -65,9 +65,9 @@ def find_overlapping(points: FloatArray, cells: IntArray, half_size: FloatArray)
     for axis in range(2):
         beyond |= (points[:, axis] > half_size[axis]).view(np.uint8) << 2 * axis
         beyond |= (points[:, axis] < -half_size[axis]).view(np.uint8) << 2 * axis + 1
-    shared = beyond[cells[:, 0]]
+    shared = beyond.take(cells[:, 0])
     for column in cells.T[1:]:
-        shared &= beyond[column]
+        shared &= beyond.take(column)
     return np.asarray(shared == 0)
 
 

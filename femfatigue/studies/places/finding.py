@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, shorten_float
-from femfatigue.assessment.mesh_error import get_surface
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.statistics import MinimumFactor
 from femfatigue.studies.places.grouping import group_points
-from femfatigue.studies.places.notches import Surface, measure_surface
+from femfatigue.studies.places.notches import Surface
 from femfatigue.studies.places.place import Place
 from femfatigue.studies.places.stresses import compute_yield_factors, measure_governing_cycles
 
@@ -31,12 +30,15 @@ class _Spot:
         return self.solved if self.refined is None else self.refined
 
 
-def find_places(prepared: PreparedJob, assessment: Assessment) -> list[Place]:
+def find_places(
+    prepared: PreparedJob, assessment: Assessment, surface: Surface | None
+) -> list[Place]:
     """Group the hot spots into named places.
 
     Args:
         prepared: The job, with its files still open.
         assessment: The finished result of that job.
+        surface: The solid's surface, or None if the model has no solids or no coordinates.
 
     Returns:
         The place that decides the verdict, and then the others by rising factor. The list is empty
@@ -47,7 +49,6 @@ def find_places(prepared: PreparedJob, assessment: Assessment) -> list[Place]:
     if not (spots := _list_spots(assessment, damaged)):
         return []
     is_located = prepared.model.located and np.isfinite(prepared.mesh.points).all()
-    surface = measure_surface(prepared.mesh, get_surface(prepared)) if is_located else None
     groups = list(group_points(prepared, fields, surface, list(spots)).items())
     required = verdict.required_safety_factor
     if verdict.misses_requirement and verdict.safety_factor >= (required or 0):

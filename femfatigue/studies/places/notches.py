@@ -25,6 +25,7 @@ class Surface:
     points: IntArray
     """(nodes,) ascending indices into the mesh's points."""
     positions: FloatArray
+    """(nodes, 3), stored by columns, which makes distances several times as fast."""
     normals: FloatArray
     """(nodes, 3) the mean of the outward normals of the faces at each node, of length 1."""
     lines: IntArray
@@ -35,7 +36,7 @@ class Surface:
 
     def find_nearest(self, position: FloatArray) -> int:
         """Return the row of the node that lies nearest to a (3,) position."""
-        return int(np.einsum("ni,ni->n", *[self.positions - position] * 2).argmin())
+        return int(np.square(self.positions - position).sum(axis=1).argmin())
 
     def mark_hollow(self) -> BoolArray:
         """Return (nodes,) whether the surface is hollow in some direction at each node."""
@@ -91,4 +92,4 @@ def measure_surface(mesh: "meshio.Mesh", surface: list[Faces]) -> Surface | None
     joined = np.hstack(lines)
     order = np.argsort(joined[0])
     by_start = joined.take(order, axis=1), np.concatenate(curvatures)[order]
-    return Surface(points, positions, normals, *by_start)
+    return Surface(points, np.asfortranarray(positions), normals, *by_start)

@@ -1,0 +1,31 @@
+"""Hold the studies that need no result, so that a spare thread can make them ahead of time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femfatigue.assessment.mesh_error import get_surface
+from femfatigue.assessment.prepare import PreparedJob
+from femfatigue.studies.places.notches import Surface, measure_surface
+from femfatigue.studies.torsion import TorsionStudy, study_torsion
+
+
+@dataclass(frozen=True, eq=False)
+class Groundwork:
+    """Each study is made on first use, while the job's files are open."""
+
+    prepared: PreparedJob
+
+    @cached_property
+    def surface(self) -> Surface | None:
+        """The solid's surface, or None if the model has no solids or no coordinates."""
+        mesh = self.prepared.mesh
+        is_located = self.prepared.model.located and np.isfinite(mesh.points).all()
+        return measure_surface(mesh, get_surface(self.prepared)) if is_located else None
+
+    @cached_property
+    def torsion(self) -> TorsionStudy | None:
+        """The torsional vibration, or None for a job without `[engine.torsion]`."""
+        engine = self.prepared.job.engine
+        return study_torsion(self.prepared.loads) if engine and engine.torsion else None

@@ -48,9 +48,8 @@ def assess_job(
         fields["temperature"] = prepared.node_properties.celsius.astype(np.float32)
     threads = max(min(executor.threads, count_threads(None)), 1)  # A cluster has more than we do.
     mesh = prepared.model.mesh if prepared.model.located else None
-    with work_ahead(
-        partial(find_hotspots, mesh, fields["sf_min"], MAX_SAFETY_FACTOR), threads
-    ) as get_hotspots:
+    search = partial(find_hotspots, mesh, fields["sf_min"], MAX_SAFETY_FACTOR)
+    with work_ahead(search, threads) as get_hotspots:
         fields["mesh_error"] = estimate_mesh_error(prepared, fields, threads)
         hotspots = get_hotspots().tolist()
     for name in fields:

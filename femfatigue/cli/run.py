@@ -1,5 +1,6 @@
 """`femfatigue run` assesses a job, writes its files and prints the verdict."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -64,11 +65,14 @@ def run(
 ) -> None:
     """Compute a job's safety factors and write them for ParaView."""
     folder = output or job.parent / "results"
-    with (
-        unpack_model_early(job, count_threads(threads)),
-        _report_kept_blocks(folder, resume),
-        _show_progress(scheduler is None, threads) as progress,
-    ):
+    with ExitStack() as stack:
+        stack.enter_context(unpack_model_early(job, count_threads(threads)))
+        # A fault in the job is reported before the rest of the program is imported. A pipe can be
+        # read only once, and is left to `femfatigue.run`.
+        if os.path.isfile(job):  # noqa: PTH113
+            femfatigue.load_job(job)
+        stack.enter_context(_report_kept_blocks(folder, resume))
+        progress = stack.enter_context(_show_progress(scheduler is None, threads))
         result = femfatigue.run(
             job,
             folder,

@@ -9,6 +9,7 @@ stresses of the ellipsoid's axes, by the Cauchy-Schwarz inequality.
 from collections.abc import Sequence
 from dataclasses import fields
 from math import inf, sqrt
+from typing import Any, cast
 
 import numpy as np
 
@@ -48,7 +49,9 @@ _ROUNDING = 2e-5
 _ESTIMATES = 1.002
 """This factor covers the error of the estimated principal stresses."""
 _CENTRING_ROUNDS = 3
-_SPLIT = np.column_stack([*compute_deviator.py_func(*np.eye(6)), [1 / 3] * 3 + [0] * 3])  # type: ignore[attr-defined]
+_SPLIT = np.column_stack(
+    [*cast(Any, compute_deviator).py_func(*np.eye(6)), np.repeat([1 / 3, 0], 3)]
+)
 """This matrix turns a stress into the five coordinates of its deviator and its hydrostatic part."""
 
 
@@ -180,6 +183,7 @@ def _fill_bounds(
         radius = sqrt(radius) + error
         tilt = min((sqrt(width) + error) / (radius + TINY), 1.0)
 
+        # The corners stand outside the path. The inner extremes come from points on the path.
         base, growth, inner_high, inner_low = splat(-inf), splat(0.0), splat(-inf), splat(inf)
         for step in range(steps):
             deviator, p = read_tile(history, step), read_hydrostatic(history, step)
@@ -187,9 +191,8 @@ def _fill_bounds(
             rest = (1.0 + _ROUNDING) * dot(deviator, deviator) - part * part + TINY
             base = max(p + _NORMAL * (tilt * part + sqrt(rest)), base)
             growth = max(part, growth)
-            p += load_one(loads.shares, step) * (
-                read_hydrostatic(history, loads.following[step]) - p
-            )
+            following = read_hydrostatic(history, loads.following[step])
+            p += load_one(loads.shares, step) * (following - p)
             inner_high, inner_low = max(p, inner_high), min(p, inner_low)
         normal_error = p_error + _NORMAL * error
         bounds = (

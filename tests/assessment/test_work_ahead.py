@@ -3,11 +3,13 @@
 import gzip
 import hashlib
 import lzma
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 from femfatigue._core.checksums import hash_ahead
+from femfatigue.cli.shared import unpack_early
 from femfatigue_readers import ReadError
 from femfatigue_readers.io.files import open_unpacked, unpack_ahead
 
@@ -46,3 +48,29 @@ def test_a_cut_off_file_is_refused_only_when_it_is_opened(tmp_path):
         pass
     with unpack_ahead(path), pytest.raises(ReadError, match="cut off or damaged"):
         open_unpacked(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "threads", "starts"),
+    [
+        (b'\xef\xbb\xbf[model]\r\nfile = "model.frd.xz"', 2, True),
+        (b'model.file = "model.frd.xz"', 1, False),
+        (b'model.file = "absent.frd.xz"', 2, False),
+        (b'model.file = "job.toml"', 2, False),
+        (b'model.file = "\\u0000.frd.xz"', 2, False),
+        (b"model.file = 3", 2, False),
+        (b"[[model]]", 2, False),
+        (b"title = '\xe4'", 2, False),
+        (b"a = " + b"[" * 5000, 2, False),
+        (b"", 2, False),
+    ],
+    ids=range(10),
+)
+def test_only_a_packed_model_is_unpacked_early(tmp_path, monkeypatch, text, threads, starts):
+    """A faulty job raises nothing here, because the run words its faults."""
+    started = []
+    monkeypatch.setattr(unpack_early, "unpack_ahead", lambda p: nullcontext(started.append(p)))
+    (tmp_path / "model.frd.xz").write_bytes(lzma.compress(DATA))
+    (tmp_path / "job.toml").write_bytes(text)
+    with unpack_early.unpack_model_early(tmp_path / "job.toml", threads):
+        assert started == [tmp_path / "model.frd.xz"] * starts

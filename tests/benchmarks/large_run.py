@@ -1,12 +1,14 @@
 """Peak memory of a whole run on a large model, and its time in each stage.
 
-    python -m tests.benchmarks.large_run [--nodes N] [--threads N] [--speed-up]
+    python -m tests.benchmarks.large_run [--nodes N] [--threads N] [--speed-up [CHECKOUT]]
 
 The model is the crankshaft sample, copied side by side. At 3 million nodes the temporary folder
-needs 6 GB. With --speed-up, the whole command is timed on one thread and on two instead.
+needs 6 GB. With --speed-up, the whole command is timed on one thread and on two instead, by turns
+and twice each. The job is then the crankshaft job of CHECKOUT, if one is given.
 """
 
 import argparse
+import filecmp
 import json
 import shutil
 import subprocess
@@ -46,12 +48,12 @@ def write_tiled(path, nodes, encoding):
         return len(points), len(sample.cases)
 
 
-def write_job(model):
-    """The sample's plain job without `refine`, on this model and beside it."""
-    for table in JOB.parent.glob("*.csv"):
+def write_job(model, source=JOB):
+    """A job of the sample, in plain steel and without `refine`, on this model and beside it."""
+    for table in source.parent.glob("*.csv"):
         shutil.copy(table, model.parent)
     job = model.with_name(f"{model.name}.toml")
-    job.write_text(read_unrefined_text().replace(SAMPLE.name, model.name), "utf-8")
+    job.write_text(read_unrefined_text(source).replace(SAMPLE.name, model.name), "utf-8")
     return job
 
 
@@ -150,20 +152,24 @@ def report(model, run):
 def report_speed_up(job, nodes):
     """Time the whole command, in a new process, on one thread and on two."""
     print(f"{machine()}, {nodes:,} nodes")
-    seconds = {}
-    for threads in (1, 2):
+    seconds = {1: 0.0, 2: 0.0}
+    for threads in (1, 2, 2, 1):  # In this order, a steady drift of the machine's speed cancels.
         start = time.perf_counter()
         run_command(HERE, job, job.with_name(f"results{threads}"), f"--threads={threads}")
-        seconds[threads] = time.perf_counter() - start
-        print(f"  --threads {threads}{seconds[threads]:8.1f} s", flush=True)
+        seconds[threads] += (spent := time.perf_counter() - start)
+        print(f"  --threads {threads}{spent:8.1f} s", flush=True)
     print(f"  two threads are {seconds[1] / seconds[2]:.2f} times as fast (target: 1.8)")
+    files = (job.with_name(f"results{threads}") / "safety.vtu" for threads in seconds)
+    print(f"  the two VTU files are the same: {filecmp.cmp(*files, shallow=False)}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--nodes", type=int, default=3_000_000)
     parser.add_argument("--threads", type=int, default=count_threads(None))
-    parser.add_argument("--speed-up", action="store_true", help="compare two threads with one")
+    parser.add_argument(
+        "--speed-up", type=Path, nargs="?", const=HERE, help="compare two threads with one"
+    )
     parser.add_argument("--job", type=Path, help="measure this job alone, and print JSON")
     options = parser.parse_args()
     if options.job:
@@ -176,7 +182,8 @@ def main():
         frd, store = Path(folder, "tiled.frd"), Path(folder, "tiled.h5")
         nodes, cases = write_tiled(frd, options.nodes, "binary")
         if options.speed_up:
-            report_speed_up(write_job(frd), nodes)
+            source = options.speed_up.resolve() / JOB.relative_to(HERE)
+            report_speed_up(write_job(frd, source), nodes)
             return
         print(f"{machine()}, {options.threads} threads")
         print(f"{nodes:,} nodes, {cases} cases; the sample's factor is {expected}")

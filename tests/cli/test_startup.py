@@ -235,3 +235,10 @@ def test_the_package_imports_its_names_on_first_use():
         "from femfatigue import *"
     )
     assert python("-c", script).stderr == ""
+
+
+def test_a_run_without_refining_imports_no_slow_part_of_scipy(job):
+    done = python("-X", "importtime", "-m", "femfatigue", "run", job)
+    assert (job.parent / "results" / "report.html").is_file()
+    assert " scipy.optimize" not in done.stderr
+    assert " scipy.sparse" not in done.stderr

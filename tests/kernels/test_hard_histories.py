@@ -44,7 +44,15 @@ def with_repeats(seed, steps, spread):
     return history + np.random.default_rng(seed).normal(0, 100 * spread, history.shape)
 
 
+def smooth_near_a_cone(seed, steps, spread):
+    """A uniaxial swing with round ends, at which a third step may or may not touch the circle."""
+    rng, angle = np.random.default_rng(seed), np.linspace(0, 2 * np.pi, steps, endpoint=False)
+    waves = np.column_stack([np.cos(angle), np.sin(2 * angle), np.cos(3 * angle), np.ones(steps)])
+    return 200 * np.sin(angle)[:, None] * XX + waves @ rng.normal(0, 100 * spread, (4, 6))
+
+
 FAMILIES = [
+    (smooth_near_a_cone, 120, 0.15),
     (with_repeats, 24, 1e-7),
     (nearly_equal_tresca, 8, 0.0),
     (nearly_equal_tresca, 24, 0.0),

@@ -104,3 +104,8 @@ def test_the_first_printed_page_stands_alone(inputs, count, tmp_path):
     for assumption in inputs[2]["assumptions"]:
         assert assumption in html.unescape(page)
         assert re.sub(r"\W", "", assumption) in re.sub(r"\W", "", rest)
+
+
+def test_the_page_does_not_depend_on_the_threads(inputs):
+    *given, _ = inputs
+    assert write_run.render_report(*given, 1) == write_run.render_report(*given, 3)

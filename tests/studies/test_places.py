@@ -8,6 +8,8 @@ from functools import cache
 import meshio
 import numpy as np
 import pytest
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 import femfatigue
 from femfatigue import Analysis, Channel, Condition, Region
@@ -179,3 +181,15 @@ def test_points_without_coordinates_have_the_closed_form_stresses(tmp_path, requ
     assert figures == pytest.approx([200, -100, 600 / 300], rel=1e-5)
     assert (places[0]["x"], places[0]["normal"]) == (None, None)
     assert [place["matters"] for place in places] == matters
+
+
+def test_a_notch_is_the_connected_piece_that_scipy_finds():
+    surface = load_shaft()[2]
+    count, hollow = len(surface.points), surface.mark_hollow()
+    for row in np.flatnonzero(hollow)[::200]:
+        own = surface.curvatures[(surface.lines == row).any(axis=0)].max()
+        start, end = surface.lines[:, surface.curvatures >= 0.3 * own]
+        graph = coo_array((np.ones(len(start)), (start, end)), shape=(count, count))
+        pieces = connected_components(graph, directed=False)[1]
+        np.testing.assert_array_equal(surface.mark_notch(row), pieces == pieces[row])
+    assert not surface.mark_notch(hollow.argmin()).any()

@@ -69,17 +69,17 @@ def build_load_outline(factors: FloatArray, most: int) -> LoadOutline:
         ellipsoid.
     """
     sizes = np.abs(factors).max(axis=1)
-    corners = loads = factors / np.where(sizes > 0, sizes, 1.0)[:, None]
-    rest, shares = np.zeros_like(loads), np.zeros(loads.shape[1], np.float32)
+    loads: FloatArray = factors / np.where(sizes > 0, sizes, 1.0)[:, None]
+    shares: FloatArray = np.zeros(loads.shape[1], np.float32)
+    corners = spline = loads
     if loads.shape[1] > most:
         corners, shares, spline = _fit_spline(loads, most)
-        rest = loads - spline
     # A coarse sample comes first, so that the kernel soon knows which corners it can pass over.
     places = np.arange(len(shares))
     order = np.concatenate([places[::4], places[2::4], places[1::2]])
     following = np.argsort(order)[np.minimum(order + 1, places[-1])]
     return LoadOutline(
-        corners[:, order].T, following, shares[order], _enclose_in_ellipsoid(rest), sizes
+        corners[:, order].T, following, shares[order], _enclose_in_ellipsoid(loads - spline), sizes
     )
 
 

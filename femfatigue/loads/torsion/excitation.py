@@ -97,7 +97,7 @@ class Excitation:
     def compute_harmonic(self, speed_rpm: float, harmonic: int) -> NDArray[Any]:
         """Return the (masses,) complex amplitudes in N·m of a harmonic of `at`, counted from 1."""
         steps = self._inertia_torque.shape[1]
-        return 2 / steps * self._interpolate(speed_rpm, self._spectra[..., harmonic])
+        return np.asarray(2 / steps * self._interpolate(speed_rpm, self._spectra[..., harmonic]))
 
     @cached_property
     def _torques(self) -> FloatArray:

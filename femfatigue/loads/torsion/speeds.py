@@ -86,11 +86,12 @@ def compute_speed_response(
         rows = np.concatenate([found.angle_rad[:1] * (180 / np.pi), found.shaft_torque])
         totals.append(np.ptp(np.fft.irfft(rows, steps), axis=2) / 2)
         by_order.append(np.abs(rows[..., 1 : len(orders) + 1]).swapaxes(1, 2) * 2 / steps)
-        heat += [] if found.damper_heat_w is None else found.damper_heat_w.tolist()
+        if found.damper_heat_w is not None:
+            heat.append(found.damper_heat_w)
         against_flywheel = np.fft.irfft(found.angle_rad[:-1] - found.angle_rad[-1], steps)
         twists.append(np.degrees(np.ptp(against_flywheel, axis=2)) / 2)
     total, parts, twist = (np.concatenate(each, axis=-1) for each in (totals, by_order, twists))
-    heat_w = None if chain.damper_mass is None else np.array(heat)
+    heat_w = np.concatenate(heat) if heat else None
     worst = float(speeds[twist.max(axis=0).argmax()])
     at_worst = compute_steady_response(chain, excitation.at(worst), excitation.cycle_s(worst))
     return SpeedResponse(

@@ -42,6 +42,7 @@ class Search(NamedTuple):
 
     tiles: IntArray
     shears: FloatArray
+    """(steps,) for `_choose_centre`."""
     maxima: LocalMaxima
     three_point: ThreePointWorkArrays
     ends: ChordEnds

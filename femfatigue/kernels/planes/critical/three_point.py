@@ -260,4 +260,4 @@ def find_three_point_maxima(
             _ascend_from_cell(history, tiles, normal, get_lane(cells.radius, k), guess, maxima)
     if finest > _FINEST:
         _ascend_beside_maxima(history, tiles, outline, near, maxima)
-    return 0.5 * (THIRD_WEIGHT * near / best) ** 2
+    return float(0.5 * (THIRD_WEIGHT * near / best) ** 2)

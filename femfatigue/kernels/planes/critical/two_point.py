@@ -2,7 +2,7 @@
 
 On a plane, C_a is the radius of the smallest circle around the shear path. Two or three points of
 the path fix that circle; this module handles two. A chord is the difference of two steps'
-deviators. With d the largest shear of a step about the centre of the smallest ball, a chord spans a
+deviators. With d the largest shear of a step about any one centre, a chord spans a
 circle of radius (d1 + d2)/2 at most. That leaves few pairs that could tie with the best C_a.
 """
 

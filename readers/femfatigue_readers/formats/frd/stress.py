@@ -50,7 +50,7 @@ class _StressRows:
         if (wanted[1:] == wanted[:-1] + 1).all():
             return self._read_range(first, last)
         if last - first < _ROWS_PER_READ:
-            return self._read_range(first, last).take(wanted - first)
+            return np.asarray(self._read_range(first, last).take(wanted - first))
         taken = np.empty(len(wanted), self.dtype)
         order = np.argsort(wanted, kind="stable")
         breaks = np.flatnonzero(np.diff(wanted[order] // _ROWS_PER_READ)) + 1

@@ -3,8 +3,8 @@
     python -m tests.benchmarks.large_run [--nodes N] [--threads N] [--speed-up [CHECKOUT]]
 
 The model is the crankshaft sample, copied side by side. At 3 million nodes the temporary folder
-needs 6 GB. With --speed-up, the whole command is timed on one thread and on two instead, by turns
-and twice each. The job is then the crankshaft job of CHECKOUT, if one is given.
+needs 6 GB. With --speed-up, the whole command is timed on one thread and on two instead, in short
+turns. The job is then the crankshaft job of CHECKOUT, if one is given.
 """
 
 import argparse
@@ -23,8 +23,8 @@ import numpy as np
 import femfatigue
 import femfatigue_readers
 from femfatigue._core.blocks import count_threads
-from tests.benchmarks.timing import machine
-from tests.benchmarks.warm_run import HERE, run_command
+from tests.benchmarks.timing import machine, time_by_turns
+from tests.benchmarks.warm_run import HERE, describe_command
 from tests.support.crankshaft import JOB, load_unrefined_job, read_unrefined_text
 from tests.support.frd import write_frd
 
@@ -152,15 +152,12 @@ def report(model, run):
 def report_speed_up(job, nodes):
     """Time the whole command, in a new process, on one thread and on two."""
     print(f"{machine()}, {nodes:,} nodes")
-    seconds = {1: 0.0, 2: 0.0}
-    for threads in (1, 2, 2, 1):  # In this order, a steady drift of the machine's speed cancels.
-        start = time.perf_counter()
-        run_command(HERE, job, job.with_name(f"results{threads}"), f"--threads={threads}")
-        seconds[threads] += (spent := time.perf_counter() - start)
-        print(f"  --threads {threads}{spent:8.1f} s", flush=True)
-    print(f"  two threads are {seconds[1] / seconds[2]:.2f} times as fast (target: 1.8)")
-    files = (job.with_name(f"results{threads}") / "safety.vtu" for threads in seconds)
-    print(f"  the two VTU files are the same: {filecmp.cmp(*files, shallow=False)}")
+    folders = [job.with_name(f"results{threads}") for threads in (1, 2)]
+    commands = [describe_command(HERE, job, each, f"--threads={each.name[-1]}") for each in folders]
+    one, two = time_by_turns(commands, [0.9, 0.5])
+    print(f"  one thread {one:.1f} s, two threads {two:.1f} s: {one / two:.2f} (target: 1.8)")
+    is_same = filecmp.cmp(*(each / "safety.vtu" for each in folders), shallow=False)
+    print(f"  the two VTU files are the same: {is_same}")
 
 
 def main():

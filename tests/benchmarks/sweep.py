@@ -4,15 +4,12 @@
     python -m tests.benchmarks.sweep --nodes N [--against CHECKOUT] [--threads N]
 
 With `--nodes`, the whole command sweeps 100 speeds on the crankshaft, copied side by side to at
-least N nodes. `--against` runs the job of another checkout, with that code and then with this code.
+least N nodes. `--against` runs the job of another checkout, with that code and with this code in turns.
 """
 
 import argparse
 import json
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -21,7 +18,8 @@ import numpy as np
 
 import femfatigue
 from tests.benchmarks.large_run import SAMPLE, write_tiled
-from tests.benchmarks.timing import machine
+from tests.benchmarks.timing import machine, time_by_turns
+from tests.benchmarks.warm_run import describe_command
 from tests.support.crankshaft import JOB, load_unrefined_job, read_unrefined_text
 
 DAMPER = {"kind": "viscous", "ring_inertia_kgm2": 0.05, "damping_nms_per_rad": 110}
@@ -52,26 +50,6 @@ def plot(curves, path):
     figure.savefig(path, dpi=110)
 
 
-def run_command(checkout, job, threads):
-    """Run the job with one checkout's code. Returns the seconds, the CPU seconds and the curve."""
-    paths = os.pathsep.join(map(str, (checkout, checkout / "readers")))
-    out = Path(tempfile.mkdtemp(dir=job.parent))
-    command = [sys.executable, "-m", "femfatigue", "run", job, "-o", out, f"--threads={threads}"]
-    before = os.times()
-    done = subprocess.run(
-        command,
-        cwd=checkout,
-        env=os.environ | {"PYTHONPATH": paths},
-        capture_output=True,
-        text=True,
-    )
-    after = os.times()
-    if not (out / "summary.json").exists():
-        sys.exit(done.stdout + done.stderr)
-    curve = curve_of(json.loads((out / "summary.json").read_text("utf-8")))[1]
-    return after.elapsed - before.elapsed, sum(after[2:4]) - sum(before[2:4]), curve
-
-
 def compare_commands(nodes, other, threads):
     checkouts = [*([other.resolve()] if other else []), JOB.parents[2]]
     source = checkouts[0] / "sample_models" / "crankshaft"
@@ -84,14 +62,20 @@ def compare_commands(nodes, other, threads):
         text = text.replace("speed_count = 40", "speed_count = 100")
         job.write_text(text.replace(SAMPLE.name, model.name), "utf-8")
         print(f"{machine()}\n100 speeds, {nodes:,} nodes, {threads} threads")
-        runs = []
-        for checkout in checkouts:
-            runs.append(run_command(checkout, job, threads))
-            print(f"{checkout}: {runs[-1][0]:.1f} s, {runs[-1][1]:.1f} s of CPU", flush=True)
+        folders = [Path(folder, f"results{number}") for number in range(len(checkouts))]
+        commands = [
+            describe_command(checkout, job, out, f"--threads={threads}")
+            for checkout, out in zip(checkouts, folders, strict=True)
+        ]
+        seconds = time_by_turns(commands, [2.0, 0.5][-len(commands) :])
+        summaries = (json.loads((out / "summary.json").read_text("utf-8")) for out in folders)
+        curves = [curve_of(summary)[1] for summary in summaries]
+    for checkout, spent in zip(checkouts, seconds, strict=True):
+        print(f"{checkout}: {spent:.1f} s")
     if other:
-        seconds, cpu, curve = (new / old for old, new in zip(*runs, strict=True))
-        print(f"Ratio {seconds:.2f}, and {cpu:.2f} by CPU time (target: 0.25 at 200,000 nodes)")
-        print(f"The speeds' lowest factors differ by at most {np.abs(curve - 1).max():.1e}")
+        print(f"Ratio {seconds[1] / seconds[0]:.3f} (target: 0.25 at 200,000 nodes)")
+        differences = np.abs(curves[1] / curves[0] - 1)
+        print(f"The speeds' lowest factors differ by at most {differences.max():.1e}")
 
 
 def main():

@@ -20,15 +20,19 @@ HERE = Path(__file__).resolve().parents[2]
 JOB = Path("sample_models", "crankshaft", "job.toml")
 
 
-def run_command(checkout, job, output, *options):
-    """Run the job with the code of `checkout`, whichever version is installed."""
+def describe_command(checkout, job, output, *options):
+    """The arguments of `subprocess.Popen` that run the job with the code of `checkout`."""
     paths = os.pathsep.join(map(str, (checkout, checkout / "readers")))
     command = [sys.executable, "-m", "femfatigue", "run", job, "-o", output, *options]
-    done = subprocess.run(
-        command, cwd=checkout, env=os.environ | {"PYTHONPATH": paths}, capture_output=True
-    )
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return {"args": command, "cwd": checkout, "env": os.environ | {"PYTHONPATH": paths}} | quiet
+
+
+def run_command(checkout, job, output):
+    command = describe_command(checkout, job, output) | {"stderr": subprocess.PIPE}
+    done = subprocess.run(**command)
     if done.returncode:
-        sys.exit(f"The run in {checkout} failed:\n{(done.stdout + done.stderr).decode()}")
+        sys.exit(f"The run in {checkout} failed:\n{done.stderr.decode()}")
 
 
 def main():

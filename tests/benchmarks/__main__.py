@@ -14,10 +14,10 @@ from pathlib import Path
 
 def list_commands(other, rst):
     return [
-        ["warm_run", other, "--rounds", "8"],
+        ["warm_run", other, "--rounds", "6"],
         ["first_run", other],
         ["sweep", "--nodes", "200000", "--against", other],
-        ["large_run", "--nodes", "1000000", "--speed-up", other],
+        ["large_run", "--nodes", "2000000", "--speed-up", other],
         ["criteria", "--check", "300"],
         ["long_history", "--no-runs"],
         ["rainflow"],
@@ -28,7 +28,7 @@ def list_commands(other, rst):
         ["checks"],
         ["modal"],
         ["prepare"],
-        ["cluster"],
+        ["cluster", "--seconds", "60"],
         ["read_frd", "--nodes", "100000"],
         ["read_rst", *rst],
         ["read_table"],

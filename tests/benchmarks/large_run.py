@@ -1,6 +1,6 @@
 """Peak memory of a whole run on a large model, and its time in each stage.
 
-    python -m tests.benchmarks.large_run [--nodes N] [--threads N] [--speed-up [CHECKOUT]]
+    python -m tests.benchmarks.large_run [--nodes N] [--threads N] [--store] [--speed-up [CHECKOUT]]
 
 The model is the crankshaft sample, copied side by side. At 3 million nodes the temporary folder
 needs 6 GB. With --speed-up, the whole command is timed on one thread and on two instead, in short
@@ -154,8 +154,9 @@ def report_speed_up(job, nodes):
     print(f"{machine()}, {nodes:,} nodes")
     folders = [job.with_name(f"results{threads}") for threads in (1, 2)]
     commands = [describe_command(HERE, job, each, f"--threads={each.name[-1]}") for each in folders]
-    one, two = time_by_turns(commands, [0.9, 0.5])
+    (one, two), cpu = time_by_turns(commands, [1.75, 1.0])
     print(f"  one thread {one:.1f} s, two threads {two:.1f} s: {one / two:.2f} (target: 1.8)")
+    print(f"  {cpu[1] / two:.2f} cores are busy, and the CPU time is {cpu[1] / cpu[0]:.2f} times")
     is_same = filecmp.cmp(*(each / "safety.vtu" for each in folders), shallow=False)
     print(f"  the two VTU files are the same: {is_same}")
 
@@ -167,6 +168,7 @@ def main():
     parser.add_argument(
         "--speed-up", type=Path, nargs="?", const=HERE, help="compare two threads with one"
     )
+    parser.add_argument("--store", action="store_true", help="also run from an HDF5 store")
     parser.add_argument("--job", type=Path, help="measure this job alone, and print JSON")
     options = parser.parse_args()
     if options.job:
@@ -185,6 +187,8 @@ def main():
         print(f"{machine()}, {options.threads} threads")
         print(f"{nodes:,} nodes, {cases} cases; the sample's factor is {expected}")
         report(frd, in_subprocess(write_job(frd), options.threads))
+        if not options.store:
+            return
         convert = ["convert", frd, "-o", store, "--stress-unit=MPa"]
         subprocess.run(
             [sys.executable, "-m", "femfatigue", *convert], check=True, stdout=subprocess.DEVNULL

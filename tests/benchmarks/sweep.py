@@ -4,7 +4,7 @@
     python -m tests.benchmarks.sweep --nodes N [--against CHECKOUT] [--threads N]
 
 With `--nodes`, the whole command sweeps 100 speeds on the crankshaft, copied side by side to at
-least N nodes. `--against` runs the job of another checkout, with that code and with this code in turns.
+least N nodes. `--against` runs the job of another checkout, by turns with both codes.
 """
 
 import argparse
@@ -67,7 +67,7 @@ def compare_commands(nodes, other, threads):
             describe_command(checkout, job, out, f"--threads={threads}")
             for checkout, out in zip(checkouts, folders, strict=True)
         ]
-        seconds = time_by_turns(commands, [2.0, 0.5][-len(commands) :])
+        seconds, _ = time_by_turns(commands, [2.0, 0.5][-len(commands) :])
         summaries = (json.loads((out / "summary.json").read_text("utf-8")) for out in folders)
         curves = [curve_of(summary)[1] for summary in summaries]
     for checkout, spent in zip(checkouts, seconds, strict=True):

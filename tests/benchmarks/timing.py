@@ -1,5 +1,6 @@
 """Timing that tolerates a busy machine, and a description of the machine."""
 
+import os
 import platform
 import re
 import signal
@@ -29,16 +30,16 @@ def machine():
 
 
 def time_by_turns(commands, slices_s):
-    """The wall seconds of whole commands, which run one at a time in short turns.
+    """The wall and the CPU seconds of whole commands, which run one at a time in short turns.
 
     A machine whose speed drifts then slows all the commands alike. Each command is a dict of the
     arguments of `subprocess.Popen`. The turns should be in proportion to the expected times.
     """
-    running, seconds = {}, [0.0] * len(commands)
+    running, seconds, cpu = {}, [0.0] * len(commands), [0.0] * len(commands)
     try:
         while len(running) < len(commands) or any(p.returncode is None for p in running.values()):
             for number, (command, turn) in enumerate(zip(commands, slices_s, strict=True)):
-                start = time.perf_counter()
+                start, before = time.perf_counter(), sum(os.times()[2:4])
                 if number not in running:
                     running[number] = subprocess.Popen(**command)
                 if (process := running[number]).returncode is None:
@@ -47,9 +48,10 @@ def time_by_turns(commands, slices_s):
                         process.wait(turn)
                     process.send_signal(signal.SIGSTOP)
                     seconds[number] += time.perf_counter() - start
+                    cpu[number] += sum(os.times()[2:4]) - before  # This counts once it has ended.
     finally:
         for process in running.values():
             process.kill()
     if failed := [process.args for process in running.values() if process.returncode]:
         sys.exit(f"These commands failed: {failed}")
-    return seconds
+    return seconds, cpu

@@ -56,4 +56,4 @@ def count_steps_per_node(
         return steps
     # Each speed is assessed at a few of a block's nodes, so small blocks would waste the calls.
     swept = [cycle.history.steps for cycle in cycles if cycle.condition in sweeps]
-    return steps - sum(each - max(each // 75, 10) for each in swept)
+    return steps - sum(each - max(each // 150, 5) for each in swept)

@@ -93,7 +93,7 @@ _MAX_OUTLINE_SHARE = 0.2
 _NEIGHBOURS, _NEIGHBOURS_PER_LOSS = 0.25, 100.0
 """On a thinned path, steps closer than this share of C_a count as neighbours. The distance shrinks
 with what the thinning lost, so it is zero where the path has only straight stretches and jumps."""
-_NO_GAIN = 1e-4
+_NO_GAIN = 5e-4
 """A circle that exceeds the circle on its longest chord by this share or less is passed over."""
 
 

@@ -34,7 +34,8 @@ class FieldRule:
 
 BY_CYCLE = "by_cycle"
 """The key of a block's (nodes, cycles, criteria) factors in a sweep. The result omits this key.
-A skipped factor is infinite. The lowest factor of each cycle in the block is never skipped."""
+A skipped factor is infinite or a lower limit, and lies above the lowest factor of its cycle in the
+block."""
 INELASTIC = "inelastic_stress"
 """In a job with layers, the highest von Mises stress that exceeds the elastic limit at its own
 depth, or 0. The checks read this field, and the result omits it."""

@@ -9,6 +9,7 @@ import numpy as np
 from femfatigue._core.arrays import Fields, FloatArray, IntArray
 from femfatigue._core.errors import InputError
 from femfatigue.criteria.base import MAX_SAFETY_FACTOR, Criterion, compute_safety_factor
+from femfatigue.criteria.bounds import build_plane_cutoffs
 from femfatigue.criteria.dang_van import compute_dang_van_sensitivity
 from femfatigue.criteria.fixed_preload import (
     find_first_multiplier_at_limit,
@@ -33,6 +34,7 @@ def assess(
     steady: FloatArray | None = None,
     *,
     scale_steady: bool = True,
+    harmless_above: FloatArray | None = None,
 ) -> Fields:
     """Compute every criterion's safety factor for one stress cycle.
 
@@ -44,15 +46,22 @@ def assess(
         loads: The factor on each channel at each step, or None.
         steady: (nodes, 6) constant stress in MPa that is added to every step, or None.
         scale_steady: If False, the safety factors multiply the varying stress alone.
+        harmless_above: (criteria, nodes) factors above which the exact value is of no interest.
+            Such a factor may be replaced by a lower one that is still above this value. The
+            measures of that criterion are then bounds, or NaN.
 
     Returns:
         The fields by name, each (nodes,) or (nodes, 3): `sf_<criterion>` and `sf_min`, both capped
             at `MAX_SAFETY_FACTOR`, then `von_mises_max` and the criteria's measures. The measures
             are those of the stresses as given. A node whose stress is not finite gets NaN.
     """
-    fields = _compute_factors(criteria, strength, *add_constant_stress(stress, loads, steady))
+    is_fixed, cutoffs = steady is not None and not scale_steady, None
+    if harmless_above is not None and not is_fixed:
+        cutoffs = build_plane_cutoffs(criteria, strength, harmless_above)
+    cycle = add_constant_stress(stress, loads, steady)
+    fields = _compute_factors(criteria, strength, *cycle, cutoffs)
     names = [f"sf_{criterion.name}" for criterion in criteria]
-    if steady is not None and not scale_steady:
+    if steady is not None and is_fixed:
         with np.errstate(divide="ignore"):
             fields |= _solve_fixed(criteria, strength, stress, loads, steady, fields)
     factors = {name: np.minimum(fields.pop(name), MAX_SAFETY_FACTOR) for name in names}
@@ -198,7 +207,11 @@ def _solve_linear(
 
 
 def _compute_factors(
-    criteria: Sequence[Criterion], strength: Strength, stress: FloatArray, loads: Loads | None
+    criteria: Sequence[Criterion],
+    strength: Strength,
+    stress: FloatArray,
+    loads: Loads | None,
+    cutoffs: FloatArray | None = None,
 ) -> Fields:
     """Return `sf_<criterion>`, not yet capped, then `von_mises_max` and the criteria's fields."""
     from femfatigue.kernels.block import measure
@@ -206,7 +219,7 @@ def _compute_factors(
 
     needs = reduce(or_, (criterion.needs for criterion in criteria))
     ratio = compute_tension_to_compression(strength)
-    cycle = measure(stress, loads, needs, compute_dang_van_sensitivity(strength), ratio)
+    cycle = measure(stress, loads, needs, compute_dang_van_sensitivity(strength), ratio, cutoffs)
     factors: Fields = {}
     measures = {"von_mises_max": cycle.von_mises_max}
     for criterion in criteria:

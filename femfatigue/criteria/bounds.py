@@ -4,19 +4,19 @@ The utilisation is the reciprocal of the safety factor. Each limit here grows in
 stress, and a constant stress on top of a cycle adds no more than the limit of that stress alone.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias, cast
 
 import numpy as np
 
 from femfatigue._core.arrays import FloatArray, Values
-from femfatigue.criteria.base import Criterion
-from femfatigue.criteria.critical_plane import compute_matake_sensitivity
+from femfatigue.criteria.base import MAX_SAFETY_FACTOR, Criterion
+from femfatigue.criteria.critical_plane import ON_CRITICAL_PLANE, compute_plane_terms
 from femfatigue.criteria.dang_van import compute_dang_van_sensitivity
 from femfatigue.criteria.invariants import compute_crossland_sensitivity, compute_sines_sensitivity
 from femfatigue.criteria.static import compute_tension_to_compression
-from femfatigue.kernels import Measures, PlaneCriterion
+from femfatigue.kernels import MeasureGroup, Measures, PlaneCriterion
 from femfatigue.kernels.measures import MeasureBounds
 from femfatigue.material import Strength
 
@@ -26,6 +26,7 @@ _NORMAL = 2 / 3**0.5
 """A deviator with sqrt(J2) = 1 puts at most this normal stress on a plane."""
 _MARGIN = 1.003
 """Covers planes that tie within 0.1 %, and the tolerance of the factor under a fixed preload."""
+_ROUNDING_MARGIN = 1.0001
 _SEARCH_MARGIN = 1.01
 """Covers a search for the worst plane that errs on the safe side."""
 
@@ -54,7 +55,7 @@ def _bound_plane_sum(cycles: MeasureBounds, sensitivity: Values) -> FloatArray:
     k = np.maximum(sensitivity, 0)
     radius, shear = cycles.deviatoric_amplitude, cycles.shear_amplitude
     growth = k * cycles.normal_growth
-    peak = np.hypot(radius, growth)
+    peak = np.sqrt(radius * radius + growth * growth)
     cosine = shear / radius
     at_most_shear = shear + growth * np.sqrt((1 - cosine) * (1 + cosine))
     joined = np.where(cosine * peak < radius, at_most_shear, peak)
@@ -65,15 +66,9 @@ def _bound_plane_sum(cycles: MeasureBounds, sensitivity: Values) -> FloatArray:
     return bound
 
 
-def _bound_matake(cycles: MeasureBounds, strength: Strength) -> FloatArray:
-    equivalent = _bound_plane_sum(cycles, compute_matake_sensitivity(strength))
-    return equivalent / strength.torsion_limit_mpa
-
-
-def _bound_mcdiarmid(cycles: MeasureBounds, strength: Strength) -> FloatArray:
-    case_b = strength.torsion_limit_case_b_mpa
-    limit = strength.torsion_limit_mpa if case_b is None else case_b
-    return _bound_plane_sum(cycles, limit / (2 * strength.ultimate_strength_mpa)) / limit
+def _bound_critical_plane(name: str, cycles: MeasureBounds, strength: Strength) -> FloatArray:
+    sensitivity, limit = compute_plane_terms(name, strength)
+    return _bound_plane_sum(cycles, sensitivity) / limit
 
 
 def _bound_dang_van(cycles: MeasureBounds, strength: Strength) -> FloatArray:
@@ -151,8 +146,7 @@ def _bound_fracture(
 
 
 _BOUNDS: dict[str, Bound] = {
-    "matake": _bound_matake,
-    "mcdiarmid": _bound_mcdiarmid,
+    **{name: partial(_bound_critical_plane, name) for name in ON_CRITICAL_PLANE},
     "dang_van": _bound_dang_van,
     "dang_van_amplitude": _bound_dang_van_amplitude,
     "sines": _bound_sines,
@@ -186,3 +180,28 @@ def bound_utilisation(
     """
     bound = _BOUNDS.get(criterion.name) or partial(_bound_worst_plane, criterion)
     return _MARGIN * np.maximum(bound(cycles, strength), 0)
+
+
+def build_plane_cutoffs(
+    criteria: Sequence[Criterion], strength: Strength, harmless_above: FloatArray
+) -> FloatArray | None:
+    """Tell the kernel below which equivalent stresses no criterion needs the critical plane.
+
+    Args:
+        criteria: The criteria that are assessed together.
+        strength: The part's limits in MPa. Each fatigue limit is a number or (nodes,).
+        harmless_above: (criteria, nodes) factors above which the exact value is of no interest.
+
+    Returns:
+        The `cutoffs` of `measure`, or None if a criterion needs the plane at every node.
+    """
+    rows = [row for row, each in enumerate(criteria) if MeasureGroup.CRITICAL_PLANE in each.needs]
+    if any(criteria[row].name not in ON_CRITICAL_PLANE for row in rows):
+        return None
+    cutoffs = np.empty((harmless_above.shape[1], len(rows), 2))
+    for place, row in enumerate(rows):
+        cutoffs[:, place, 0], limit = compute_plane_terms(criteria[row].name, strength)
+        # No factor lies above the cap, so NaN then asks for the search.
+        factor = np.where(harmless_above[row] < MAX_SAFETY_FACTOR, harmless_above[row], np.nan)
+        cutoffs[:, place, 1] = limit / (_ROUNDING_MARGIN * np.maximum(factor, 1e-30))
+    return cutoffs

@@ -16,18 +16,28 @@ from femfatigue.criteria.base import (
 from femfatigue.kernels import MeasureGroup, Measures
 from femfatigue.material import Strength
 
+ON_CRITICAL_PLANE = ("matake", "mcdiarmid")
+"""The names of the criteria that `compute_plane_terms` knows."""
+
 
 def compute_matake_sensitivity(strength: Strength) -> Values:
     """Return Matake's coefficient of the normal stress, 2t/f - 1."""
     return 2 * strength.torsion_to_bending - 1
 
 
+def compute_plane_terms(name: str, strength: Strength) -> tuple[Values, Values]:
+    """Return k and the limit in MPa, for the criterion C_a + k N_max <= limit with this name."""
+    if name == "matake":
+        return compute_matake_sensitivity(strength), strength.torsion_limit_mpa
+    case_b = strength.torsion_limit_case_b_mpa
+    limit = strength.torsion_limit_mpa if case_b is None else case_b
+    return limit / (2 * strength.ultimate_strength_mpa), limit
+
+
 def matake(cycle: Measures, strength: Strength) -> FloatArray:
     """Return the safety factors by Matake (1977): C_a + (2t/f - 1) N_max <= t."""
-    equivalent = (
-        cycle.shear_amplitude + compute_matake_sensitivity(strength) * cycle.normal_stress_max
-    )
-    return compute_safety_factor(strength.torsion_limit_mpa, equivalent)
+    k, limit = compute_plane_terms("matake", strength)
+    return compute_safety_factor(limit, cycle.shear_amplitude + k * cycle.normal_stress_max)
 
 
 def mcdiarmid(cycle: Measures, strength: Strength) -> FloatArray:
@@ -35,12 +45,8 @@ def mcdiarmid(cycle: Measures, strength: Strength) -> FloatArray:
 
     If the material gives a torsion limit for case B, that limit takes the place of t.
     """
-    case_b = strength.torsion_limit_case_b_mpa
-    limit = strength.torsion_limit_mpa if case_b is None else case_b
-    sensitivity = limit / (2 * strength.ultimate_strength_mpa)
-    return compute_safety_factor(
-        limit, cycle.shear_amplitude + sensitivity * cycle.normal_stress_max
-    )
+    k, limit = compute_plane_terms("mcdiarmid", strength)
+    return compute_safety_factor(limit, cycle.shear_amplitude + k * cycle.normal_stress_max)
 
 
 def _print_mcdiarmid(strength: Strength, _: Mapping[str, float]) -> PrintedForm:

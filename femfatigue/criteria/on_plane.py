@@ -10,14 +10,14 @@ import numpy as np
 from femfatigue._core.arrays import Fields, FloatArray
 from femfatigue._core.tensors import expand_to_matrices
 from femfatigue.criteria.base import Criterion
-from femfatigue.criteria.critical_plane import compute_matake_sensitivity
+from femfatigue.criteria.critical_plane import ON_CRITICAL_PLANE, compute_plane_terms
 from femfatigue.kernels import Measures, PlaneCriterion
 from femfatigue.material import Strength
 
 
 def has_closed_form(criterion: Criterion, strength: Strength) -> bool:
     """Tell whether the other functions here apply to the criterion with these limits."""
-    is_known = criterion.name in ("findley", "papuga", "matake", "mcdiarmid")
+    is_known = criterion.name in ("findley", "papuga", *ON_CRITICAL_PLANE)
     return is_known and not np.any(_list_terms(criterion, strength).mean < 0)
 
 
@@ -45,7 +45,7 @@ def solve_on_plane(
             criterion's factor is NaN.
     """
     terms, name = _list_terms(criterion, strength), criterion.name
-    if name in ("matake", "mcdiarmid"):
+    if name in ON_CRITICAL_PLANE:
         normal, shear = fields["critical_plane_normal"], fields["shear_amplitude"]
         linear = terms.mean * fields["normal_stress_max"]
     else:
@@ -62,12 +62,7 @@ def solve_on_plane(
 
 def _list_terms(criterion: Criterion, strength: Strength) -> PlaneCriterion:
     """Return the coefficients of C_a, N_a and N_m in the criterion's utilisation."""
-    limit = strength.torsion_limit_mpa
-    if criterion.name == "matake":
-        normal = compute_matake_sensitivity(strength) / limit
-    elif criterion.name == "mcdiarmid":
-        case_b = strength.torsion_limit_case_b_mpa
-        limit, normal = limit if case_b is None else case_b, 0.5 / strength.ultimate_strength_mpa
-    else:  # The terms need no measure.
+    if criterion.name not in ON_CRITICAL_PLANE:  # The terms need no measure.
         return cast(PlaneCriterion, criterion.formula(cast(Measures, None), strength))
-    return PlaneCriterion(shear=1 / limit, amplitude=normal, mean=normal)
+    k, limit = compute_plane_terms(criterion.name, strength)
+    return PlaneCriterion(shear=1 / limit, amplitude=k / limit, mean=k / limit)

@@ -1,7 +1,7 @@
 """Compute the measures of a block of nodes, on the calling thread."""
 
 from dataclasses import fields
-from math import isnan
+from math import inf, isnan, nan
 
 import numpy as np
 
@@ -17,15 +17,21 @@ from femfatigue.kernels.history.layout import allocate_aligned
 from femfatigue.kernels.history.loads import Loads
 from femfatigue.kernels.history.principals import compute_principal_extremes
 from femfatigue.kernels.measures import MeasureGroup, Measures
+from femfatigue.kernels.planes.critical.cutoff import (
+    bound_normal_stress_max,
+    find_harmless_normal_stress,
+)
 from femfatigue.kernels.planes.critical.search import (
     Search,
     allocate_search,
     find_critical_plane,
+    find_longest_chord,
     find_plane_without_shear,
 )
 from femfatigue.kernels.planes.integrals import compute_plane_means
 from femfatigue.kernels.planes.resolved_shear import compute_resolved_shear
 from femfatigue.kernels.simd.compiling import entry_point, is_cached
+from femfatigue.kernels.simd.tensor import SHEAR_ERROR
 
 _DANG_VAN, _CRITICAL_PLANE = int(MeasureGroup.DANG_VAN), int(MeasureGroup.CRITICAL_PLANE)
 _ROUNDING = 1e-7
@@ -37,6 +43,7 @@ def _measure(
     source: BlockInput,
     needs: int,
     sensitivity: FloatArray,
+    cutoffs: FloatArray,
     work: tuple[FloatArray, Support, Search],
     out: FloatArray,
 ) -> None:
@@ -63,9 +70,14 @@ def _measure(
             if radius < 1e-7 or offset.scale * radius <= _ROUNDING * max(von_mises, high, -low):
                 amplitude, normal_max, normal = find_plane_without_shear(history, offset)
             else:
-                amplitude, normal_max, normal = find_critical_plane(
-                    history, offset, support.steps[:count], shears, outermost, search
-                )
+                ends = find_longest_chord(history, support.steps[:count])
+                amplitude, normal = offset.scale * outermost * (1.0 + SHEAR_ERROR), (nan, nan, nan)
+                enough = find_harmless_normal_stress(cutoffs[node], amplitude)
+                normal_max = bound_normal_stress_max(history, offset, centre, shears, ends, enough)
+                if not normal_max < inf:
+                    amplitude, normal_max, normal = find_critical_plane(
+                        history, offset, ends, shears, outermost, search
+                    )
             out[8, node], out[9, node] = amplitude, normal_max
             out[10, node], out[11, node], out[12, node] = normal
 
@@ -76,6 +88,7 @@ def measure(
     needs: MeasureGroup,
     sensitivity: Values = 0.0,
     tension_to_compression: Values = 1.0,
+    cutoffs: FloatArray | None = None,
 ) -> Measures:
     """Reduce each node's stress history to its measures.
 
@@ -86,6 +99,10 @@ def measure(
         needs: The groups of measures to compute.
         sensitivity: Dang Van's coefficient of the hydrostatic stress; a number or (nodes,).
         tension_to_compression: The ratio of the ultimate strengths; a number or (nodes,).
+        cutoffs: (nodes, n, 2) pairs of a coefficient k and a stress in MPa. Where a bound shows
+            that C_a + k N_max exceeds none of a node's stresses, the critical plane is not
+            searched. C_a and N_max are then the upper limits which showed that, and the plane's
+            normal is NaN.
 
     Returns:
         The measures. A value is NaN where stress is missing or its group was not asked for.
@@ -98,7 +115,10 @@ def measure(
     nodes, steps = len(stress), len(source.history) // 6
     out = np.full((13, nodes), np.nan)
     work = (allocate_aligned(steps), allocate_support(), allocate_search(steps))
-    _measure(source, int(needs), np.full(nodes, sensitivity, np.float64), work, out)
+    cutoffs = (
+        np.empty((nodes, 0, 2)) if cutoffs is None else np.array(cutoffs, np.float64, order="C")
+    )
+    _measure(source, int(needs), np.full(nodes, sensitivity, np.float64), cutoffs, work, out)
     found.update(zip(names[:11], [*out[:10], out[10:].T], strict=True))
     if MeasureGroup.PRINCIPAL in needs:
         found |= compute_principal_extremes(

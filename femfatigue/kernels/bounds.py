@@ -29,7 +29,7 @@ from femfatigue.kernels.simd.lanes import (
     where,
 )
 from femfatigue.kernels.simd.tensor import (
-    SQRT3,
+    LARGEST_NORMAL,
     TINY,
     Deviator,
     add_scaled,
@@ -42,8 +42,6 @@ from femfatigue.kernels.simd.tensor import (
 )
 
 _BOUNDS = len(fields(MeasureBounds))
-_NORMAL = 2 / SQRT3
-"""A deviator of length 1 puts at most this normal stress on a plane."""
 _ROUNDING = 2e-5
 """Float32 errs by less than this share of the sum of the channels' largest stresses."""
 _ESTIMATES = 1.002
@@ -177,7 +175,7 @@ def _fill_bounds(
             width = max(distance - dot(varying, along) * dot(varying, along), width)
             if pack_bits(distance > shear * shear):
                 shear = max(estimate_max_shear(varying), shear)
-            if pack_bits(p + _NORMAL * sqrt(size) > principal):
+            if pack_bits(p + LARGEST_NORMAL * sqrt(size) > principal):
                 principal = max(p + _ESTIMATES * estimate_outer_principals(deviator)[0], principal)
         width += _ROUNDING * radius
         radius = sqrt(radius) + error
@@ -189,12 +187,12 @@ def _fill_bounds(
             deviator, p = read_tile(history, step), read_hydrostatic(history, step)
             part = abs(dot(deviator, along))
             rest = (1.0 + _ROUNDING) * dot(deviator, deviator) - part * part + TINY
-            base = max(p + _NORMAL * (tilt * part + sqrt(rest)), base)
+            base = max(p + LARGEST_NORMAL * (tilt * part + sqrt(rest)), base)
             growth = max(part, growth)
             following = read_hydrostatic(history, loads.following[step])
             p += load_one(loads.shares, step) * (following - p)
             inner_high, inner_low = max(p, inner_high), min(p, inner_low)
-        normal_error = p_error + _NORMAL * error
+        normal_error = p_error + LARGEST_NORMAL * error
         bounds = (
             sqrt(largest) + error,
             radius,
@@ -204,7 +202,7 @@ def _fill_bounds(
             max(high - inner_high, inner_low - low) + 2.0 * p_error,
             principal + normal_error,
             base + normal_error,
-            _NORMAL * growth,
+            LARGEST_NORMAL * growth,
         )
         for k in range(_BOUNDS):
             store(out, k * out.shape[1] + column + first, bounds[k])

@@ -109,6 +109,8 @@ def test_no_factor_lies_below_its_bound(limits, steps, scale_steady):
         (DEFAULT_CRITERIA, {}, True),
         (["papuga", "dang_van"], {"residual": np.array([-60.0, -60, 0, 0, 0, 0])}, True),
         (["matake"], {"residual": np.array([90.0, 0, 0, 0, 0, 0]), "scale_steady": False}, True),
+        (["mcdiarmid", "sines", "matake"], {"residual": np.array([80.0, 0, 0, 30, 0, 0])}, True),
+        (["matake", "dang_van_amplitude"], {}, True),
         (["crossland", "papadopoulos"], {}, False),
         (["sines"], {}, False),  # One node lacks stress.
     ],
@@ -134,6 +136,7 @@ def test_skipping_changes_no_bit(names, keys, skips, monkeypatch):
         np.testing.assert_array_equal(found[name], values, name, strict=True)
     np.testing.assert_array_equal(some.argmin(axis=0), every.argmin(axis=0))
     np.testing.assert_array_equal(some.min(axis=0), every.min(axis=0))
+    assert (some <= every)[np.isfinite(some)].all()
     assert (np.isinf(some).mean() > 0.2) == skips
 
 

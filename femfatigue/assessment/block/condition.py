@@ -53,12 +53,22 @@ def assess_condition(
     stress, first_loads, steady, scale = split
     nodes, has_constant = len(stress), first_loads is not cycles[0].history.loads
 
-    def assess_rows(index: int, rows: IntArray | slice) -> Fields:
+    def assess_rows(
+        index: int, rows: IntArray | slice, harmless_above: FloatArray | None = None
+    ) -> Fields:
         cycle, constant = cycles[index], None if steady is None else steady[rows]
         limits, loads = strength.at(rows), cycle.history.loads
         if loads is not None and has_constant:
             loads = loads.with_constant
-        fields = assess(criteria, limits, stress[rows], loads, constant, scale_steady=scale)
+        fields = assess(
+            criteria,
+            limits,
+            stress[rows],
+            loads,
+            constant,
+            scale_steady=scale,
+            harmless_above=harmless_above,
+        )
         fields |= {name: values[rows] for name, values in support.items()}
         with np.errstate(over="ignore"):  # the run refuses what becomes infinite
             fields = {name: values.astype(np.float32) for name, values in fields.items()}
@@ -89,7 +99,10 @@ def assess_condition(
         if skips_speeds(len(kept)):
             closely = None if skips_rows else partial(bound, [each.close_outline for each in loads])
             yield assess_governing_speeds(
-                criteria, bounds[..., rows], closely, lambda i, some: assess_rows(i, kept[some])
+                criteria,
+                bounds[..., rows],
+                closely,
+                lambda index, some, harmless_above: assess_rows(index, kept[some], harmless_above),
             )
             return
         for index in range(len(cycles)):

@@ -2,7 +2,8 @@
 
 A pair is needed if it could give the node's lowest factor by any criterion, the node's highest von
 Mises stress, or the speed's lowest factor in the block. The fields are then the same to the bit as
-if every pair had been assessed.
+if every pair had been assessed. At most of the needed pairs, a closer bound then rules out the
+search for the critical plane.
 """
 
 from collections.abc import Callable, Sequence
@@ -74,7 +75,7 @@ def assess_governing_speeds(
     criteria: Sequence[Criterion],
     limits: FloatArray,
     bound_closely: Callable[[BoolArray], FloatArray] | None,
-    assess_rows: Callable[[int, IntArray], Fields],
+    assess_rows: Callable[[int, IntArray, FloatArray], Fields],
 ) -> tuple[Fields, FloatArray]:
     """Assess the likely worst pairs, then every pair that could be as bad, and merge the fields.
 
@@ -83,10 +84,11 @@ def assess_governing_speeds(
         limits: (criteria + 1, speeds, nodes) as `bound_factors` gives them for all pairs.
         bound_closely: Gives closer limits for the wanted pairs, or is None if there are none.
         assess_rows: Gives the fields at the speed with this index, for the nodes in these rows.
+            The third argument is the `harmless_above` of `assess`.
 
     Returns:
         Each node's worst fields, as `merge_conditions` would give them. Then the (nodes, speeds,
-        criteria) factors, which are infinite where a pair was skipped.
+        criteria) factors, as `BY_CYCLE` describes them.
     """
     names = [f"sf_{criterion.name}" for criterion in criteria]
     _, speeds, nodes = limits.shape
@@ -101,7 +103,8 @@ def assess_governing_speeds(
         nonlocal count
         rows = np.flatnonzero(is_needed)
         if len(rows):
-            parts.append(part := assess_rows(speed, rows))
+            harmless = np.maximum(lowest[:-1, rows], found[:-1, speed].min(axis=1, keepdims=True))
+            parts.append(part := assess_rows(speed, rows, harmless))
             found[:, speed, rows] = [*(part[name] for name in names), -part["von_mises_max"]]
             np.minimum(lowest, found[:, speed], out=lowest)
             places[speed, rows] = np.arange(count, count + len(rows))

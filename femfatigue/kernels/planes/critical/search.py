@@ -81,8 +81,9 @@ def _list_candidate_tiles(
     return least, count
 
 
-@inlined
-def _find_longest_chord(history: FloatArray, steps: IntArray) -> tuple[int, int]:
+@compiled
+def find_longest_chord(history: FloatArray, steps: IntArray) -> tuple[int, int]:
+    """Return the two of these steps whose difference has the largest shear stress."""
     best, ends = -1.0, (steps[0], steps[0])
     for k in range(len(steps)):
         for other in steps[:k]:
@@ -121,7 +122,7 @@ def _choose_centre(
 def find_critical_plane(
     history: FloatArray,
     offset: Offset,
-    support: IntArray,
+    ends: tuple[int, int],
     shears: FloatArray,
     outermost: float,
     search: Search,
@@ -129,7 +130,7 @@ def find_critical_plane(
     """Find the critical plane of one node.
 
     Args:
-        support: The support steps of the smallest ball around the deviator's path.
+        ends: The longest chord among the support steps of the smallest ball around the path.
         shears: (steps,) each step's largest shear about the ball's centre, in the history's scale.
         outermost: The highest value in `shears`.
 
@@ -139,7 +140,7 @@ def find_critical_plane(
     maxima = search.maxima
     maxima.found[0], maxima.best[0] = 0, 0.0
     outermost *= 1.0 + SHEAR_ERROR
-    one, other = _find_longest_chord(history, support)
+    one, other = ends
     shear, normal, slip = find_shear_planes(
         subtract(read_step(history, one), read_step(history, other))
     )

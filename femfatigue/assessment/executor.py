@@ -12,8 +12,9 @@ from femfatigue.assessment.block.fitting import fit_to_nodes
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.part.regions import NodeGroup
 
-_LARGER_WITH_LAYERS = 4
-"""A block assesses each depth of a layer in a call of its own, so small blocks waste the calls."""
+_LARGER = 4
+"""A pass has blocks of this many times the usual size. A block makes calls for each condition and
+each depth of a layer, and threads wait for each other in those calls."""
 _LIFE_COST = 20
 """Counting cycles on every plane costs about this many times the default criteria."""
 
@@ -71,14 +72,12 @@ def split_pass(prepared: PreparedJob, template: BlockAssessor, threads: int) -> 
     steps, cases = template.steps_per_node, len(prepared.superposition.cases)
     if template.duty is not None:
         steps *= _LIFE_COST
-    if prepared.node_properties.layers is not None:
-        steps = max(steps // _LARGER_WITH_LAYERS, 1)
     blocks, start, groups = [], 0, prepared.region_map.groups
     total = sum(len(group.points) for group in groups)
     for group in groups:
         # A small group need not keep all the threads busy, for the other groups run beside it.
         share = -(-threads * len(group.points) // total)
-        for rows in split(len(group.points), steps, share, cases):
+        for rows in split(len(group.points), max(steps // _LARGER, 1), share, cases):
             span = slice(start + rows.start, start + rows.stop)
             blocks.append(Block(span, group, group.points[rows]))
         start += len(group.points)

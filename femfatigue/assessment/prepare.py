@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from femfatigue._core.arrays import IntArray
+from femfatigue._core.background import work_ahead
 from femfatigue._core.errors import InputError
 from femfatigue._core.notes import HasNotes, Note, NoteLog
 from femfatigue.assessment.block import BlockAssessor
@@ -114,6 +115,8 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
             group.properties.strength.ultimate_strength_mpa for group in region_map.groups
         )
         largest = assessor.largest_factors(len(superposition.cases))
+        check = partial(check_unit_cases, job, files.model, superposition, threads)
+        get_unit_cases = open_files.enter_context(work_ahead(check, threads))
         scan = scan_stresses(superposition, largest, ultimate, kept, threads, files.interfaces)
         # The unit and the layers are properties of the whole part, whichever nodes are chosen.
         part_groups = None
@@ -132,7 +135,6 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
         groups = _narrow_groups(region_map.groups, points)
         layers = build_layer_samples(job, groups, superposition, files, notes, part_groups)
         node_properties = replace(node_properties, layers=layers)
-        unit_cases = check_unit_cases(job, files.model, superposition, threads)
         facts = JobFacts(
             job,
             loads,
@@ -143,7 +145,7 @@ def prepare_job(job: Job, threads: int = 1) -> Iterator[PreparedJob]:
             scan,
             groups,
             without_temperature,
-            unit_cases,
+            get_unit_cases(),
             partial(fit_to_nodes, assessor, node_properties),
         )
         excluded = len(wanted) - len(kept)

@@ -14,7 +14,7 @@ from femfatigue.assessment.block.envelope import keep_worse
 from femfatigue.assessment.executor import Block, Executor, split_pass
 from femfatigue.assessment.fields import BY_CYCLE, find_field_rule
 from femfatigue.assessment.finish import finish_result
-from femfatigue.assessment.mesh_error import estimate_mesh_error
+from femfatigue.assessment.mesh_error import estimate_mesh_error, get_surface
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.assessment.result import Assessment
 from femfatigue.assessment.statistics import RunStatistics
@@ -38,15 +38,16 @@ def assess_job(
     """
     statistics = RunStatistics(prepared)
     fields: Fields = {}
-    for done, template in enumerate(prepared.assessor.passes()):
-        share = _scale_progress(progress, done, prepared.assessor.pass_count)
-        _run_pass(prepared, template, executor, share, statistics, fields)
+    threads = max(min(executor.threads, count_threads(None)), 1)  # A cluster has more than we do.
+    with work_ahead(partial(get_surface, prepared), threads):
+        for done, template in enumerate(prepared.assessor.passes()):
+            share = _scale_progress(progress, done, prepared.assessor.pass_count)
+            _run_pass(prepared, template, executor, share, statistics, fields)
     fields = {"node_id": np.array(prepared.model.node_ids)} | fields
     if prepared.region_map.numbers is not None:
         np.copyto(fields["region"], prepared.region_map.numbers, where=np.isnan(fields["sf_min"]))
     if prepared.node_properties.celsius is not None:
         fields["temperature"] = prepared.node_properties.celsius.astype(np.float32)
-    threads = max(min(executor.threads, count_threads(None)), 1)  # A cluster has more than we do.
     mesh = prepared.model.mesh if prepared.model.located else None
     search = partial(find_hotspots, mesh, fields["sf_min"], MAX_SAFETY_FACTOR)
     with work_ahead(search, threads) as get_hotspots:

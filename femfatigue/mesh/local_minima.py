@@ -50,11 +50,12 @@ def find_distinct_minima(cells: Sequence[IntArray], values: FloatArray, cap: flo
     Returns:
         The point indices of the minima, the lowest value first.
     """
-    # From here on a node goes by its rank, which breaks ties and puts NaN last.
-    order = np.argsort(values, kind="stable")
-    rank = np.empty(len(order), np.int32)
+    # From here on a node goes by its rank, which breaks ties. The nodes from `cap` on come last.
+    is_below = values < cap
+    below = np.flatnonzero(is_below)
+    order = np.append(below[np.argsort(values[below], kind="stable")], np.flatnonzero(~is_below))
+    rank, count = np.empty(len(order), np.int32), len(below)
     rank[order] = np.arange(len(order))
-    count = int(np.count_nonzero(values < cap))
     ranked = [rank[block] for block in cells]
     ranked = [block[block.min(axis=1) < count] for block in ranked]
 
@@ -65,8 +66,8 @@ def find_distinct_minima(cells: Sequence[IntArray], values: FloatArray, cap: flo
 
     def find_lowest(minimum: int) -> int:
         while minimum in merged_into:
-            below = merged_into[minimum]
-            merged_into[minimum] = minimum = merged_into.get(below, below)
+            lower = merged_into[minimum]
+            merged_into[minimum] = minimum = merged_into.get(lower, lower)
         return minimum
 
     # As in a watershed, basins merge at their saddles, and the higher minimum is judged there.

@@ -255,17 +255,16 @@ class Results:
             known = ", ".join(map(str, self.materials)) or "none"
             raise ReadError(f"{self.path}: there is no material {material}. It has: {known}.")
         indices = self._resolve_points(points)
-        if len(indices) and positions and isinstance(self._source, BlockSource):
-            return self._source.stress_block(positions, indices, material)
         block = np.empty((len(indices), len(positions), 6))
-        if len(indices):
-            try:
-                for column, position in enumerate(positions):
-                    block[:, column] = self._source.stress(position, indices, material)
-            except OSError as error:
-                raise ReadError(
-                    f"{self.path}: the file cannot be read: {error}. {_CHECK_FILE}"
-                ) from error
+        try:
+            if block.size and isinstance(self._source, BlockSource):
+                return self._source.stress_block(positions, indices, material)
+            for column, position in enumerate(positions if block.size else ()):
+                block[:, column] = self._source.stress(position, indices, material)
+        except OSError as error:
+            raise ReadError(
+                f"{self.path}: the file cannot be read: {error}. {_CHECK_FILE}"
+            ) from error
         return block
 
     def close(self) -> None:

@@ -14,8 +14,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from femfatigue._core.arrays import Fields
 from femfatigue._core.errors import InputError
@@ -81,9 +83,8 @@ class Records:
                 data = (self._folder / name).read_bytes()
             except OSError:
                 continue
-            if data[:_CHECKSUM_BYTES] == self._compute_checksum(
-                name, arrays := data[_CHECKSUM_BYTES:]
-            ):
+            checksum, arrays = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+            if checksum == self._compute_checksum(name, [arrays]):
                 stream = io.BytesIO(arrays)
                 names = np.load(stream, allow_pickle=False).tolist()
                 fields = {name: np.load(stream, allow_pickle=False) for name in names}
@@ -91,30 +92,35 @@ class Records:
 
     def write(self, record: Record) -> None:
         """Save a record, and the manifest too if this run has not saved one yet."""
-        stream = io.BytesIO()
-        for values in (np.array(list(record.fields)), *record.fields.values()):
-            np.save(stream, values, allow_pickle=False)
-        name, arrays = (
-            _name_record(record.pass_number, record.start, record.stop),
-            stream.getvalue(),
-        )
+        name = _name_record(record.pass_number, record.start, record.stop)
+        arrays = (np.array(list(record.fields)), *record.fields.values())
+        pieces = [piece for values in arrays for piece in _encode_array(values)]
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             if not self._has_manifest:
                 manifest = json.dumps({"sha256": self._digest, "run": self._identity}, indent=2)
                 (self._folder / _MANIFEST).write_text(manifest + "\n", encoding="utf-8")
                 self._has_manifest = True
-            (self._folder / name).write_bytes(self._compute_checksum(name, arrays) + arrays)
+            with (self._folder / name).open("wb") as file:
+                file.writelines([self._compute_checksum(name, pieces), *pieces])
         except OSError as error:
             raise InputError(
                 f"Cannot keep finished blocks in {self._folder}: {error}. Free some space, "
                 "then continue with --resume (resume=True in Python)."
             ) from error
 
-    def _compute_checksum(self, name: str, arrays: bytes) -> bytes:
+    def _compute_checksum(self, name: str, pieces: Iterable[bytes | memoryview]) -> bytes:
         checksum = hashlib.sha256(f"{self._digest} {name} ".encode())
-        checksum.update(arrays)
+        for piece in pieces:
+            checksum.update(piece)
         return checksum.digest()
+
+
+def _encode_array(values: NDArray[Any]) -> tuple[bytes, memoryview]:
+    """Return the header and the data that `numpy.save` would write, without copying the data."""
+    values, header = np.ascontiguousarray(values), io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(values))
+    return header.getvalue(), values.reshape(-1).view(np.uint8).data
 
 
 def has_kept_blocks(output: Path) -> bool:

@@ -97,11 +97,11 @@ def render_report(
     close_up = partial(show_close_up, mesh, fields, summary, refined, content.places)
     drawings: list[Callable[[], Any]] = [
         partial(get_outer_faces, mesh),  # The first task runs alone, and the others need it.
+        partial(draw_map, mesh, fields, summary),
         partial(show_overview, mesh, fields, summary, content.places),
         *(partial(close_up, place) for place in content.places),
-        partial(draw_map, mesh, fields, summary),
     ]
-    _, overview, *close_ups, surface_map = compute_in_order(
+    _, surface_map, overview, *close_ups = compute_in_order(
         call, drawings, min(threads, _MAX_DRAWN_AT_ONCE)
     )
     places = show_places(summary, content, refined, close_ups)

@@ -150,6 +150,8 @@ def _merge_points(surface: Surface, size: float, keep: IntArray) -> Surface:
     triangles = group.astype(np.int32)[surface.triangles]
     a, b, c = triangles.T
     triangles = triangles[(a != b) & (b != c) & (c != a)]
-    corners = np.sort(triangles, axis=1).view("V12")
-    _, first = np.unique(corners, return_index=True)
-    return Surface(points, lowest, np.bincount(group, surface.gap) > 0, triangles[np.sort(first)])
+    corners = np.sort(triangles, axis=1)
+    order = np.lexsort(corners.T)
+    is_new = np.diff(corners[order], axis=0, prepend=-1).any(axis=1)
+    distinct = triangles[np.sort(order[is_new])]
+    return Surface(points, lowest, np.bincount(group, surface.gap) > 0, distinct)

@@ -6,8 +6,9 @@ cases.
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,24 @@ from femfatigue_readers.results import Float64Array, IndexArray
 _COMPONENTS = ["SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX"]
 _SYNONYMS = {"SXZ": "SZX", "SYX": "SXY", "SZY": "SYZ"}
 _ROWS_PER_READ = 1 << 16
+
+
+_Read: TypeAlias = tuple[int, int, IndexArray | None, IndexArray | slice]
+"""The first and the last row of one read, the rows to pick from it or None for all, and their
+places among the wanted rows."""
+
+
+def _plan_reads(wanted: IndexArray) -> list[_Read]:
+    """Plan to read the rows with the indices `wanted`, and to skip the long gaps between them."""
+    first, last = int(wanted.min()), int(wanted.max())
+    if (wanted[1:] == wanted[:-1] + 1).all():
+        return [(first, last, None, slice(None))]
+    if last - first < _ROWS_PER_READ:
+        return [(first, last, wanted - first, slice(None))]
+    order = np.argsort(wanted, kind="stable")
+    breaks = np.flatnonzero(np.diff(wanted[order] // _ROWS_PER_READ)) + 1
+    groups = ((wanted[places], places) for places in np.split(order, breaks))
+    return [(int(near[0]), int(near[-1]), near - near[0], places) for near, places in groups]
 
 
 @dataclass
@@ -44,26 +63,18 @@ class _StressRows:
     def dtype(self) -> np.dtype[np.void]:
         return make_row_dtype(self.block.encoding, 6)
 
-    def take(self, wanted: IndexArray) -> NDArray[np.void]:
-        """Read the rows with the indices `wanted`, and skip the long gaps between them."""
-        first, last = wanted.min(), wanted.max()
-        if (wanted[1:] == wanted[:-1] + 1).all():
-            return self._read_range(first, last)
-        if last - first < _ROWS_PER_READ:
-            return np.asarray(self._read_range(first, last).take(wanted - first))
-        taken = np.empty(len(wanted), self.dtype)
-        order = np.argsort(wanted, kind="stable")
-        breaks = np.flatnonzero(np.diff(wanted[order] // _ROWS_PER_READ)) + 1
-        for places in np.split(order, breaks):
-            near = wanted[places]
-            taken[places] = self._read_range(near[0], near[-1]).take(near - near[0])
-        return taken
-
-    def _read_range(self, first: int, last: int) -> NDArray[np.void]:
-        """Read the rows from `first` to `last`, both included."""
+    def take(self, reads: Sequence[_Read], count: int) -> NDArray[np.void]:
+        """Read the `count` rows for which `_plan_reads` gave `reads`."""
         dtype = self.dtype
-        start = self.block.start + int(first) * dtype.itemsize
-        return np.frombuffer(self.file.read(start, int(last - first + 1) * dtype.itemsize), dtype)
+        taken = np.empty(count, dtype)
+        for first, last, picked, places in reads:
+            start = self.block.start + first * dtype.itemsize
+            rows = np.frombuffer(self.file.read(start, (last - first + 1) * dtype.itemsize), dtype)
+            rows = rows if picked is None else rows.take(picked)
+            if len(reads) == 1:
+                return rows
+            taken[places] = rows
+        return taken
 
 
 class FrdStress:
@@ -88,10 +99,17 @@ class FrdStress:
 
     def stress(self, case: int, points: IndexArray, material: int | None) -> Float64Array:
         """Return the (points, 6) stresses of one case in the file's unit, NaN without a result."""
+        return self.stress_block([case], points, material)[:, 0]
+
+    def stress_block(
+        self, cases: Sequence[int], points: IndexArray, material: int | None
+    ) -> Float64Array:
+        """Return the (points, cases, 6) stresses in the file's unit, NaN without a result."""
+        stress = np.empty((len(points), len(cases), 6))
         with np.errstate(invalid="ignore"):  # Converting a signalling NaN to 64 bits would warn.
-            stress = self._read_stored(case, points)
-        if self._columns[case] != list(range(6)):
-            stress = stress[:, self._columns[case]]
+            for place, stored in enumerate(self._read_stored(cases, points)):
+                columns = self._columns[cases[place]]
+                stress[:, place] = stored if columns == sorted(columns) else stored[:, columns]
         stress[self._model.unassessed[points]] = np.nan
         if material is not None:
             stress[~self._mark_material_points(material)[points]] = np.nan
@@ -102,22 +120,25 @@ class FrdStress:
         self._file.close()
         self._scratch.close()
 
-    def _read_stored(self, case: int, points: IndexArray) -> Float64Array:
-        """Return (points, 6) stresses, with the components in the order of the file."""
-        table, ids = self._open_rows(case), self._model.numbering.ids
-        if table.row_of_point is None and len(table) == len(ids):
-            taken = table.take(points)
-            if np.array_equal(taken["id"], ids[points]):
-                return taken["values"].astype(np.float64)
-        with self._lock:
-            if table.row_of_point is None:
-                table.row_of_point = self._match_rows(table, self._results[case])
-        wanted = table.row_of_point[points].astype(np.int64)
-        present = wanted >= 0
-        stress = np.full((len(points), 6), np.nan)
-        if present.any():
-            stress[present] = table.take(wanted[present])["values"]
-        return stress
+    def _read_stored(self, cases: Sequence[int], points: IndexArray) -> Iterator[NDArray[Any]]:
+        """Yield each case's (points, 6) stresses, with the components in the order of the file."""
+        ids, in_order = self._model.numbering.ids, _plan_reads(points)
+        expected = ids[points].astype("<i4").tobytes()
+        for case in cases:
+            table = self._open_rows(case)
+            if table.row_of_point is None and len(table) == len(ids):
+                taken = table.take(in_order, len(points))
+                if taken["id"].tobytes() == expected:
+                    yield taken["values"]
+                    continue
+            with self._lock:
+                if table.row_of_point is None:
+                    table.row_of_point = self._match_rows(table, self._results[case])
+            wanted = table.row_of_point[points].astype(np.int64)
+            stress, present = np.full((len(points), 6), np.nan), np.flatnonzero(wanted >= 0)
+            if len(present):
+                stress[present] = table.take(_plan_reads(wanted[present]), len(present))["values"]
+            yield stress
 
     def _open_rows(self, case: int) -> _StressRows:
         """Return the binary rows of a case, which are prepared on first use."""

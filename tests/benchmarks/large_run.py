@@ -150,14 +150,23 @@ def report(model, run):
 
 
 def report_speed_up(job, nodes):
-    """Time the whole command, in a new process, on one thread and on two."""
+    """Time the whole command, in a new process, on one thread and on two.
+
+    Two separate runs at once share nothing but the machine, and so show what its two cores gain.
+    """
     print(f"{machine()}, {nodes:,} nodes")
-    folders = [job.with_name(f"results{threads}") for threads in (1, 2)]
-    commands = [describe_command(HERE, job, each, f"--threads={each.name[-1]}") for each in folders]
-    (one, two), cpu = time_by_turns(commands, [1.75, 1.0])
+    folders = [job.with_name(f"results{number}") for number in range(4)]
+    commands = [
+        describe_command(HERE, job, folder, f"--threads={threads}")
+        for folder, threads in zip(folders, (1, 2, 1, 1), strict=True)
+    ]
+    groups = [commands[:1], commands[1:2], commands[2:]]
+    (one, two, both), cpu = time_by_turns(groups, [1.8, 1.0, 1.9])
     print(f"  one thread {one:.1f} s, two threads {two:.1f} s: {one / two:.2f} (target: 1.8)")
     print(f"  {cpu[1] / two:.2f} cores are busy, and the CPU time is {cpu[1] / cpu[0]:.2f} times")
-    is_same = filecmp.cmp(*(each / "safety.vtu" for each in folders), shallow=False)
+    print(f"  two separate one-thread runs at once {both:.1f} s: they gain {2 * one / both:.2f}")
+    print(f"  two threads reach {both / 2 / two:.0%} of that gain")
+    is_same = filecmp.cmp(*(each / "safety.vtu" for each in folders[:2]), shallow=False)
     print(f"  the two VTU files are the same: {is_same}")
 
 

@@ -64,7 +64,7 @@ def compare_commands(nodes, other, threads):
         print(f"{machine()}\n100 speeds, {nodes:,} nodes, {threads} threads")
         folders = [Path(folder, f"results{number}") for number in range(len(checkouts))]
         commands = [
-            describe_command(checkout, job, out, f"--threads={threads}")
+            [describe_command(checkout, job, out, f"--threads={threads}")]
             for checkout, out in zip(checkouts, folders, strict=True)
         ]
         seconds, _ = time_by_turns(commands, [2.0, 0.5][-len(commands) :])

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 
@@ -29,29 +30,36 @@ def machine():
     return f"{named[1] if named else platform.processor()}, Python {platform.python_version()}"
 
 
-def time_by_turns(commands, slices_s):
-    """The wall and the CPU seconds of whole commands, which run one at a time in short turns.
+def time_by_turns(groups, slices_s):
+    """The wall and the CPU seconds of groups of whole commands. The groups take short turns.
 
-    A machine whose speed drifts then slows all the commands alike. Each command is a dict of the
-    arguments of `subprocess.Popen`. The turns should be in proportion to the expected times.
+    A machine whose speed drifts then slows all the groups alike. The commands of one group run at
+    once, and each is a dict of the arguments of `subprocess.Popen`. The turns should be in
+    proportion to the expected times.
     """
-    running, seconds, cpu = {}, [0.0] * len(commands), [0.0] * len(commands)
+    started, seconds, cpu = [[] for _ in groups], [0.0] * len(groups), [0.0] * len(groups)
     try:
-        while len(running) < len(commands) or any(p.returncode is None for p in running.values()):
-            for number, (command, turn) in enumerate(zip(commands, slices_s, strict=True)):
+        while not all(own and all(p.returncode is not None for p in own) for own in started):
+            for number, (group, turn) in enumerate(zip(groups, slices_s, strict=True)):
                 start, before = time.perf_counter(), sum(os.times()[2:4])
-                if number not in running:
-                    running[number] = subprocess.Popen(**command)
-                if (process := running[number]).returncode is None:
-                    process.send_signal(signal.SIGCONT)
-                    with suppress(subprocess.TimeoutExpired):
-                        process.wait(turn)
-                    process.send_signal(signal.SIGSTOP)
+                started[number] = started[number] or [subprocess.Popen(**each) for each in group]
+                if running := [each for each in started[number] if each.returncode is None]:
+                    _give_turn(running, start + turn)
                     seconds[number] += time.perf_counter() - start
                     cpu[number] += sum(os.times()[2:4]) - before  # This counts once it has ended.
     finally:
-        for process in running.values():
+        for process in chain(*started):
             process.kill()
-    if failed := [process.args for process in running.values() if process.returncode]:
+    if failed := [process.args for process in chain(*started) if process.returncode]:
         sys.exit(f"These commands failed: {failed}")
     return seconds, cpu
+
+
+def _give_turn(processes, until):
+    for process in processes:
+        process.send_signal(signal.SIGCONT)
+    for process in processes:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(max(until - time.perf_counter(), 0))
+    for process in processes:
+        process.send_signal(signal.SIGSTOP)

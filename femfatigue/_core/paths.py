@@ -24,8 +24,12 @@ def resolve_path(path: Path, info: ValidationInfo) -> Path:
         return expand_home(path)
     if _INVISIBLE.search(str(path)):
         raise ValueError(f"{str(path)!r} holds an invisible character. Type the path again.")
-    # Jobs written on Windows also run elsewhere.
-    return Path(info.context["folder"], expand_home(str(path).replace("\\", "/")))
+    return join_to_job_folder(info.context["folder"], path)
+
+
+def join_to_job_folder(folder: Path, path: Path) -> Path:
+    """Find the file that a job in `folder` names. A job written on Windows also runs elsewhere."""
+    return Path(folder, expand_home(str(path).replace("\\", "/")))
 
 
 def is_ordinal(value: Any) -> bool:

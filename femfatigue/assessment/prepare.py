@@ -83,6 +83,11 @@ class PreparedJob(HasNotes):
         return self.facts.superposition
 
     @property
+    def is_located(self) -> bool:
+        """Whether every point of the model has finite coordinates."""
+        return self.model.located and bool(np.isfinite(self.mesh.points).all())
+
+    @property
     def stress_unit(self) -> str:
         """The unit of the model's file or, if that file only gives the mesh, of the first case."""
         files = [file for file, _ in self.superposition.cases]

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from femfatigue.assessment.mesh_error import get_surface
 from femfatigue.assessment.prepare import PreparedJob
 from femfatigue.studies.places.notches import Surface, measure_surface
@@ -20,9 +18,10 @@ class Groundwork:
     @cached_property
     def surface(self) -> Surface | None:
         """The solid's surface, or None if the model has no solids or no coordinates."""
-        mesh = self.prepared.mesh
-        is_located = self.prepared.model.located and np.isfinite(mesh.points).all()
-        return measure_surface(mesh, get_surface(self.prepared)) if is_located else None
+        prepared = self.prepared
+        return (
+            measure_surface(prepared.mesh, get_surface(prepared)) if prepared.is_located else None
+        )
 
     @cached_property
     def torsion(self) -> TorsionStudy | None:

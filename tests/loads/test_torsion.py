@@ -5,6 +5,7 @@ from scipy.signal import lsim
 from femfatigue import InputError
 from femfatigue.loads import Torsion, compute_engine_cycle
 from femfatigue.loads.torsion import Chain, compute_steady_response
+from femfatigue.loads.torsion.response import compute_spectra
 from tests.support.engines import ENGINE, FIRED, RADIUS, ROD, TORSION, piston_travel
 from tests.support.notes import codes, note
 
@@ -119,6 +120,15 @@ def test_the_loss_factor_against_the_closed_form(omega):
 def test_an_undamped_resonance_is_an_error(omega):
     with pytest.raises(InputError, match=r"undamped resonance.*mode 1 at 15\.9 Hz"):
         compute_steady_response(two_masses(), HARMONIC, 2 * np.pi / omega)
+
+
+@pytest.mark.parametrize("omega", [100, 100.01])
+def test_an_undamped_resonance_is_found_among_several_speeds(omega):
+    """The error must name the harmonic of the resonant speed, which is not the first speed."""
+    torque = np.repeat(np.fft.rfft(HARMONIC)[:, None], 3, axis=1)
+    cycles_s = 2 * np.pi / np.array([130, omega, 250])
+    with pytest.raises(InputError, match=r"harmonic of 15\.9 Hz excites mode 1"):
+        compute_spectra(two_masses(), torque, cycles_s, len(PHASE))
 
 
 @pytest.mark.parametrize(

@@ -73,14 +73,12 @@ class Chain:
     def is_damped(self) -> bool:
         return any(map(np.any, (self.external_damping, self.internal_damping, self.loss_factor)))
 
-    @property
-    def twist(self) -> FloatArray:
-        """The (links, bodies) matrix that turns the bodies' angles into each link's twist.
+    def compute_twist(self, angles: NDArray[Any]) -> NDArray[Any]:
+        """Turn (bodies, ...) angles into the (links, ...) twists, in the same unit.
 
         The twist is the angle of the link's first body less the angle of its second.
         """
-        bodies = np.eye(len(self.inertia))
-        return np.asarray(bodies[self.first_bodies] - bodies[1:])
+        return np.asarray(angles[self.first_bodies] - angles[1:])
 
     @property
     def first_bodies(self) -> list[int]:
@@ -90,7 +88,7 @@ class Chain:
 
     def assemble(self, per_link: NDArray[Any]) -> NDArray[Any]:
         """Assemble (..., bodies, bodies) matrices from (..., links) torques per unit of twist."""
-        twist = self.twist
+        twist = self.compute_twist(np.eye(len(self.inertia)))
         return np.asarray(twist.T @ (per_link[..., None] * twist))
 
     def undamped_modes(self) -> tuple[FloatArray, FloatArray]:

@@ -62,20 +62,47 @@ def compute_steady_response(chain: Chain, torque: FloatArray, cycle_s: float) ->
     Raises:
         InputError: A harmonic meets a mode that has next to no damping.
     """
-    if is_well_damped(chain):
-        return _compute_response(chain, torque, cycle_s)
+    steps = torque.shape[1]
+    found = compute_spectra(chain, np.fft.rfft(torque)[:, None], np.array([cycle_s]), steps)
+    mass_torque, shaft_torque, angle = (np.fft.irfft(each[:, 0], steps) for each in found[:3])
+    shaft_torque += np.cumsum(torque.mean(axis=1))[:-1, None]
+    heat = None if found.damper_heat_w is None else float(found.damper_heat_w[0])
+    return Response(mass_torque, shaft_torque, angle, heat)
+
+
+def compute_spectra(chain: Chain, torque: NDArray[Any], cycle_s: FloatArray, steps: int) -> Spectra:
+    """Compute the harmonics of the periodic response at several speeds at once.
+
+    Args:
+        chain: The torsional chain.
+        torque: (masses, speeds, steps // 2 + 1) `numpy.fft.rfft` of the applied torques in N·m.
+        cycle_s: (speeds,) the duration of a cycle in seconds.
+        steps: The number of steps in a cycle.
+
+    Returns:
+        The harmonics of the torques and angles.
+
+    Raises:
+        InputError: A harmonic meets a mode that has next to no damping.
+    """
+    if _is_well_damped(chain):
+        return _solve_spectra(chain, torque, cycle_s, steps)
     trace = _TRACE_OF_LOSS_DAMPED if chain.is_damped else _TRACE_OF_LOSS_UNDAMPED
-    more_damped = _compute_response(
-        replace(chain, loss_factor=chain.loss_factor + trace), torque, cycle_s
-    )
+    with_trace = replace(chain, loss_factor=chain.loss_factor + trace)
+    more_damped = _solve_spectra(with_trace, torque, cycle_s, steps).shaft_torque
+    mean = np.cumsum(torque[..., :1].real, axis=0)[:-1] / steps
+    peak = np.abs(np.fft.irfft(more_damped, steps) + mean).max(axis=(0, 2))
     try:
-        response = _compute_response(chain, torque, cycle_s)
+        found = _solve_spectra(chain, torque, cycle_s, steps)
     except np.linalg.LinAlgError:
-        raise _build_resonance_error(chain, more_damped.shaft_torque, cycle_s) from None
-    change = response.shaft_torque - more_damped.shaft_torque
-    if not np.abs(change).max() <= _RESONANT_CHANGE * np.abs(more_damped.shaft_torque).max():
-        raise _build_resonance_error(chain, change, cycle_s)
-    return response
+        speed = peak.argmax()
+        raise _build_resonance_error(chain, more_damped[:, speed], cycle_s[speed]) from None
+    change = found.shaft_torque - more_damped
+    is_steady = np.abs(np.fft.irfft(change, steps)).max(axis=(0, 2)) <= _RESONANT_CHANGE * peak
+    if not is_steady.all():
+        speed = is_steady.argmin()
+        raise _build_resonance_error(chain, change[:, speed], cycle_s[speed])
+    return found
 
 
 def compute_harmonic_shaft_torque(
@@ -94,11 +121,10 @@ def compute_harmonic_shaft_torque(
     # A damper at a node of a mode leaves that mode undamped. A tiny loss keeps the system solvable.
     chain = replace(chain, loss_factor=chain.loss_factor + _LEAST_LOSS)
     theta, _, link_stiffness = _solve_harmonics(chain, torque, omega)
-    twist = theta[chain.first_bodies] - theta[1:]
-    return np.asarray(np.abs(link_stiffness * twist)[: chain.masses - 1])
+    return np.asarray(np.abs(link_stiffness * chain.compute_twist(theta))[: chain.masses - 1])
 
 
-def is_well_damped(chain: Chain) -> bool:
+def _is_well_damped(chain: Chain) -> bool:
     """Tell whether each link loses so much in every mode that a trace more cannot matter."""
     lowest = chain.undamped_modes()[0].min()
     loss = chain.loss_factor * chain.stiffness + lowest * chain.internal_damping
@@ -157,22 +183,15 @@ def _eliminate_bodies(
     return theta
 
 
-def compute_spectra(chain: Chain, torque: NDArray[Any], cycle_s: FloatArray, steps: int) -> Spectra:
-    """Compute the harmonics of the periodic response at several speeds at once.
-
-    Args:
-        chain: The torsional chain. No harmonic may meet a mode that has next to no damping.
-        torque: (masses, speeds, steps // 2 + 1) `numpy.fft.rfft` of the applied torques in N·m.
-        cycle_s: (speeds,) the duration of a cycle in seconds.
-        steps: The number of steps in a cycle.
-    """
+def _solve_spectra(chain: Chain, torque: NDArray[Any], cycle_s: FloatArray, steps: int) -> Spectra:
+    """Do the work of `compute_spectra`, without its check for an undamped resonance."""
     masses, speeds, count = torque.shape
     # The mean is solved at the first harmonic's frequency, which is harmless, and then dropped.
     omega = np.outer(2 * np.pi / cycle_s, np.maximum(np.arange(count), 1))
     solved = _solve_harmonics(chain, torque.reshape(masses, -1), omega.ravel())
     theta, body_stiffness, link_stiffness = (each.reshape(-1, speeds, count) for each in solved)
     theta[..., 0] = 0
-    twist, reaction = theta[chain.first_bodies] - theta[1:], body_stiffness * theta
+    twist, reaction = chain.compute_twist(theta), body_stiffness * theta
 
     heat = None
     if chain.damper_mass is not None:
@@ -182,18 +201,9 @@ def compute_spectra(chain: Chain, torque: NDArray[Any], cycle_s: FloatArray, ste
     return Spectra(reaction[:masses], (link_stiffness * twist)[: masses - 1], theta[:masses], heat)
 
 
-def _compute_response(chain: Chain, torque: FloatArray, cycle_s: float) -> Response:
-    steps = torque.shape[1]
-    found = compute_spectra(chain, np.fft.rfft(torque)[:, None], np.array([cycle_s]), steps)
-    mass_torque, shaft_torque, angle = (np.fft.irfft(each[:, 0], steps) for each in found[:3])
-    shaft_torque += np.cumsum(torque.mean(axis=1))[:-1, None]
-    heat = None if found.damper_heat_w is None else float(found.damper_heat_w[0])
-    return Response(mass_torque, shaft_torque, angle, heat)
-
-
-def _build_resonance_error(chain: Chain, torque: FloatArray, cycle_s: float) -> InputError:
-    """Build the error that names the mode nearest to the strongest harmonic of `torque`."""
-    harmonic_hz = (1 + np.abs(np.fft.rfft(torque))[:, 1:].max(axis=0).argmax()) / cycle_s
+def _build_resonance_error(chain: Chain, torque: NDArray[Any], cycle_s: float) -> InputError:
+    """Build the error that names the mode nearest to the strongest of (shafts, bins) harmonics."""
+    harmonic_hz = (1 + np.abs(torque)[:, 1:].max(axis=0).argmax()) / cycle_s
     natural = chain.natural_frequencies_hz()
     mode = np.abs(natural - harmonic_hz).argmin()
     return InputError(

@@ -12,7 +12,6 @@ from femfatigue.loads.torsion.excitation import Excitation
 from femfatigue.loads.torsion.response import (
     compute_spectra,
     compute_steady_response,
-    is_well_damped,
 )
 
 USUAL_TOP_ORDER = 12
@@ -75,9 +74,6 @@ def compute_speed_response(
     orders = list_orders(excitation.engine)
     orders = orders[orders <= max([USUAL_TOP_ORDER, *(critical.order for critical in visible)])]
 
-    if not is_well_damped(chain):
-        for speed in speeds:  # This refuses a resonance that the damping does not reach.
-            compute_steady_response(chain, excitation.at(speed), excitation.cycle_s(speed))
     steps = len(excitation.engine.angle_deg)
     totals, by_order, heat, twists = [], [], [], []
     for some in np.array_split(speeds, min(len(speeds), 1 + len(speeds) * steps // _STEPS_AT_ONCE)):

@@ -49,7 +49,7 @@ def show_places(
     nodes = {node.node_id: node for node in content.hotspots}
     shown = []
     for number, (place, picture) in enumerate(zip(content.places, close_ups, strict=True), 1):
-        node, is_folded = nodes[place.node_id], number > 1 and not place.matters
+        node, is_folded = nodes[place.node_id], _is_folded(place, content.places)
         solved = min([place.safety_factor, *(spots[each]["sf_min"] for each in place.hotspots)])
         singularity = spots.get(place.node_id, {}).get("singularity")
         criterion = _find_refined_criterion(summary, refined, place) or node.criterion
@@ -67,7 +67,7 @@ def show_close_up(
     place: Place,
 ) -> str | None:
     """Return one of `places` as a data URL. A folded place and a model without a shape get None."""
-    if place is not places[0] and not place.matters:
+    if _is_folded(place, places):
         return None
     return _encode_picture(draw_close_up(mesh, fields, refined, place, choose_scale(summary)))
 
@@ -83,6 +83,10 @@ def list_governing_symbols(places: list[ShownPlace]) -> dict[str, str]:
     """Return the meaning of each symbol in the working of the places' governing criteria."""
     used = {symbol for each in places for symbol in each.formula.inputs}
     return {symbol: meaning for symbol, meaning in MEANINGS.items() if symbol in used}
+
+
+def _is_folded(place: Place, places: Sequence[Place]) -> bool:
+    return place is not places[0] and not place.matters
 
 
 def _find_refined_criterion(

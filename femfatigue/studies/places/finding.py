@@ -48,7 +48,7 @@ def find_places(
     damaged = _find_most_damaged(assessment)
     if not (spots := _list_spots(assessment, damaged)):
         return []
-    is_located = prepared.model.located and np.isfinite(prepared.mesh.points).all()
+    is_located = prepared.is_located
     groups = list(group_points(prepared, fields, surface, list(spots)).items())
     required = verdict.required_safety_factor
     if verdict.misses_requirement and verdict.safety_factor >= (required or 0):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from femfatigue._core.arrays import Fields, IntArray
+from femfatigue._core.background import work_ahead
 from femfatigue._core.blas import limit_blas_threads
 from femfatigue._core.blocks import Progress, count_threads
 from femfatigue._core.errors import InputError
@@ -111,10 +112,12 @@ def run(
         log.info("Assessing %d nodes in %d conditions", len(prepared.points), len(job.condition))
         executor = Cluster(connection, inputs) if connection else Threads(threads)
         groundwork = Groundwork(prepared)
-        with checkpointed(executor, folder, job, inputs) as resuming:
-            assessment = assess_job(
-                prepared, resuming, progress, partial(_lay_groundwork, groundwork, wanted.report)
-            )
+        for_report = threads if wanted.report else 1  # One thread does no work ahead.
+        with (
+            checkpointed(executor, folder, job, inputs) as resuming,
+            work_ahead(groundwork.prepare_torsion, for_report),
+        ):
+            assessment = assess_job(prepared, resuming, progress, groundwork.prepare_places)
         if strict:  # This comes after assessing, so that a stopped run resumes with or without it.
             job = job.replace(analysis=job.analysis.replace(strict=True))
             assessment = replace(assessment, verdict=replace(assessment.verdict, strict=True))
@@ -122,9 +125,10 @@ def run(
 
         # Study what the summary, the report and the animation show beyond the assessment.
         engine, report_content, frames = study_engine(prepared.loads), None, None
-        places = find_places(prepared, assessment, groundwork.surface)
-        if wanted.report:
-            report_content = study_for_report(prepared, assessment, groundwork.torsion, places)
+        with work_ahead(partial(_prepare_drawing, prepared.mesh), for_report):
+            places = find_places(prepared, assessment, groundwork.surface)
+            if wanted.report:
+                report_content = study_for_report(prepared, assessment, groundwork.torsion, places)
         if folder is not None and wanted.animation:
             frames = scratch_folders.enter_context(
                 write_frames(folder, choose_animation(prepared, assessment, wanted.animation))
@@ -190,11 +194,9 @@ def _prepare(
         yield prepared, (path, *prepared.files) if path else prepared.files
 
 
-def _lay_groundwork(groundwork: Groundwork, has_report: bool) -> None:
-    """Work out what the places and the report will ask for. Each of these values is kept."""
-    _ = groundwork.surface
-    if has_report:
-        _ = groundwork.torsion, get_outer_faces(groundwork.prepared.mesh), load_templates()
+def _prepare_drawing(mesh: "meshio.Mesh") -> None:
+    """Work out what the report's pictures and page will ask for. Each of these values is kept."""
+    _ = get_outer_faces(mesh), load_templates()
 
 
 def _log_assessment(assessment: Assessment) -> None:

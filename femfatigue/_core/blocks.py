@@ -48,14 +48,19 @@ def split(nodes: int, steps: int, threads: int, cases: int = 1) -> list[slice]:
 
     Returns:
         Consecutive slices that cover all nodes. With several threads the first slice is tiny,
-        because `compute_in_order` computes the first block alone.
+        because `compute_in_order` computes the first block alone. The last slices then shrink, so
+        that all threads finish at about the same time.
     """
     size = min(STATES_PER_BLOCK // steps, STRESSES_PER_BLOCK // cases, LARGEST_BLOCK)
     if threads > 1:
         size = min(size, -(-nodes // (BLOCKS_PER_THREAD * threads)))
     size = max(size, SMALLEST_BLOCK)
-    starts = [0, *range(SMALLEST_BLOCK if threads > 1 else size, nodes, size)]
-    return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], nodes], strict=True)]
+    least = max(size // 4, SMALLEST_BLOCK) if threads > 1 else size
+    blocks = [slice(0, min(SMALLEST_BLOCK if threads > 1 else size, nodes))]
+    while (start := blocks[-1].stop) < nodes:
+        length = min(max((nodes - start) // (2 * threads), least), size)
+        blocks.append(slice(start, min(start + length, nodes)))
+    return blocks
 
 
 def gather(

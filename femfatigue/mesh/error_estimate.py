@@ -21,7 +21,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from femfatigue._core.arrays import FloatArray
+from femfatigue._core.arrays import FloatArray, IntArray
 from femfatigue._core.blocks import compute_in_order
 from femfatigue._core.tensors import von_mises
 from femfatigue.mesh.free_faces import FACES_AT_ONCE, Faces
@@ -103,7 +103,7 @@ def estimate_error(surface: list[Faces], stress: FloatArray, threads: int = 1) -
         c1, c2, c3, c4, c5, c6 = calibration.weights
         share = t * (c1 + c2 * r + c3 * a) + c4 * q * r + d * (c5 * a + c6)
         excess = np.fmax(excess, highest * share)
-    excess = _inherit_from_below(surface, level, excess)
+    excess = _inherit_from_below(surface, level, excess, threads)
     error = excess / np.where(excess == 0, 1, np.maximum(level, excess / LARGEST_ERROR))
     return np.asarray(np.minimum(error, LARGEST_ERROR))
 
@@ -135,20 +135,25 @@ def split_traction(faces: Faces, stress: FloatArray) -> tuple[FloatArray, FloatA
     return np.sqrt(normal), np.sqrt(shear)
 
 
-def _inherit_from_below(surface: list[Faces], level: FloatArray, excess: FloatArray) -> FloatArray:
+def _inherit_from_below(
+    surface: list[Faces], level: FloatArray, excess: FloatArray, threads: int
+) -> FloatArray:
     """Raise each node's possible excess to reach the possible stress of its lower neighbours.
 
     On a coarse mesh the true peak often reads lower than a node beside it, and that node becomes
     the hot spot. All arrays are (points,) in the stress's unit.
     """
-    raised = np.nan_to_num(excess)
-    for faces in surface:
+
+    def find_reach(faces: Faces) -> tuple[IntArray, FloatArray]:
         nodes = np.ascontiguousarray(faces.nodes.T)
         levels, excesses = level[nodes], excess[nodes]
-        for own_nodes, own_levels in zip(nodes, levels, strict=True):
-            below = own_levels - levels
-            reach = np.fmax.reduce((excesses - below) * (below >= 0), axis=0, initial=0)
-            np.maximum.at(raised, own_nodes, reach)
+        belows = (own - levels for own in levels)
+        reach = [np.fmax.reduce((excesses - each) * (each >= 0), initial=0) for each in belows]
+        return nodes.ravel(), np.concatenate(reach)
+
+    raised = np.nan_to_num(excess)
+    for nodes, reach in compute_in_order(find_reach, surface, threads):
+        np.maximum.at(raised, nodes, reach)
     return np.where(np.isnan(excess), np.nan, raised)
 
 

@@ -28,3 +28,11 @@ class Groundwork:
         """The torsional vibration, or None for a job without `[engine.torsion]`."""
         engine = self.prepared.job.engine
         return study_torsion(self.prepared.loads) if engine and engine.torsion else None
+
+    def prepare_places(self) -> None:
+        """Make `surface` now."""
+        _ = self.surface
+
+    def prepare_torsion(self) -> None:
+        """Make `torsion` now."""
+        _ = self.torsion

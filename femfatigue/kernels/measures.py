@@ -124,3 +124,7 @@ class MeasureBounds:
     normal_base: FloatArray
     normal_growth: FloatArray
     """Every plane has an angle x with C_a <= J_a cos(x) and N_max <= base + growth sin(x)."""
+
+    def select(self, pairs: slice) -> "MeasureBounds":
+        """Return the limits of some of the pairs."""
+        return MeasureBounds(*(values[pairs] for values in vars(self).values()))

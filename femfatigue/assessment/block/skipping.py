@@ -19,6 +19,9 @@ from femfatigue.criteria.bounds import bound_utilisation, has_bound
 from femfatigue.kernels.history.load_outline import LoadOutline, build_load_outline
 from femfatigue.material import Strength
 
+_PAIRS_AT_ONCE = 1 << 15
+"""The formulas work on this many pairs at a time, which stay in the processor's cache."""
+
 
 def can_bound(criteria: Sequence[Criterion]) -> bool:
     """Tell whether `bound_factors` has a bound for each of the criteria."""
@@ -58,14 +61,19 @@ def bound_factors(
     elif steady is not None:
         at_rest = build_load_outline(np.ones((1, 1)), 1)
         fixed = bound_measures(steady[:, None], [at_rest], np.ones((1, len(stress)), np.bool_))
-    cycles, of_pairs = bound_measures(stress, outlines, wanted), strength.at(nodes)
+    of_all = bound_measures(stress, outlines, wanted)
     limits = np.empty((len(criteria) + 1, len(nodes)), np.float32)
     with np.errstate(all="ignore"):
-        for row, criterion in enumerate(criteria):
-            # Under a fixed stress, u(s) <= u(fixed) + s u(varying), and the factor has u(s) = 1.
-            used = 0.0 if fixed is None else bound_utilisation(criterion, fixed, strength)[nodes]
-            limits[row] = (1 - used) / bound_utilisation(criterion, cycles, of_pairs)
-        limits[-1] = cycles.deviator_max + (0 if fixed is None else fixed.deviator_max[nodes])
+        # Under a fixed stress, u(s) <= u(fixed) + s u(varying), and the factor has u(s) = 1.
+        used = [bound_utilisation(each, fixed, strength) for each in criteria] if fixed else None
+        for start in range(0, len(nodes), _PAIRS_AT_ONCE):
+            pairs = slice(start, start + _PAIRS_AT_ONCE)
+            cycles, rows = of_all.select(pairs), nodes[pairs]
+            of_pairs = strength.at(rows)
+            for row, criterion in enumerate(criteria):
+                left = 1 - used[row][rows] if used else 1.0
+                limits[row, pairs] = left / bound_utilisation(criterion, cycles, of_pairs)
+        limits[-1] = of_all.deviator_max + (fixed.deviator_max[nodes] if fixed else 0)
         limits[-1] *= -SQRT3
     limits[np.isnan(limits)] = -np.inf
     return limits

@@ -12,7 +12,7 @@ from femfatigue.kernels.history.load_outline import LoadOutline, build_load_outl
 if TYPE_CHECKING:
     from femfatigue.kernels.history.layout import TiledLoads
 
-_ROUGH_CORNERS, _CLOSE_CORNERS = 80, 240
+_ROUGH_CORNERS, _CLOSE_CORNERS = 80, 180
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Loads:
 
     @cached_property
     def close_outline(self) -> LoadOutline:
-        """An outline that adds about 1 % to the bounds of an engine's cycle."""
+        """An outline that adds about 2 % to the bounds of an engine's cycle."""
         return build_load_outline(self.factors, _CLOSE_CORNERS)
 
     @cached_property

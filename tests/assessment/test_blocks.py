@@ -52,3 +52,10 @@ def test_a_failed_block_fails_the_whole():
 def test_bad_thread_counts(threads):
     with pytest.raises(InputError, match="threads"):
         count_threads(threads)
+
+
+def test_the_last_blocks_shrink_only_if_threads_share_them():
+    alone, shared = ([b.stop - b.start for b in split(1_000_000, 720, n)] for n in (1, 2))
+    assert len(set(alone[:-1])) == 1
+    assert shared[1] == alone[0]
+    assert max(shared[-3:]) <= alone[0] / 4

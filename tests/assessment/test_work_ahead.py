@@ -54,6 +54,7 @@ def test_a_cut_off_file_is_refused_only_when_it_is_opened(tmp_path):
     ("text", "threads", "starts"),
     [
         (b'\xef\xbb\xbf[model]\r\nfile = "model.frd.xz"', 2, True),
+        (b"model.file = '.\\model.frd.xz'", 2, True),
         (b'model.file = "model.frd.xz"', 1, False),
         (b'model.file = "absent.frd.xz"', 2, False),
         (b'model.file = "job.toml"', 2, False),
@@ -64,7 +65,7 @@ def test_a_cut_off_file_is_refused_only_when_it_is_opened(tmp_path):
         (b"a = " + b"[" * 5000, 2, False),
         (b"", 2, False),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_only_a_packed_model_is_unpacked_early(tmp_path, monkeypatch, text, threads, starts):
     """A faulty job raises nothing here, because the run words its faults."""

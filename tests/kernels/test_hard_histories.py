@@ -94,6 +94,15 @@ def test_no_factor_depends_on_the_axes(family, steps, spread):
     np.testing.assert_allclose(factors(turned(histories, 1), ON_PLANES), plain, rtol=0.005)
 
 
+@pytest.mark.parametrize("spread", [1e-7, 1e-5, 1e-3])
+def test_no_bit_depends_on_the_nodes_before(spread):
+    """The blocks change with the number of threads, and the nodes of a block share work arrays."""
+    histories = np.array([near_a_cone(seed, 180, spread) for seed in range(60)])
+    together = femfatigue.evaluate(histories, STEEL, ON_PLANES, threads=1)
+    for name, values in femfatigue.evaluate(histories[::-1], STEEL, ON_PLANES, threads=1).items():
+        np.testing.assert_array_equal(values[::-1], together[name], name)
+
+
 @pytest.mark.parametrize("steps", [2, 3, 5, 24])
 def test_no_sampled_plane_is_worse_than_findleys_under_a_compressive_mean(steps):
     rng = np.random.default_rng(steps)

@@ -55,7 +55,10 @@ class ChordEnds(NamedTuple):
     deviators: FloatArray
     """Five rows; column k + 1 belongs to `ordered[k]`, so that both neighbours can be loaded."""
     cells: IntArray
-    """(slots, 2) a hash table from a grid cell to its place in `steps`."""
+    """(slots, 2) a hash table from a grid cell to its place in `steps`, plus `first_entry`."""
+    first_entry: IntArray
+    """(1,) entries below this number are left from earlier paths. Using those entries would make a
+    node's result depend on the nodes before it."""
 
 
 def allocate_chord_ends(steps: int) -> ChordEnds:
@@ -64,28 +67,30 @@ def allocate_chord_ends(steps: int) -> ChordEnds:
         np.zeros(_ROW, np.int64),
         allocate_aligned(5 * _ROW),
         np.zeros((_SLOTS, 2), np.int64),
+        np.ones(1, np.int64),
     )
 
 
 @inlined
 def _thin(history: FloatArray, shears: FloatArray, ends: ChordEnds, count: int, cell: float) -> int:
     """Keep the outermost step in each cell, and return how many are left."""
-    kept = 0
+    kept, first = 0, ends.first_entry[0]
+    ends.first_entry[0] += count
     for k in range(count):
         step, key = ends.steps[k], 0
         for coordinate in read_step(history, step):
             key = (key + floor(coordinate * (1.0 / cell))) * 0x2545F4914F6CDD1D
         slot = (key >> 40) & (_SLOTS - 1)
-        place = ends.cells[slot, 1]
+        place = ends.cells[slot, 1] - first
         if (
-            place < kept
+            place >= 0
             and ends.cells[slot, 0] == key
             and _is_near(history, ends.steps[place], step, cell)
         ):
             if shears[step] > shears[ends.steps[place]]:
                 ends.steps[place] = step
         else:
-            ends.cells[slot, 0], ends.cells[slot, 1], ends.steps[kept] = key, kept, step
+            ends.cells[slot, 0], ends.cells[slot, 1], ends.steps[kept] = key, first + kept, step
             kept += 1
     return kept
 

@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks CHECKOUT [--rst FILE]
 
-CHECKOUT is a checkout of commit 13518d7. The run takes about 35 minutes, and needs an idle machine.
+CHECKOUT is a checkout of commit 13518d7. The run takes about 45 minutes, and needs an idle machine.
 """
 
 import argparse

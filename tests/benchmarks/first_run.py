@@ -5,7 +5,8 @@
 Both checkouts run the other checkout's crankshaft job, each in a new process with an empty cache.
 The time is the processor time that the run's own threads spend compiling the kernels and the .frd
 reader, which is how long the run waits on an idle machine with two cores. The time of a second
-process that compiles meanwhile is printed apart, with its start-up.
+process that compiles meanwhile is printed apart, with its start-up. The checkouts take turns, and
+the ratio is that of the summed times, because the machine's speed may drift.
 """
 
 import json
@@ -18,6 +19,7 @@ from pathlib import Path
 from tests.benchmarks.timing import machine
 from tests.support.paths import ROOT
 
+ROUNDS = 4
 PROGRAM = """
 import atexit, json, os, runpy, sys, time
 from numba.core import event
@@ -70,14 +72,14 @@ def main():
     other = Path(sys.argv[1]).resolve()
     job = other / "sample_models" / "crankshaft" / "job.toml"
     print(machine())
-    totals = []
-    for checkout in (other, ROOT):
+    totals = {other: [], ROOT: []}
+    for checkout in ROUNDS * (other, ROOT):
         seconds, beside = time_compiling(checkout, job)
-        totals.append(sum(seconds.values()))
+        totals[checkout].append(sum(seconds.values()))
         parts = ", ".join(f"{name} {spent:.1f} s" for name, spent in seconds.items())
-        print(f"{checkout}: {totals[-1]:.1f} s ({parts})")
+        print(f"{checkout}: {totals[checkout][-1]:.1f} s ({parts})")
         print(f"  and {beside:.1f} s in other processes", flush=True)
-    print(f"This checkout takes {totals[1] / totals[0]:.2f} of the other's time.")
+    print(f"This checkout takes {sum(totals[ROOT]) / sum(totals[other]):.2f} of the other's time.")
 
 
 if __name__ == "__main__":

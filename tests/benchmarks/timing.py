@@ -4,12 +4,13 @@ import os
 import platform
 import re
 import signal
-import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from subprocess import Popen, TimeoutExpired
 
 
 def best_seconds(works, rounds=5):
@@ -38,20 +39,23 @@ def time_by_turns(groups, slices_s):
     proportion to the expected times.
     """
     started, seconds, cpu = [[] for _ in groups], [0.0] * len(groups), [0.0] * len(groups)
-    try:
-        while not all(own and all(p.returncode is not None for p in own) for own in started):
-            for number, (group, turn) in enumerate(zip(groups, slices_s, strict=True)):
-                start, before = time.perf_counter(), sum(os.times()[2:4])
-                started[number] = started[number] or [subprocess.Popen(**each) for each in group]
-                if running := [each for each in started[number] if each.returncode is None]:
-                    _give_turn(running, start + turn)
-                    seconds[number] += time.perf_counter() - start
-                    cpu[number] += sum(os.times()[2:4]) - before  # This counts once it has ended.
-    finally:
-        for process in chain(*started):
-            process.kill()
-    if failed := [process.args for process in chain(*started) if process.returncode]:
-        sys.exit(f"These commands failed: {failed}")
+    with tempfile.TemporaryFile("a+") as errors:
+        try:
+            while not all(own and all(p.returncode is not None for p in own) for own in started):
+                for number, (group, turn) in enumerate(zip(groups, slices_s, strict=True)):
+                    start, before = time.perf_counter(), sum(os.times()[2:4])
+                    if not started[number]:
+                        started[number] = [Popen(**each | {"stderr": errors}) for each in group]
+                    if running := [each for each in started[number] if each.returncode is None]:
+                        _give_turn(running, start + turn)
+                        seconds[number] += time.perf_counter() - start
+                        cpu[number] += sum(os.times()[2:4]) - before  # This counts at its end.
+        finally:
+            for process in chain(*started):
+                process.kill()
+        if failed := [(each.args, each.returncode) for each in chain(*started) if each.returncode]:
+            errors.seek(0)
+            sys.exit(f"These commands ended with these statuses: {failed}\n{errors.read()}")
     return seconds, cpu
 
 
@@ -59,7 +63,7 @@ def _give_turn(processes, until):
     for process in processes:
         process.send_signal(signal.SIGCONT)
     for process in processes:
-        with suppress(subprocess.TimeoutExpired):
+        with suppress(TimeoutExpired):
             process.wait(max(until - time.perf_counter(), 0))
     for process in processes:
         process.send_signal(signal.SIGSTOP)

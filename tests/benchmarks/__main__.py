@@ -14,7 +14,7 @@ from pathlib import Path
 
 def list_commands(other, rst):
     return [
-        ["warm_run", other, "--rounds", "6"],
+        ["warm_run", other, "--rounds", "12"],
         ["first_run", other],
         ["sweep", "--nodes", "200000", "--against", other],
         ["large_run", "--nodes", "2000000", "--speed-up", other],

@@ -51,7 +51,7 @@ def microseconds(stress, conditions, steel, threads):
     }
     works["femfatigue, papuga and the six"] = ours(["papuga", *DEFAULT_CRITERIA], some)
     works |= {name: ours([name], some) for name in FURTHER}
-    seconds = best_seconds({name: run for name, (run, _) in works.items()}, rounds=3)
+    seconds = best_seconds({name: run for name, (run, _) in works.items()}, rounds=10)
     times = {name: 1e6 * seconds[name] / works[name][1] / len(conditions) for name in works}
     return {"The floor: superposition by BLAS": min(times.pop(size) for size in floors)} | times
 

@@ -17,13 +17,11 @@ from femfatigue.criteria.dang_van import compute_dang_van_sensitivity
 from femfatigue.criteria.invariants import compute_crossland_sensitivity, compute_sines_sensitivity
 from femfatigue.criteria.static import compute_tension_to_compression
 from femfatigue.kernels import MeasureGroup, Measures, PlaneCriterion
-from femfatigue.kernels.measures import MeasureBounds
+from femfatigue.kernels.measures import LARGEST_NORMAL, MeasureBounds
 from femfatigue.material import Strength
 
 Bound: TypeAlias = Callable[[MeasureBounds, Strength], FloatArray]
 
-_NORMAL = 2 / 3**0.5
-"""A deviator with sqrt(J2) = 1 puts at most this normal stress on a plane."""
 _MARGIN = 1.003
 """Covers planes that tie within 0.1 %, and the tolerance of the factor under a fixed preload."""
 _ROUNDING_MARGIN = 1.0001
@@ -41,7 +39,7 @@ def _bound_hydrostatic(cycles: MeasureBounds, to_max: Values, to_min: Values = 0
 
 def _bound_principal_magnitude(cycles: MeasureBounds) -> FloatArray:
     """Bound the magnitude of the normal stress on any plane."""
-    lowest = cycles.hydrostatic_min - _NORMAL * cycles.deviator_max
+    lowest = cycles.hydrostatic_min - LARGEST_NORMAL * cycles.deviator_max
     return np.maximum(cycles.principal_max, -lowest)
 
 
@@ -116,7 +114,7 @@ def _bound_worst_plane(
     terms = criterion.formula(cast(Measures, None), strength)  # The terms need no measure.
     assert isinstance(terms, PlaneCriterion)
     shear, tension = cycles.shear_amplitude, np.maximum(cycles.principal_max, 0)
-    amplitude = _bound_hydrostatic(cycles, 0.5, -0.5) + _NORMAL * cycles.deviatoric_amplitude
+    amplitude = _bound_hydrostatic(cycles, 0.5, -0.5) + LARGEST_NORMAL * cycles.deviatoric_amplitude
     mean = np.maximum(terms.mean, 0) + np.maximum(terms.tension, 0)
     # N_m = N_max - N_a, and N_max is at most the highest principal stress.
     linear = np.maximum(terms.shear, 0) * shear + mean * tension
@@ -138,7 +136,7 @@ def _bound_fracture(
     cycles: MeasureBounds,
     strength: Strength,
 ) -> FloatArray:
-    compression = np.maximum(_NORMAL * cycles.deviator_max - cycles.hydrostatic_min, 0)
+    compression = np.maximum(LARGEST_NORMAL * cycles.deviator_max - cycles.hydrostatic_min, 0)
     compression = compression * compute_tension_to_compression(strength)
     return (
         combine(np.maximum(cycles.principal_max, 0), compression) / strength.ultimate_strength_mpa

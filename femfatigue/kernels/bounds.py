@@ -16,7 +16,7 @@ import numpy as np
 from femfatigue._core.arrays import BoolArray, FloatArray, IntArray
 from femfatigue.kernels.history.layout import TILE, allocate_aligned, read_hydrostatic, read_tile
 from femfatigue.kernels.history.load_outline import LoadOutline, OutlineRows
-from femfatigue.kernels.measures import MeasureBounds
+from femfatigue.kernels.measures import LARGEST_NORMAL, MeasureBounds
 from femfatigue.kernels.simd.compiling import entry_point, inlined
 from femfatigue.kernels.simd.lanes import (
     WIDTH,
@@ -29,7 +29,6 @@ from femfatigue.kernels.simd.lanes import (
     where,
 )
 from femfatigue.kernels.simd.tensor import (
-    LARGEST_NORMAL,
     TINY,
     Deviator,
     add_scaled,

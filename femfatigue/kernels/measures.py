@@ -5,6 +5,9 @@ from enum import IntFlag
 
 from femfatigue._core.arrays import FloatArray, Values
 
+LARGEST_NORMAL = 2 / 3**0.5
+"""A deviator with sqrt(J2) = 1 puts at most this normal stress on a plane."""
+
 
 class MeasureGroup(IntFlag):
     """The groups of measures. A kernel computes only the groups that are asked for."""

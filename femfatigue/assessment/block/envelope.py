@@ -4,12 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from femfatigue._core.arrays import BoolArray, Fields, IntArray
+from femfatigue._core.arrays import Fields, IntArray
 from femfatigue._core.blocks import store
 from femfatigue.assessment.fields import Merge, find_field_rule
 from femfatigue.criteria import Criterion
-
-_LOWEST = (Merge.LOWEST, Merge.WITH_LOWEST)
 
 
 def merge_conditions(criteria: Sequence[Criterion], conditions: Iterable[Fields]) -> Fields:
@@ -37,7 +35,7 @@ def merge_conditions(criteria: Sequence[Criterion], conditions: Iterable[Fields]
         keep_worse(criteria, worst, {"governing_condition": governing} | fields)
         missing |= np.isnan(fields["sf_min"])
 
-    for values in worst.values() if missing.any() else ():
+    for values in worst.values():
         values[missing] = np.nan if values.dtype.kind == "f" else 0
     return worst
 
@@ -76,15 +74,14 @@ def merge_places(
 
 def keep_worse(criteria: Sequence[Criterion], worst: Fields, other: Fields) -> None:
     """Overwrite `worst` wherever `other` is worse, by the merge rule of each field."""
-    by_leader: dict[tuple[str, bool], BoolArray] = {}
-    worse_rows = {}
+    is_worse = {}
     for name in other:
-        if (rule := find_field_rule(name, criteria)).merge is Merge.NEVER:
-            continue
-        leader, is_lowest = key = rule.leader or name, rule.merge in _LOWEST
-        if key not in by_leader:
-            compare = np.less if is_lowest else np.greater
-            by_leader[key] = compare(other[leader], worst[leader])
-        worse_rows[name] = by_leader[key]
-    for name, is_worse in worse_rows.items():
-        np.copyto(worst[name].T, other[name].T, where=is_worse.T)
+        rule = find_field_rule(name, criteria)
+        leader = rule.leader or name
+        if rule.merge in (Merge.LOWEST, Merge.WITH_LOWEST):
+            is_worse[name] = other[leader] < worst[leader]
+        elif rule.merge is not Merge.NEVER:
+            is_worse[name] = other[leader] > worst[leader]
+    for name, nodes in is_worse.items():
+        # With the nodes on the last axis, one mask serves all the components of a field.
+        np.copyto(worst[name].T, other[name].T, where=nodes.T)

@@ -2,8 +2,8 @@
 
 A pair is needed if it could give the node's lowest factor by any criterion, the node's highest von
 Mises stress, or the speed's lowest factor in the block. The fields are then the same to the bit as
-if every pair had been assessed. At most of the needed pairs, a closer bound then rules out the
-search for the critical plane.
+if every pair had been assessed. A closer bound also leaves out the search for the critical plane
+at many of the needed pairs.
 """
 
 from collections.abc import Callable, Sequence

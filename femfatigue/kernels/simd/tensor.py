@@ -16,8 +16,6 @@ Deviator: TypeAlias = tuple[Real, Real, Real, Real, Real]
 
 SQRT3 = sqrt(3.0)
 SQRT_HALF = sqrt(0.5)
-LARGEST_NORMAL = 2 / SQRT3
-"""A deviator of length 1 puts at most this normal stress on a plane."""
 TINY = 1e-30
 """This term keeps a division by zero finite. Histories are scaled to about 1."""
 SHEAR_ERROR = 5e-4

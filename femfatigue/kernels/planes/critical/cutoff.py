@@ -4,19 +4,19 @@ Let L be a lower limit on the C_a of a tied plane. On such a plane, some step ha
 more about the centre of the path. If that step's largest shear is d, Mohr's circle puts the step's
 normal stress within sqrt(d² - L²) of the circle's middle. Only the few outermost steps have d >= L.
 
-That confines the normal stress which the path's longest chord puts on a tied plane. Each step is a
-multiple of the chord plus a remainder, and a remainder adds at most its highest principal stress.
+These steps confine the normal stress that the path's longest chord puts on a tied plane. Each step
+is a multiple of the chord plus a remainder, which adds at most its highest principal stress.
 """
 
 from math import inf, sqrt
 
 from femfatigue._core.arrays import FloatArray
 from femfatigue.kernels.history.layout import TILE, Offset, read_hydrostatic, read_step, read_tile
+from femfatigue.kernels.measures import LARGEST_NORMAL
 from femfatigue.kernels.planes.critical.local_maxima import TIE
 from femfatigue.kernels.simd.compiling import compiled, inlined
 from femfatigue.kernels.simd.lanes import WIDTH, load, pack_bits, reduce_max, splat, where
 from femfatigue.kernels.simd.tensor import (
-    LARGEST_NORMAL,
     SHEAR_ERROR,
     TINY,
     Deviator,
@@ -40,7 +40,7 @@ def find_harmless_normal_stress(cutoffs: FloatArray, amplitude: float) -> float:
         amplitude: C_a in MPa.
 
     Returns:
-        N_max in MPa. It is -inf if there is no pair, if a stress is NaN or if a k is not positive.
+        N_max in MPa, or -inf if there is no pair, if a stress is NaN or if a k is not positive.
     """
     enough = inf if len(cutoffs) else -inf
     for row in range(len(cutoffs)):
